@@ -1,0 +1,1 @@
+"""The `skerry` command, the local stack and the demo."""

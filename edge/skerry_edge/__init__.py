@@ -1,0 +1,1 @@
+"""The box: setpoints to inverter commands, measurements back."""

@@ -1,0 +1,1 @@
+"""Time slots, the portfolio, traffic lights and allocation. No I/O."""

@@ -1,0 +1,29 @@
+"""Errors that a user can act on. Each message names the place and the cause."""
+
+
+class SkerryError(Exception):
+    """Shown as one message, without a traceback."""
+
+
+class BadInputError(SkerryError):
+    """A file, flag or request is wrong. Commands exit with 2."""
+
+
+class NotFoundError(BadInputError):
+    """A request names something that does not exist."""
+
+
+class ConflictError(BadInputError):
+    """A request contradicts what is already stored."""
+
+
+class UnauthenticatedError(SkerryError):
+    """The caller's token or secret is missing, wrong or expired."""
+
+
+class DeniedError(SkerryError):
+    """No policy allows the call."""
+
+
+class UnavailableError(SkerryError):
+    """A port, broker, database, service or device cannot be used now. Trying again may work."""

@@ -1,0 +1,1 @@
+"""What every service shares: bus, store, RPC, clock, settings and telemetry."""

@@ -1,0 +1,1 @@
+"""Traffic lights, baselines, deviations and proof of delivery."""

@@ -1,0 +1,1 @@
+"""Owns the portfolio and the meter readings."""

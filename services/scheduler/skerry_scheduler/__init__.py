@@ -1,0 +1,1 @@
+"""Plans the fleet and bids what follows from the plan."""

@@ -1,0 +1,1 @@
+"""Bills from metered energy."""

@@ -1,0 +1,1 @@
+"""Plays the outside world: homes, devices and the DSO."""

@@ -1,0 +1,1 @@
+"""The fleet seen as one storage; splits requests into setpoints."""
