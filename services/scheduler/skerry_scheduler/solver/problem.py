@@ -100,3 +100,8 @@ class Plan:
     # Only with `solve(..., marginal_values=True)`. [storages, slots]: what the objective gains
     # from one more MWh in the store at the slot's end, section limits included.
     energy_value_per_mwh: Floats | None = None
+    # Only with `marginal_values=True`. [sites, slots]: what the sections and the position add to
+    # both of a site's prices. The energy values hold under prices raised by this.
+    surcharge_per_mwh: Floats | None = None
+    # Whether the search was cut short. The plan is usable, and `lower_bound` says how good it is.
+    hit_time_limit: bool = False

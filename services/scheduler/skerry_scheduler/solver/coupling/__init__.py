@@ -1,0 +1,1 @@
+"""Column generation: prices for the shared limits, and a plan that keeps them."""

@@ -1,0 +1,1 @@
+"""The general path: sites as linear or mixed-integer programs, solved by OR-Tools."""

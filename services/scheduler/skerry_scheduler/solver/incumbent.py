@@ -1,0 +1,43 @@
+"""The best plan and the best lower bound found so far."""
+
+import numpy as np
+
+from skerry_domain.arrays import Floats
+from skerry_scheduler.solver.kernel.layout import Dispatch
+from skerry_scheduler.solver.shared_limits import SharedLimits
+
+
+class Incumbent:
+    def __init__(
+        self, limits: SharedLimits, alone: Dispatch, values: Floats, relative_gap: float
+    ) -> None:
+        """Starts from the sites' own plans. Shared limits can only add to what those cost."""
+        self.limits, self.relative_gap = limits, relative_gap
+        self.dispatch, self.values = alone, values
+        self.score = limits.score(alone)
+        self.bound = float((alone.cost + alone.penalty - alone.doubt).sum())
+        self.prices = np.zeros(limits.low_kw.shape)
+        self.hit_time_limit = False
+
+    @property
+    def gap(self) -> float:
+        return max(self.score.total - self.bound, 0.0)
+
+    @property
+    def allowance(self) -> float:
+        return self.score.allowance(self.relative_gap)
+
+    @property
+    def is_good_enough(self) -> bool:
+        return self.gap <= self.allowance
+
+    def offer(self, candidate: Dispatch, head_start: float = 0.0) -> Dispatch:
+        """Keeps the better plan, and returns the other for its arrays to be used again."""
+        score = self.limits.score(candidate)
+        if score.total > self.score.total + head_start:
+            return candidate
+        loser, self.dispatch, self.score = self.dispatch, candidate, score
+        return loser
+
+    def offer_bound(self, bound: float) -> None:
+        self.bound = max(self.bound, bound)
