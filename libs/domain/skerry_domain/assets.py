@@ -1,0 +1,82 @@
+"""What can stand behind a site's meter."""
+
+from typing import Annotated, ClassVar, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from skerry_domain.fields import FieldError, Model, Name, NotNegative, Positive, Share
+
+Efficiency = Annotated[float, Field(gt=0, le=1)]
+Loss = Annotated[float, Field(ge=0, lt=1)]
+
+_HOT_WATER_BY_HOUR = np.array(
+    [0, 0, 0, 0, 0, 1, 8, 14, 10, 5, 3, 3, 4, 3, 2, 2, 3, 5, 8, 10, 9, 6, 3, 1], dtype=float
+)
+# The share of a day's hot water that is assumed to be used in each local hour.
+HOT_WATER_SHARE = _HOT_WATER_BY_HOUR / _HOT_WATER_BY_HOUR.sum()
+
+
+class ModbusAddress(Model):
+    host: Name
+    port: Annotated[int, Field(ge=1, le=65535)] = 502
+    unit: Annotated[int, Field(ge=0, le=255)] = 1
+
+    def __str__(self) -> str:
+        return f"{self.host}:{self.port} unit {self.unit}"
+
+
+class Pv(Model):
+    kind: Literal["pv"]
+    id: Name = "pv"
+    peak_kw: Positive
+    curtailable: bool = True
+    modbus: ModbusAddress | None = None
+
+
+class Battery(Model):
+    kind: Literal["battery"]
+    id: Name = "battery"
+    capacity_kwh: Positive
+    min_kwh: NotNegative = 0
+    max_charge_kw: Positive
+    max_discharge_kw: Positive
+    charge_efficiency: Efficiency = 0.95
+    discharge_efficiency: Efficiency = 0.95
+    self_discharge_per_hour: Loss = 0
+    wear_per_mwh: NotNegative = 0
+    modbus: ModbusAddress | None = None
+
+    daily_use_kwh: ClassVar[float] = 0
+
+    @model_validator(mode="after")
+    def _floor_below_capacity(self) -> Self:
+        if self.min_kwh >= self.capacity_kwh:
+            raise FieldError(("min_kwh",), "must be less than capacity_kwh")
+        return self
+
+
+class WaterHeater(Model):
+    """A tank, counted in the electricity it takes to heat it from its lowest usable temperature."""
+
+    kind: Literal["water_heater"]
+    id: Name = "water_heater"
+    capacity_kwh: Positive
+    max_charge_kw: Positive
+    daily_use_kwh: NotNegative
+    reserve_share: Share = 0.2
+    self_discharge_per_hour: Loss = 0.01
+    modbus: ModbusAddress | None = None
+
+    max_discharge_kw: ClassVar[float] = 0
+    charge_efficiency: ClassVar[float] = 1
+    discharge_efficiency: ClassVar[float] = 1
+    wear_per_mwh: ClassVar[float] = 0
+
+    @property
+    def min_kwh(self) -> float:
+        return self.reserve_share * self.capacity_kwh
+
+
+Storage = Battery | WaterHeater
+Asset = Annotated[Pv | Battery | WaterHeater, Field(discriminator="kind")]

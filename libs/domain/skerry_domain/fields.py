@@ -1,0 +1,39 @@
+"""Building blocks of the files that users write."""
+
+from typing import Annotated
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field
+
+MAX_NAME_LENGTH = 128
+
+
+class Model(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+class FieldError(ValueError):
+    """A fault found by comparing fields, with the path from the model to the wrong one."""
+
+    def __init__(self, path: tuple[str | int, ...], cause: str) -> None:
+        super().__init__(cause)
+        self.path = path
+
+
+def check_name(name: str) -> str:
+    if not (0 < len(name) <= MAX_NAME_LENGTH and name.isprintable()):
+        raise ValueError(f"must be 1 to {MAX_NAME_LENGTH} printable characters")
+    return name
+
+
+def require_unique(field: str, ids: list[str]) -> None:
+    seen: set[str] = set()
+    for index, name in enumerate(ids):
+        if name in seen:
+            raise FieldError((field, index, "id"), f"{name!r} is used twice")
+        seen.add(name)
+
+
+Name = Annotated[str, AfterValidator(check_name)]
+Positive = Annotated[float, Field(gt=0)]
+NotNegative = Annotated[float, Field(ge=0)]
+Share = Annotated[float, Field(ge=0, le=1)]

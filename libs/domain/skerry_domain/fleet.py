@@ -1,0 +1,73 @@
+"""A portfolio as arrays, for work on all sites or all storages at once."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from datetime import datetime
+
+import numpy as np
+
+from skerry_domain.arrays import Floats, Ints
+from skerry_domain.assets import HOT_WATER_SHARE
+from skerry_domain.portfolio import Portfolio
+from skerry_domain.storage import StorageSpecs
+
+
+class Fleet:
+    def __init__(self, portfolio: Portfolio) -> None:
+        sites = portfolio.sites
+        self.portfolio = portfolio
+        self.community = portfolio.community
+        self.site_ids = [site.id for site in sites]
+        self.site_index = {site: index for index, site in enumerate(self.site_ids)}
+        self.min_draw_kw, self.max_draw_kw = np.array([site.draw_limits_kw for site in sites]).T
+        self.curtailable = np.array(
+            [bool(site.pv) and all(pv.curtailable for pv in site.pv) for site in sites]
+        )
+
+        self.storage_keys = [(site.id, storage.id) for site in sites for storage in site.storages]
+        self.storage_index = {key: index for index, key in enumerate(self.storage_keys)}
+        self.storage_site = np.array(
+            [self.site_index[site] for site, _ in self.storage_keys], dtype=np.int64
+        )
+        # A storage's place among those of its site, which is the order that a box uses them in.
+        self.storage_rank = np.array(
+            [rank for site in sites for rank in range(len(site.storages))], dtype=np.int64
+        )
+        self.storages = StorageSpecs.of([storage for site in sites for storage in site.storages])
+
+        sections: dict[str, list[int]] = {section.id: [] for section in portfolio.sections}
+        self.box_sites: dict[str, list[int]] = defaultdict(list)
+        for index, site in enumerate(sites):
+            self.box_sites[site.box].append(index)
+            for section in portfolio.section_path(site.section):
+                sections[section].append(index)
+        self._section_sites = {name: np.array(at, dtype=np.int64) for name, at in sections.items()}
+
+    def has_section(self, section: str) -> bool:
+        return section in self._section_sites
+
+    def sites_in(self, section: str | None) -> Ints:
+        """The sites in a section and in those below it, or all sites for None."""
+        return np.arange(len(self.site_ids)) if section is None else self._section_sites[section]
+
+    def sum_by_site(self, per_storage: Floats) -> Floats:
+        total = np.zeros((len(self.site_ids), *per_storage.shape[1:]))
+        np.add.at(total, self.storage_site, per_storage)
+        return total
+
+    def usage_kw(self, starts: Sequence[datetime]) -> Floats:
+        """Hot water that is expected to leave each storage: [storages, slots]."""
+        if not self.storages.daily_use_kwh.any():
+            return np.zeros((len(self.storage_keys), len(starts)))
+        zone = self.portfolio.zone
+        shares = HOT_WATER_SHARE[[start.astimezone(zone).hour for start in starts]]
+        return np.outer(self.storages.daily_use_kwh, shares)
+
+
+def align(values: Floats, keys: Sequence[object], wanted: Sequence[object]) -> Floats:
+    """Rows named by `keys`, put in the order of `wanted`. A row that is missing is NaN."""
+    if keys == wanted:
+        return values
+    position = {key: index for index, key in enumerate(keys)}
+    padded = np.concatenate([values, np.full((1, *values.shape[1:]), np.nan)])
+    return padded[[position.get(key, -1) for key in wanted]]

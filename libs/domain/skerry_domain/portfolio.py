@@ -1,0 +1,151 @@
+"""A community: its members, sites, assets and grid sections. docs/portfolio.md has the format."""
+
+from datetime import time, tzinfo
+from functools import cached_property
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from skerry_domain.assets import Asset, ModbusAddress, Pv, Storage
+from skerry_domain.fields import FieldError, Model, Name, NotNegative, Positive, require_unique
+from skerry_domain.readings import GRID_METER, LOAD_METER
+from skerry_domain.slots import parse_zone
+from skerry_domain.tariff import ClockTime, Tariff
+
+# A community's plan travels as one event, and this many sites keep it under the topics' limit.
+MAX_SITES = 5000
+
+
+def _known_zone(name: str) -> str:
+    parse_zone(name)
+    return name
+
+
+class Location(Model):
+    latitude: Annotated[float, Field(ge=-90, le=90)]
+    longitude: Annotated[float, Field(ge=-180, le=180)]
+
+
+class Planning(Model):
+    objective: Literal["cost", "self_consumption", "position"] = "cost"
+    solver: Literal["auto", "or-tools"] = "auto"
+    forecast_quantile: Annotated[float, Field(ge=0.1, le=0.9)] = 0.5
+    gate_closure: ClockTime = time(12)
+    imbalance_price_per_mwh: Positive = 1000
+    deviation_tolerance_kw_per_site: NotNegative = 1
+
+
+class Member(Model):
+    id: Name
+    name: Name | None = None
+
+
+class Section(Model):
+    id: Name
+    parent: Name | None = None
+    max_import_kw: NotNegative | None = None
+    max_export_kw: NotNegative | None = None
+
+
+class Site(Model):
+    id: Name
+    member: Name
+    section: Name
+    box: Name = "box-1"
+    max_import_kw: Positive | None = None
+    max_export_kw: NotNegative | None = None
+    meter: ModbusAddress | None = None
+    assets: tuple[Asset, ...] = ()
+
+    @model_validator(mode="after")
+    def _assets_fit(self) -> Self:
+        require_unique("assets", [asset.id for asset in self.assets])
+        for index, asset in enumerate(self.assets):
+            if asset.id in (GRID_METER, LOAD_METER):
+                raise FieldError(("assets", index, "id"), f"{asset.id!r} names the site's meter")
+            if (asset.modbus is None) != (self.meter is None):
+                cause = "give the site's meter and all its assets a Modbus address, or none of them"
+                raise FieldError(("assets", index), cause)
+        return self
+
+    @cached_property
+    def pv(self) -> tuple[Pv, ...]:
+        return tuple(asset for asset in self.assets if isinstance(asset, Pv))
+
+    @cached_property
+    def storages(self) -> tuple[Storage, ...]:
+        return tuple(asset for asset in self.assets if not isinstance(asset, Pv))
+
+    @cached_property
+    def meters(self) -> frozenset[str]:
+        return frozenset({GRID_METER, LOAD_METER, *(asset.id for asset in self.assets)})
+
+    @cached_property
+    def draw_limits_kw(self) -> tuple[float, float]:
+        return draw_limits_kw(self)
+
+
+def draw_limits_kw(place: Site | Section) -> tuple[float, float]:
+    """The least and the most that a connection or a section may draw."""
+    low, high = place.max_export_kw, place.max_import_kw
+    return -float("inf") if low is None else -low, float("inf") if high is None else high
+
+
+class Portfolio(Model):
+    community: Name
+    timezone: Annotated[str, AfterValidator(_known_zone)]
+    location: Location | None = None
+    tariff: Tariff
+    planning: Planning = Planning()
+    members: tuple[Member, ...]
+    sections: tuple[Section, ...]
+    sites: tuple[Site, ...]
+
+    @model_validator(mode="after")
+    def _references_hold(self) -> Self:
+        if not 0 < len(self.sites) <= MAX_SITES:
+            raise FieldError(("sites",), f"a community has 1 to {MAX_SITES} sites")
+        require_unique("members", [member.id for member in self.members])
+        require_unique("sections", [section.id for section in self.sections])
+        require_unique("sites", [site.id for site in self.sites])
+        parents = {section.id: section.parent for section in self.sections}
+        for index, section in enumerate(self.sections):
+            if section.parent is not None and section.parent not in parents:
+                cause = f"{section.parent!r} is not in sections"
+                raise FieldError(("sections", index, "parent"), cause)
+        for index, section in enumerate(self.sections):
+            if len(self.section_path(section.id)) > len(parents):
+                raise FieldError(("sections", index, "parent"), "the parents form a circle")
+        members = {member.id for member in self.members}
+        for index, site in enumerate(self.sites):
+            if site.member not in members:
+                raise FieldError(("sites", index, "member"), f"{site.member!r} is not in members")
+            if site.section not in parents:
+                cause = f"{site.section!r} is not in sections"
+                raise FieldError(("sites", index, "section"), cause)
+        return self
+
+    @model_validator(mode="after")
+    def _addresses_differ(self) -> Self:
+        seen: set[tuple[str, ModbusAddress]] = set()
+        for index, site in enumerate(self.sites):
+            for address in filter(None, (site.meter, *(asset.modbus for asset in site.assets))):
+                if (site.box, address) in seen:
+                    raise FieldError(("sites", index), f"{address} is used twice on {site.box!r}")
+                seen.add((site.box, address))
+        return self
+
+    @cached_property
+    def _parents(self) -> dict[str, str | None]:
+        return {section.id: section.parent for section in self.sections}
+
+    def section_path(self, section: str) -> list[str]:
+        """The section and every section above it."""
+        path = [section]
+        while (parent := self._parents[path[-1]]) and len(path) <= len(self._parents):
+            path.append(parent)
+        return path
+
+    @property
+    def zone(self) -> tzinfo:
+        return parse_zone(self.timezone)

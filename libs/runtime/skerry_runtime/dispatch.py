@@ -1,0 +1,95 @@
+"""Hands records and due timers to a service's handlers, and deals with their failures."""
+
+import logging
+import threading
+from collections.abc import Iterable
+from datetime import datetime
+from typing import Any, NamedTuple
+
+from skerry_domain.errors import UnavailableError
+from skerry_runtime.avro import codec
+from skerry_runtime.clock import Clock, Timer
+from skerry_runtime.events import DeadLetter
+from skerry_runtime.service import Subscription
+from skerry_runtime.telemetry import DEAD_LETTERS, observed
+from skerry_runtime.unit_of_work import UnitOfWork
+
+log = logging.getLogger(__name__)
+
+_RETRY_SECONDS = 1
+
+
+class Delivery(NamedTuple):
+    topic: str
+    partition: int
+    offset: int
+    key: bytes | None
+    value: bytes | None
+    headers: Iterable[tuple[str, Any]] | None
+
+
+def _text(value: Any) -> str:
+    return value.decode(errors="replace") if isinstance(value, bytes) else value or ""
+
+
+class Dispatcher:
+    def __init__(self, name: str, clock: Clock, work: UnitOfWork, stopping: threading.Event) -> None:
+        self._name, self._clock, self._work, self._stopping = name, clock, work, stopping
+
+    def deliver(self, delivery: Delivery, subscription: Subscription[Any]) -> bool:
+        """Handle a record or dead-letter it. False means that the service is stopping instead.
+
+        A database or peer that is away is no fault of the record, so that is waited out.
+        """
+        if subscription.key is not None and _text(delivery.key) != subscription.key:
+            return True
+        while not self._stopping.is_set():
+            try:
+                self._handle(delivery, subscription)
+            except UnavailableError as error:
+                log.warning("waiting to retry", extra={"topic": delivery.topic, "cause": str(error)})
+                self._stopping.wait(_RETRY_SECONDS)
+            else:
+                return True
+        return False
+
+    def _handle(self, delivery: Delivery, subscription: Subscription[Any]) -> None:
+        headers = {name: _text(value) for name, value in delivery.headers or ()}
+        try:
+            with observed("event", delivery.topic, headers):
+                event = codec(subscription.kind).decode(delivery.value or b"")
+                with self._work.begin():
+                    subscription.handler(event)
+        except UnavailableError:
+            raise
+        except Exception as error:
+            log.exception("dead letter", extra={"topic": delivery.topic, "offset": delivery.offset})
+            letter = DeadLetter(
+                community=_text(delivery.key).replace("\0", "\ufffd"),
+                failed_at=self._clock.now(),
+                service=self._name,
+                topic=delivery.topic,
+                partition=delivery.partition,
+                offset=delivery.offset,
+                cause=f"{type(error).__name__}: {error}",
+                value=delivery.value or b"",
+            )
+            with self._work.begin():
+                self._work.publish(letter)
+            DEAD_LETTERS.labels(delivery.topic).inc()
+
+    def fire(self, timer: Timer, moment: datetime) -> bool:
+        """Run a timer if it is due. False means that it is still due, and worth another try."""
+        if not timer.is_due(moment):
+            return True
+        try:
+            with observed("timer", timer.name, {}), self._work.begin():
+                timer.job()
+        except UnavailableError as error:
+            log.warning("a job must wait", extra={"job": timer.name, "cause": str(error)})
+            self._stopping.wait(_RETRY_SECONDS)
+            return False
+        except Exception:
+            log.exception("a job failed", extra={"job": timer.name})
+        timer.mark_done(moment)
+        return True

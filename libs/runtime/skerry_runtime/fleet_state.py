@@ -1,0 +1,60 @@
+"""The latest that the boxes have measured. It lives in memory: one cycle rebuilds it."""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+import numpy as np
+
+from skerry_domain.arrays import Floats
+from skerry_domain.fleet import Fleet
+from skerry_runtime.events import SiteState, Telemetry
+
+# A box that has missed a whole cycle counts as silent.
+_FRESH_CYCLES = 1.5
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """In the fleet's order, with NaN for whatever is silent."""
+
+    draw_kw: Floats
+    pv_kw: Floats
+    power_kw: Floats
+    energy_kwh: Floats
+    commanded_kw: Floats
+
+
+class FleetState:
+    def __init__(self, cycle: timedelta) -> None:
+        self._max_age = cycle * _FRESH_CYCLES
+        self._latest: dict[str, dict[str, Telemetry]] = {}
+
+    def update(self, telemetry: Telemetry) -> None:
+        boxes = self._latest.setdefault(telemetry.community, {})
+        known = boxes.get(telemetry.box)
+        if known is None or known.measured_at <= telemetry.measured_at:
+            boxes[telemetry.box] = telemetry
+
+    def fresh(self, fleet: Fleet, now: datetime) -> list[Telemetry]:
+        boxes = self._latest.get(fleet.community, {})
+        return [report for report in boxes.values() if now - report.measured_at <= self._max_age]
+
+    def sites(self, fleet: Fleet, now: datetime) -> dict[str, SiteState]:
+        return {state.site: state for report in self.fresh(fleet, now) for state in report.sites}
+
+    def snapshot(self, fleet: Fleet, now: datetime) -> Snapshot:
+        """`pv_kw` is what each site generates, as a positive number."""
+        draw: list[float | None] = [None] * len(fleet.site_ids)
+        pv = [0.0] * len(fleet.site_ids)
+        storages: list[tuple[float | None, ...]] = [(None, None, None)] * len(fleet.storage_keys)
+        for name, state in self.sites(fleet, now).items():
+            if (site := fleet.site_index.get(name)) is None:
+                continue
+            draw[site] = state.draw_kw
+            for asset in state.assets:
+                if (storage := fleet.storage_index.get((name, asset.asset))) is not None:
+                    storages[storage] = asset[1:]
+                elif asset.power_kw is not None:
+                    pv[site] -= asset.power_kw
+        power, energy, commanded = np.array(storages, dtype=float).reshape(-1, 3).T
+        return Snapshot(np.array(draw, dtype=float), np.array(pv), power, energy, commanded)

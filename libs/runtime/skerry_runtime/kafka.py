@@ -1,0 +1,121 @@
+"""Kafka clients, set up the same way everywhere."""
+
+import logging
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+from confluent_kafka import Consumer, KafkaError, KafkaException, Producer
+from confluent_kafka.admin import AdminClient
+from confluent_kafka.cimpl import NewTopic
+
+from skerry_domain.errors import UnavailableError
+
+from skerry_runtime.avro import codec
+from skerry_runtime.settings import Settings
+from skerry_runtime.telemetry import trace_headers
+from skerry_runtime.events import TOPICS, Event
+from skerry_runtime.topics import MAX_EVENT_BYTES
+
+_TIMEOUT_SECONDS = 10
+_CONNECT_SECONDS = 5
+
+log = logging.getLogger(__name__)
+# A command that finds no broker says so once itself; services send this to their log.
+log.addHandler(logging.NullHandler())
+
+
+class Record(NamedTuple):
+    topic: str
+    key: str
+    value: bytes
+    headers: dict[str, str]
+
+
+def to_record(event: Event, namespace: str) -> Record:
+    kind = type(event)
+    return Record(
+        TOPICS[kind].full_name(namespace), event.key, codec(kind).encode(event), trace_headers()
+    )
+
+
+def _client_config(settings: Settings) -> dict[str, Any]:
+    return {
+        "bootstrap.servers": settings.kafka_bootstrap,
+        "socket.nagle.disable": True,
+        "message.max.bytes": MAX_EVENT_BYTES,
+        "reconnect.backoff.max.ms": 2000,
+        "logger": log,
+    }
+
+
+def open_admin(settings: Settings) -> AdminClient:
+    """A client of a broker that has answered."""
+    admin = AdminClient(_client_config(settings))
+    try:
+        admin.list_topics(timeout=_CONNECT_SECONDS)
+    except KafkaException:
+        raise UnavailableError(
+            f"no Kafka broker answers at {settings.kafka_bootstrap}; "
+            "start one, or correct SKERRY_KAFKA_BOOTSTRAP"
+        ) from None
+    return admin
+
+
+def create_topics(admin: AdminClient, settings: Settings) -> None:
+    wanted = {topic.full_name(settings.namespace): topic for topic in TOPICS.values()}
+    missing = [
+        NewTopic(name, settings.topic_partitions, config=wanted[name].config)
+        for name in wanted.keys() - admin.list_topics(timeout=_TIMEOUT_SECONDS).topics.keys()
+    ]
+    for name, outcome in (admin.create_topics(missing) if missing else {}).items():
+        try:
+            outcome.result()
+        except KafkaException as error:
+            if error.args[0].code() != KafkaError.TOPIC_ALREADY_EXISTS:
+                raise UnavailableError(f"cannot create {name}: {error.args[0].str()}") from None
+
+
+def open_consumer(settings: Settings, group: str) -> Consumer:
+    return Consumer(
+        _client_config(settings)
+        | {
+            "group.id": group,
+            "enable.auto.commit": False,
+            "auto.offset.reset": "earliest",
+            "session.timeout.ms": 10_000,
+            "fetch.max.bytes": MAX_EVENT_BYTES,
+        }
+    )
+
+
+class Sender:
+    def __init__(self, settings: Settings) -> None:
+        self._namespace = settings.namespace
+        self._producer = Producer(
+            _client_config(settings)
+            | {
+                "enable.idempotence": True,
+                "compression.type": "lz4",
+                "linger.ms": 0,
+                # The partitioner of Java's clients, so that outside producers agree with ours.
+                "partitioner": "murmur2_random",
+                "message.timeout.ms": _TIMEOUT_SECONDS * 1000,
+            }
+        )
+
+    def send(self, records: Iterable[Record]) -> None:
+        """Return once the broker has every record."""
+        failures: list[KafkaError] = []
+
+        def note(error: KafkaError | None, _message: object) -> None:
+            if error is not None:
+                failures.append(error)
+
+        for topic, key, value, headers in records:
+            self._producer.produce(topic, value, key, headers=dict(headers), on_delivery=note)
+        self._producer.flush()
+        if failures:
+            raise UnavailableError(f"Kafka did not take an event: {failures[0].str()}")
+
+    def publish(self, event: Event) -> None:
+        self.send([to_record(event, self._namespace)])

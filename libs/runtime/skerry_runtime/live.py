@@ -1,0 +1,215 @@
+"""Runs one service, or one box, as a process on Kafka, gRPC and PostgreSQL."""
+
+import logging
+import signal
+import threading
+from collections.abc import Callable
+from contextlib import ExitStack
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from confluent_kafka import KafkaException, Message, TopicPartition
+from prometheus_client import start_http_server
+
+from skerry_domain.errors import BadInputError, SkerryError
+from skerry_runtime import kafka
+from skerry_runtime.avro import codec
+from skerry_runtime.clock import WALL_CLOCK_DELAY, Clock, SteppedClock, WallClock
+from skerry_runtime.dispatch import Delivery, Dispatcher
+from skerry_runtime.events import TOPICS, Tick
+from skerry_runtime.ports import endpoint, require_free
+from skerry_runtime.rpc import Channels, Client
+from skerry_runtime.rpc_server import RpcServer
+from skerry_runtime.service import Context, Service, Subscription
+from skerry_runtime.settings import METRICS_PORT_OFFSET, Settings
+from skerry_runtime.store import MemoryStore
+from skerry_runtime.telemetry import start_logging, start_tracing
+from skerry_runtime.topics import group_id
+from skerry_runtime.unit_of_work import UnitOfWork
+
+if TYPE_CHECKING:
+    from skerry_runtime.postgres import PostgresStore
+
+log = logging.getLogger(__name__)
+
+_POLL_SECONDS = 0.1
+_BATCH = 20
+
+
+@dataclass(frozen=True)
+class Program:
+    name: str
+    build: Callable[[Context], Service]
+    default_port: int
+    uses_database: bool = True
+    migrations: Path | None = None
+    # Tells apart processes that must each see every event, as boxes must.
+    instance: str = ""
+
+
+def run(program: Program, settings: Settings) -> None:
+    """Serve until SIGTERM or SIGINT, then finish the work in hand and stop."""
+    stopping = threading.Event()
+    for number in (signal.SIGTERM, signal.SIGINT):
+        signal.signal(number, lambda *_: stopping.set())
+    grpc_port = settings.grpc_port or program.default_port
+    metrics_port = settings.metrics_port or grpc_port + METRICS_PORT_OFFSET
+    require_free(settings.host, grpc_port, "set SKERRY_GRPC_PORT to a free port")
+    require_free(settings.host, metrics_port, "set SKERRY_METRICS_PORT to a free port")
+    admin = kafka.open_admin(settings)
+    if settings.create_topics:
+        kafka.create_topics(admin, settings)
+    del admin
+    start_logging(program.name, settings.log_level)
+
+    with ExitStack() as cleanup:
+        cleanup.callback(start_tracing(program.name).shutdown)
+        database = None
+        if program.uses_database:
+            if (database := _open_database(program, settings, stopping)) is None:
+                return
+            cleanup.callback(database.close)
+        channels = Channels(settings)
+        cleanup.callback(channels.close)
+        start = settings.stepped_clock_start
+        clock: Clock = WallClock() if start is None else SteppedClock(start)
+        work = UnitOfWork(settings.namespace, kafka.Sender(settings), database)
+        secret = settings.client_secret.get_secret_value() if settings.client_secret else ""
+        peers = Client(channels, settings.client_id or program.name, secret)
+        with work.begin():
+            service = program.build(Context(settings, clock, work, database or MemoryStore(), peers))
+        for resource in service.resources:
+            cleanup.enter_context(resource)
+
+        metrics, _ = start_http_server(metrics_port, settings.host)
+        cleanup.callback(metrics.shutdown)
+        server = RpcServer(endpoint(settings.host, grpc_port), channels)
+        server.start(service.rpcs, work)
+        cleanup.callback(server.stop)
+        loop = _EventLoop(program, settings, service, clock, work, stopping, cleanup)
+        server.set_serving(True)
+        log.info("serving", extra={"grpc_port": grpc_port, "metrics_port": metrics_port})
+        try:
+            loop.run()
+        finally:
+            server.set_serving(False)
+    log.info("stopped")
+
+
+def _open_database(
+    program: Program, settings: Settings, stopping: threading.Event
+) -> "PostgresStore | None":
+    """Waits as a standby while another process of the service is at work."""
+    # Imported here because boxes have no use for the database driver.
+    from skerry_runtime.postgres import PostgresStore, SchemaBusyError, schema_name
+
+    if settings.database_url is None:
+        raise BadInputError(f"{program.name} needs the setting SKERRY_DATABASE_URL")
+    url = settings.database_url.get_secret_value()
+    told = False
+    while not stopping.is_set():
+        try:
+            schema = schema_name(settings.namespace, program.name)
+            return PostgresStore(url, schema, program.migrations)
+        except SchemaBusyError as error:
+            if not told:
+                log.info("standing by", extra={"cause": str(error)})
+            told = True
+            stopping.wait(1)
+    return None
+
+
+class _EventLoop:
+    def __init__(
+        self,
+        program: Program,
+        settings: Settings,
+        service: Service,
+        clock: Clock,
+        work: UnitOfWork,
+        stopping: threading.Event,
+        cleanup: ExitStack,
+    ) -> None:
+        self._timers, self._clock, self._work, self._stopping = service.timers, clock, work, stopping
+        self._dispatcher = Dispatcher(program.name, clock, work, stopping)
+        self._subscriptions: dict[str, Subscription[Any]] = {
+            TOPICS[subscription.kind].full_name(settings.namespace): subscription
+            for subscription in service.subscriptions
+        }
+        topics = list(self._subscriptions)
+        if isinstance(clock, SteppedClock) and program.name in TOPICS[Tick].readers:
+            topics.append(TOPICS[Tick].full_name(settings.namespace))
+        self._consumer = None
+        if topics:
+            group = group_id(settings.namespace, program.name, program.instance)
+            self._consumer = kafka.open_consumer(settings, group)
+            self._consumer.subscribe(topics)
+            cleanup.callback(self._consumer.close)
+        self._streams = None
+        if service.streams:
+            from skerry_runtime.streams import FaustStreams
+
+            self._streams = FaustStreams(
+                program.name, settings, service.streams, self._dispatcher, stopping
+            )
+            self._streams.start()
+            cleanup.callback(self._streams.finish)
+
+    def run(self) -> None:
+        while not self._stopping.is_set():
+            self._work.relay()
+            if not isinstance(self._clock, SteppedClock):
+                for timer in self._timers:
+                    self._dispatcher.fire(timer, self._clock.now() - WALL_CLOCK_DELAY[timer.stage])
+            self._consume()
+            if self._streams and not self._streams.is_alive() and not self._stopping.is_set():
+                raise SkerryError("the stream processor stopped; the log has the cause")
+
+    def _consume(self) -> None:
+        if self._consumer is None:
+            self._stopping.wait(_POLL_SECONDS)
+            return
+        # `consume` would wait out its whole timeout for a full batch.
+        first = self._consumer.poll(_POLL_SECONDS)
+        if first is None:
+            return
+        done: dict[tuple[str, int], int] = {}
+        for message in [first, *self._consumer.consume(_BATCH, 0)]:
+            if error := message.error():
+                log.warning("Kafka reports a fault", extra={"cause": error.str()})
+                continue
+            delivery = _delivery(message)
+            if not self._handle(delivery):
+                break
+            done[delivery.topic, delivery.partition] = delivery.offset + 1
+        if done:
+            offsets = [TopicPartition(*place, offset) for place, offset in done.items()]
+            try:
+                self._consumer.commit(offsets=offsets, asynchronous=False)
+            except KafkaException as failure:
+                log.warning("offsets not committed", extra={"cause": failure.args[0].str()})
+
+    def _handle(self, delivery: Delivery) -> bool:
+        if delivery.topic in self._subscriptions:
+            return self._dispatcher.deliver(delivery, self._subscriptions[delivery.topic])
+        assert isinstance(self._clock, SteppedClock)
+        tick = codec(Tick).decode(delivery.value or b"")
+        self._clock.move_to(tick.now)
+        for timer in self._timers:
+            while timer.stage == tick.stage and not self._dispatcher.fire(timer, tick.now):
+                if self._stopping.is_set():
+                    return False
+        return True
+
+
+def _delivery(message: Message) -> Delivery:
+    headers: Any = message.headers()
+    return Delivery(
+        message.topic() or "",
+        message.partition() or 0,
+        message.offset() or 0,
+        message.key(),
+        message.value(),
+        headers,
+    )

@@ -1,0 +1,58 @@
+"""Brings a service's database schema up to date from numbered SQL files."""
+
+import logging
+from pathlib import Path
+from typing import Any
+
+import psycopg
+from psycopg import sql
+
+from skerry_domain.errors import SkerryError
+
+log = logging.getLogger(__name__)
+
+_RUNTIME_MIGRATIONS = Path(__file__).with_name("migrations")
+
+
+def migrate(connection: psycopg.Connection[Any], schema: str, folder: Path | None) -> None:
+    """Apply the runtime's files and then the service's, all or none."""
+    with connection.transaction():
+        # Services that start together would race to create the extension.
+        connection.execute("SELECT pg_advisory_xact_lock(hashtext('skerry migrations'))")
+        _enable_timescale(connection)
+        connection.execute(sql.SQL("CREATE SCHEMA IF NOT EXISTS {}").format(sql.Identifier(schema)))
+        connection.execute(
+            "CREATE TABLE IF NOT EXISTS migrations (source text, number int, "
+            "applied_at timestamptz NOT NULL DEFAULT now(), PRIMARY KEY (source, number))"
+        )
+        _apply(connection, schema, "runtime", _RUNTIME_MIGRATIONS)
+        if folder is not None:
+            _apply(connection, schema, "service", folder)
+
+
+def _apply(connection: psycopg.Connection[Any], schema: str, source: str, folder: Path) -> None:
+    files = {int(path.name.split("_")[0]): path for path in folder.glob("*.sql")}
+    rows = connection.execute("SELECT number FROM migrations WHERE source = %s", [source])
+    applied = {number for (number,) in rows}
+    if applied - files.keys():
+        raise SkerryError(f"the database schema {schema} was written by a newer Skerry; upgrade")
+    for number in sorted(files.keys() - applied):
+        connection.execute(files[number].read_bytes())
+        connection.execute("INSERT INTO migrations VALUES (%s, %s)", [source, number])
+        log.info("migration applied", extra={"migration": files[number].name})
+
+
+def _enable_timescale(connection: psycopg.Connection[Any]) -> None:
+    offered = connection.execute(
+        "SELECT 1 FROM pg_available_extensions "
+        "WHERE name = 'timescaledb' AND installed_version IS NULL"
+    ).fetchone()
+    if offered is None:
+        return
+    try:
+        # Without this check an unloaded library ends the session instead of raising an error.
+        with connection.transaction():
+            connection.execute("SHOW timescaledb.disable_load")
+            connection.execute("CREATE EXTENSION timescaledb SCHEMA public")
+    except psycopg.Error as error:
+        log.warning("using plain tables, without TimescaleDB", extra={"cause": str(error)})

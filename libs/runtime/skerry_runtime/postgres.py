@@ -1,0 +1,168 @@
+"""The store on PostgreSQL, with the outbox that ties a write to its events."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from datetime import datetime
+from pathlib import Path
+from typing import Any, get_type_hints
+
+import psycopg
+from psycopg import sql
+from psycopg.types.json import Jsonb
+
+from skerry_domain.errors import BadInputError, UnavailableError
+from skerry_runtime.avro import codec
+from skerry_runtime.kafka import Record
+from skerry_runtime.migrate import migrate
+from skerry_runtime.store import Document, Row, Table
+from skerry_runtime.unit_of_work import RELAY_BATCH
+
+_SQL_TYPES = {datetime: "timestamptz", str: "text", float: "float8", int: "int8"}
+
+
+def connect(url: str) -> psycopg.Connection[Any]:
+    try:
+        return psycopg.connect(url, autocommit=True, connect_timeout=5)
+    except psycopg.OperationalError as error:
+        cause = " ".join(str(error).split("\n")[0].split())
+        raise UnavailableError(f"PostgreSQL cannot be reached: {cause}") from None
+    except psycopg.ProgrammingError:
+        # The library's message would repeat the password.
+        raise BadInputError("SKERRY_DATABASE_URL is not a PostgreSQL connection string") from None
+
+
+def schema_name(namespace: str, service: str) -> str:
+    return f"{namespace}_{service.replace('-', '_')}"
+
+
+class SchemaBusyError(UnavailableError):
+    """Another process of the same service holds the schema."""
+
+
+class PostgresStore:
+    """Use it inside `transaction()`, from one thread at a time.
+
+    It caches documents, which is sound because a lock keeps every other process off the schema.
+    """
+
+    def __init__(self, url: str, schema: str, migrations: Path | None) -> None:
+        self._url, self._schema, self._migrations = url, schema, migrations
+        self._cache: dict[type, dict[str, Any]] = {}
+        self._connection = self._open()
+
+    def _open(self) -> psycopg.Connection[Any]:
+        connection = connect(self._url)
+        try:
+            lock = connection.execute("SELECT pg_try_advisory_lock(hashtext(%s))", [self._schema])
+            if lock.fetchone() != (True,):
+                raise SchemaBusyError(f"another process is serving {self._schema}")
+            connection.execute(sql.SQL("SET search_path = {}").format(sql.Identifier(self._schema)))
+            connection.execute("SET timezone = 'UTC'")
+            migrate(connection, self._schema, self._migrations)
+        except BaseException:
+            connection.close()
+            raise
+        return connection
+
+    def close(self) -> None:
+        self._connection.close()
+
+    @contextmanager
+    def transaction(self) -> Iterator[None]:
+        try:
+            if self._connection.closed:
+                self._connection = self._open()
+            with self._connection.transaction():
+                yield
+        except psycopg.OperationalError as error:
+            self._cache.clear()
+            raise UnavailableError(f"PostgreSQL failed: {error}") from error
+        except BaseException:
+            self._cache.clear()
+            raise
+
+    def _documents(self, kind: type[Document]) -> dict[str, Document]:
+        if kind not in self._cache:
+            rows = self._connection.execute(
+                "SELECT key, body FROM documents WHERE kind = %s", [kind.__name__], binary=True
+            )
+            self._cache[kind] = {key: codec(kind).decode(body) for key, body in rows}
+        return self._cache[kind]
+
+    def get(self, kind: type[Document], key: str) -> Document | None:
+        return self._documents(kind).get(key)
+
+    def put(self, key: str, document: object) -> None:
+        kind = type(document)
+        self._connection.execute(
+            "INSERT INTO documents VALUES (%s, %s, %b) "
+            "ON CONFLICT (kind, key) DO UPDATE SET body = excluded.body",
+            [kind.__name__, key, codec(kind).encode(document)],
+        )
+        self._documents(kind)[key] = document
+
+    def delete(self, kind: type, key: str) -> None:
+        self._connection.execute(
+            "DELETE FROM documents WHERE kind = %s AND key = %s", [kind.__name__, key]
+        )
+        self._documents(kind).pop(key, None)
+
+    def all(self, kind: type[Document]) -> list[Document]:
+        return [document for _, document in sorted(self._documents(kind).items())]
+
+    def upsert(self, table: Table[Row], community: str, rows: Sequence[Row]) -> list[Row]:
+        if not rows:
+            return []
+        columns = get_type_hints(table.row)
+        names = list(columns)
+        keys, values = names[: table.key_fields], names[table.key_fields :]
+        statement = sql.SQL(
+            "INSERT INTO {table} AS old (community, {names}) SELECT %s, * FROM unnest({arrays}) "
+            "ON CONFLICT (community, {keys}) DO UPDATE SET ({values}) = ROW({new}) "
+            "WHERE ROW({old}) IS DISTINCT FROM ROW({new}) RETURNING {keys}"
+        ).format(
+            table=sql.Identifier(table.name),
+            names=_listed(names),
+            arrays=sql.SQL(", ").join(
+                sql.SQL("%b::{}[]").format(sql.Identifier(_SQL_TYPES[kind]))
+                for kind in columns.values()
+            ),
+            keys=_listed(keys),
+            values=_listed(values),
+            old=_listed(values, "old"),
+            new=_listed(values, "excluded"),
+        )
+        arrays = [list(column) for column in zip(*rows, strict=True)]
+        changed = set(self._connection.execute(statement, [community, *arrays], binary=True))
+        return [row for row in rows if row[: table.key_fields] in changed]
+
+    def select(self, table: Table[Row], community: str, start: datetime, end: datetime) -> list[Row]:
+        statement = sql.SQL(
+            "SELECT {} FROM {} WHERE community = %s AND start >= %s AND start < %s ORDER BY start"
+        ).format(_listed(list(get_type_hints(table.row))), sql.Identifier(table.name))
+        rows = self._connection.execute(statement, [community, start, end], binary=True)
+        return [table.row(*row) for row in rows.fetchall()]
+
+    def add_to_outbox(self, records: Sequence[Record]) -> None:
+        self._connection.cursor().executemany(
+            "INSERT INTO outbox (topic, key, value, headers) VALUES (%s, %s, %b, %s)",
+            [(record.topic, record.key, record.value, Jsonb(record.headers)) for record in records],
+        )
+
+    @contextmanager
+    def take_from_outbox(self) -> Iterator[list[Record]]:
+        """The oldest records. They leave the outbox only if the block succeeds."""
+        with self.transaction():
+            # Losing this commit only sends the records again.
+            self._connection.execute("SET LOCAL synchronous_commit = off")
+            rows = self._connection.execute(
+                "DELETE FROM outbox WHERE id IN (SELECT id FROM outbox ORDER BY id LIMIT %s) "
+                "RETURNING id, topic, key, value, headers",
+                [RELAY_BATCH],
+                binary=True,
+            )
+            yield [Record(*row[1:]) for row in sorted(rows)]
+
+
+def _listed(names: list[str], *qualifier: str) -> sql.Composed:
+    return sql.SQL(", ").join(sql.Identifier(*qualifier, name) for name in names)

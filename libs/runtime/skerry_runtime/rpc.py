@@ -1,0 +1,115 @@
+"""Calling gRPC services, and what callers and servers agree on."""
+
+import time
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+import grpc
+from google.protobuf.descriptor import MethodDescriptor
+from google.protobuf.message import Message
+
+from skerry_domain import errors
+from skerry_runtime.service import Response
+from skerry_runtime.settings import Settings
+from skerry_runtime.stubs.aai.v1.aai_pb2 import IssueTokenRequest, IssueTokenResponse
+from skerry_runtime.telemetry import trace_headers
+from skerry_runtime.topics import MAX_EVENT_BYTES
+
+# Subclasses come before their bases.
+STATUS_CODES: dict[type[errors.SkerryError], grpc.StatusCode] = {
+    errors.NotFoundError: grpc.StatusCode.NOT_FOUND,
+    errors.ConflictError: grpc.StatusCode.ALREADY_EXISTS,
+    errors.BadInputError: grpc.StatusCode.INVALID_ARGUMENT,
+    errors.UnauthenticatedError: grpc.StatusCode.UNAUTHENTICATED,
+    errors.DeniedError: grpc.StatusCode.PERMISSION_DENIED,
+    errors.UnavailableError: grpc.StatusCode.UNAVAILABLE,
+}
+_ERRORS = {code: error for error, code in STATUS_CODES.items()}
+_ERRORS[grpc.StatusCode.DEADLINE_EXCEEDED] = errors.UnavailableError
+
+SIZE_OPTIONS = [("grpc.max_receive_message_length", MAX_EVENT_BYTES)]
+_DEADLINE_SECONDS = 60
+_TOKEN_MARGIN_SECONDS = 60
+
+
+@cache
+def method_of(request: type[Message]) -> MethodDescriptor:
+    """The RPC that takes a request. `buf lint` makes sure that there is only one."""
+    services: Any = request.DESCRIPTOR.file.services_by_name.values()
+    method: MethodDescriptor
+    for method in (method for service in services for method in service.methods):
+        if method.input_type.full_name == request.DESCRIPTOR.full_name:
+            return method
+    raise TypeError(f"no RPC takes {request.__name__}")
+
+
+def action_of(request: type[Message]) -> str:
+    method = method_of(request)
+    return f"{method.containing_service.full_name}/{method.name}"
+
+
+def _service_of(request: type[Message]) -> str:
+    return str(request.DESCRIPTOR.file.package.split(".")[1].replace("_", "-"))
+
+
+class Channels:
+    """Connections to the services."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+        self._channels: dict[str, grpc.Channel] = {}
+
+    def to(self, service: str) -> grpc.Channel:
+        if service not in self._channels:
+            options = [
+                *SIZE_OPTIONS,
+                ("grpc.initial_reconnect_backoff_ms", 100),
+                ("grpc.min_reconnect_backoff_ms", 100),
+                ("grpc.max_reconnect_backoff_ms", 1000),
+                ("grpc.enable_http_proxy", 0),
+            ]
+            address = self._settings.address_of(service)
+            self._channels[service] = grpc.insecure_channel(address, options)
+        return self._channels[service]
+
+    def call(self, request: Message, response: type[Response], token: str = "") -> Response:
+        service = _service_of(type(request))
+        invoke: Callable[..., Response] = self.to(service).unary_unary(
+            f"/{action_of(type(request))}", type(request).SerializeToString, response.FromString
+        )
+        metadata = trace_headers() | ({"authorization": f"Bearer {token}"} if token else {})
+        try:
+            return invoke(request, timeout=_DEADLINE_SECONDS, metadata=tuple(metadata.items()))
+        except grpc.RpcError as failure:
+            error, cause = _ERRORS.get(failure.code(), errors.SkerryError), failure.details()
+            if error is errors.UnavailableError:
+                cause = f"{service} at {self._settings.address_of(service)} is unavailable: {cause}"
+            raise error(cause) from None
+
+    def close(self) -> None:
+        for channel in self._channels.values():
+            channel.close()
+
+
+class Client:
+    """Calls services as one identity, and renews its token in time."""
+
+    def __init__(self, channels: Channels, client_id: str, secret: str) -> None:
+        self._channels = channels
+        self._credentials = IssueTokenRequest(client_id=client_id, client_secret=secret)
+        self._token, self._renew_at = "", 0.0
+
+    def token(self) -> str:
+        if time.time() >= self._renew_at:
+            issued = self._channels.call(self._credentials, IssueTokenResponse)
+            self._token = issued.token
+            self._renew_at = issued.expires_at.seconds - _TOKEN_MARGIN_SECONDS
+        return self._token
+
+    def call(self, request: Message, response: type[Response]) -> Response:
+        try:
+            return self._channels.call(request, response, self.token())
+        except errors.UnauthenticatedError:
+            self._renew_at = 0
+            raise

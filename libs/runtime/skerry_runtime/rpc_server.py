@@ -1,0 +1,107 @@
+"""Serving a service's RPCs, each decided by aai first, with health checks and reflection."""
+
+import logging
+from collections.abc import Callable, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+import grpc
+from google.protobuf.message import Message
+from grpc_health.v1 import health, health_pb2, health_pb2_grpc
+from grpc_reflection.v1alpha import reflection
+
+from skerry_domain.errors import DeniedError, SkerryError, UnauthenticatedError
+from skerry_runtime.rpc import SIZE_OPTIONS, STATUS_CODES, Channels, action_of, method_of
+from skerry_runtime.stubs.aai.v1.aai_pb2 import (
+    AuthorizeRequest,
+    AuthorizeResponse,
+    IssueTokenRequest,
+)
+from skerry_runtime.telemetry import observed
+from skerry_runtime.unit_of_work import UnitOfWork
+
+log = logging.getLogger(__name__)
+
+# These two carry their own proof of identity, a secret or a token, which aai checks.
+UNGUARDED = (IssueTokenRequest, AuthorizeRequest)
+_GRACE_SECONDS = 5
+
+
+class RpcServer:
+    def __init__(self, address: str, channels: Channels) -> None:
+        self._channels = channels
+        # With port reuse, which is gRPC's default, a busy port would silently be shared.
+        options = [*SIZE_OPTIONS, ("grpc.so_reuseport", 0)]
+        self._server = grpc.server(ThreadPoolExecutor(8), options=options)
+        self._health = health.HealthServicer()
+        self._names = [""]
+        self.set_serving(False)
+        health_pb2_grpc.add_HealthServicer_to_server(self._health, self._server)
+        self._server.add_insecure_port(address)
+
+    def start(
+        self, rpcs: Mapping[type[Message], Callable[[Any], Message]], work: UnitOfWork
+    ) -> None:
+        for request, handler in rpcs.items():
+            method = method_of(request)
+            name = method.containing_service.full_name
+            served: grpc.RpcMethodHandler[Any, Any] = grpc.unary_unary_rpc_method_handler(
+                self._guarded(handler, work),
+                request.FromString,
+                lambda response: response.SerializeToString(),
+            )
+            self._server.add_generic_rpc_handlers(
+                [grpc.method_handlers_generic_handler(name, {method.name: served})]
+            )
+            if name not in self._names:
+                self._names.append(name)
+        listed = [*self._names[1:], health.SERVICE_NAME, reflection.SERVICE_NAME]
+        reflection.enable_server_reflection(listed, self._server)
+        self._server.start()
+
+    def set_serving(self, serving: bool) -> None:
+        states = health_pb2.HealthCheckResponse
+        for name in self._names:
+            self._health.set(name, states.SERVING if serving else states.NOT_SERVING)
+
+    def stop(self) -> None:
+        self._health.enter_graceful_shutdown()
+        self._server.stop(_GRACE_SECONDS).wait()
+
+    def _guarded(
+        self, handler: Callable[[Any], Message], work: UnitOfWork
+    ) -> Callable[[Message, grpc.ServicerContext], Message]:
+        def serve(request: Message, call: grpc.ServicerContext) -> Message:
+            metadata = {key: str(value) for key, value in call.invocation_metadata()}
+            action = action_of(type(request))
+            try:
+                with observed("rpc", action, metadata):
+                    if not isinstance(request, UNGUARDED):
+                        self._authorize(request, action, metadata)
+                    with work.begin():
+                        return handler(request)
+            except SkerryError as error:
+                codes = (code for kind, code in STATUS_CODES.items() if isinstance(error, kind))
+                # Clients drop a status whose text outgrows their 8 KiB of metadata.
+                call.abort(next(codes, grpc.StatusCode.INTERNAL), str(error)[:600])
+            except Exception:
+                log.exception("a call failed", extra={"action": action})
+                call.abort(grpc.StatusCode.INTERNAL, "the service failed; its log has the cause")
+
+        return serve
+
+    def _authorize(self, request: Message, action: str, metadata: Mapping[str, str]) -> None:
+        scheme, _, token = metadata.get("authorization", "").partition(" ")
+        if scheme.lower() != "bearer" or not token:
+            raise UnauthenticatedError("send a token as the metadata 'authorization: Bearer TOKEN'")
+        question = AuthorizeRequest(
+            token=token,
+            action=action,
+            community=getattr(request, "community", ""),
+            section=getattr(request, "section", ""),
+            member=getattr(request, "member", ""),
+            sites=sorted({series.site for series in getattr(request, "series", ())}),
+        )
+        answer = self._channels.call(question, AuthorizeResponse)
+        if not answer.allowed:
+            raise DeniedError(f"no policy lets {answer.client_id!r} make this call to {action}")

@@ -1,0 +1,96 @@
+"""What a service is made of, and what it is given.
+
+A service's `build(context)` returns its handlers. The runtime calls them one at a time, each as a
+unit of work: what a handler stores and publishes takes effect together, or not at all.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, field
+from typing import Any, Generic, Protocol, TypeVar
+
+from google.protobuf.message import Message
+
+from skerry_domain.errors import NotFoundError
+from skerry_domain.fleet import Fleet
+from skerry_runtime.clock import Clock, Timer
+from skerry_runtime.events import Event, PortfolioRevision
+from skerry_runtime.settings import Settings
+from skerry_runtime.store import Store
+from skerry_runtime.topics import AnyEvent
+
+Response = TypeVar("Response", bound=Message)
+
+
+class Bus(Protocol):
+    def publish(self, event: Event) -> None: ...
+
+
+class Peers(Protocol):
+    def call(self, request: Message, response: type[Response]) -> Response:
+        """Call the RPC that takes this request, and raise the error that its handler raised."""
+
+
+@dataclass(frozen=True)
+class Subscription(Generic[AnyEvent]):
+    kind: type[AnyEvent]
+    handler: Callable[[AnyEvent], None]
+    # Events with another key are passed over without being decoded.
+    key: str | None = None
+
+
+@dataclass(frozen=True)
+class Context:
+    settings: Settings
+    clock: Clock
+    bus: Bus
+    store: Store
+    peers: Peers
+
+    def fleets(self) -> list[Fleet]:
+        return [revision.fleet for revision in self.store.all(PortfolioRevision)]
+
+    def find_fleet(self, community: str) -> Fleet | None:
+        revision = self.store.get(PortfolioRevision, community)
+        return None if revision is None else revision.fleet
+
+    def fleet(self, community: str) -> Fleet:
+        if (fleet := self.find_fleet(community)) is None:
+            raise NotFoundError(f"there is no community {community!r}")
+        return fleet
+
+    def follow_portfolios(
+        self, on_change: Callable[[Fleet], None] | None = None
+    ) -> Subscription[PortfolioRevision]:
+        """Keeps the latest portfolios, for `fleet` and `fleets` to return."""
+
+        def keep(event: PortfolioRevision) -> None:
+            known = self.store.get(PortfolioRevision, event.community)
+            if known is None or known.revision < event.revision:
+                # Parsed first, so that a bad portfolio is never kept.
+                fleet = event.fleet
+                self.store.put(event.community, event)
+                if on_change is not None:
+                    on_change(fleet)
+
+        return Subscription(PortfolioRevision, keep)
+
+    def for_each_fleet(self, job: Callable[[Fleet], None]) -> Callable[[], None]:
+        def run() -> None:
+            for fleet in self.fleets():
+                job(fleet)
+
+        return run
+
+
+@dataclass(frozen=True)
+class Service:
+    # Handled at least once: an offset is committed only after the handler's effects are durable.
+    subscriptions: Sequence[Subscription[Any]] = ()
+    # Handled by Faust agents. Only for state that the next event rebuilds.
+    streams: Sequence[Subscription[Any]] = ()
+    timers: Sequence[Timer] = ()
+    # By request type, which names the RPC.
+    rpcs: Mapping[type[Message], Callable[[Any], Message]] = field(default_factory=dict)
+    # Servers and connections that are open while the service runs live.
+    resources: Sequence[AbstractContextManager[Any]] = ()

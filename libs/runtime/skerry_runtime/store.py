@@ -1,0 +1,88 @@
+"""What a service keeps: documents by key, and tables of rows by time."""
+
+from bisect import bisect_left, insort
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any, Generic, Protocol, TypeVar
+
+Document = TypeVar("Document")
+Row = TypeVar("Row", bound=tuple[Any, ...])
+
+
+@dataclass(frozen=True)
+class Table(Generic[Row]):
+    """A table from the service's migrations, with the column `community` and the row's fields.
+
+    A row is a named tuple. Its first `key_fields` fields identify it, and the first is `start`.
+    """
+
+    name: str
+    row: type[Row]
+    key_fields: int
+
+
+class Store(Protocol):
+    def get(self, kind: type[Document], key: str) -> Document | None: ...
+
+    def put(self, key: str, document: object) -> None:
+        """Keep a frozen dataclass, in place of any of its type with that key."""
+
+    def delete(self, kind: type, key: str) -> None: ...
+
+    def all(self, kind: type[Document]) -> list[Document]:
+        """Every document of a type, in the order of their keys."""
+
+    def upsert(self, table: Table[Row], community: str, rows: Sequence[Row]) -> list[Row]:
+        """Store rows with distinct keys, and return those that were new or different."""
+
+    def select(self, table: Table[Row], community: str, start: datetime, end: datetime) -> list[Row]:
+        """The rows from `start` up to but not including `end`, in order of time."""
+
+
+class _Rows:
+    def __init__(self) -> None:
+        self.starts: list[datetime] = []
+        self.by_start: dict[datetime, dict[tuple[Any, ...], Any]] = {}
+
+
+class MemoryStore:
+    """For simulations. tests/runtime/test_store.py holds it to the database's behaviour."""
+
+    def __init__(self) -> None:
+        self._documents: dict[type, dict[str, Any]] = defaultdict(dict)
+        self._tables: dict[tuple[str, str], _Rows] = defaultdict(_Rows)
+        self._keys: dict[tuple[Any, ...], tuple[Any, ...]] = {}
+
+    def get(self, kind: type[Document], key: str) -> Document | None:
+        document: Document | None = self._documents[kind].get(key)
+        return document
+
+    def put(self, key: str, document: object) -> None:
+        self._documents[type(document)][key] = document
+
+    def delete(self, kind: type, key: str) -> None:
+        self._documents[kind].pop(key, None)
+
+    def all(self, kind: type[Document]) -> list[Document]:
+        return [document for _, document in sorted(self._documents[kind].items())]
+
+    def upsert(self, table: Table[Row], community: str, rows: Sequence[Row]) -> list[Row]:
+        stored, changed = self._tables[table.name, community], []
+        for row in rows:
+            at_start = stored.by_start.get(row[0])
+            if at_start is None:
+                at_start = stored.by_start[row[0]] = {}
+                insort(stored.starts, row[0])
+            key = row[1 : table.key_fields]
+            if at_start.get(key) != row:
+                # One key object serves every quarter-hour, which saves much memory over a year.
+                at_start[self._keys.setdefault(key, key)] = row
+                changed.append(row)
+        return changed
+
+    def select(self, table: Table[Row], community: str, start: datetime, end: datetime) -> list[Row]:
+        stored = self._tables[table.name, community]
+        starts = stored.starts[bisect_left(stored.starts, start) : bisect_left(stored.starts, end)]
+        return [row for moment in starts for row in stored.by_start[moment].values()]

@@ -1,0 +1,94 @@
+import datetime
+
+from google.protobuf import timestamp_pb2 as _timestamp_pb2
+from google.protobuf.internal import containers as _containers
+from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
+from google.protobuf import descriptor as _descriptor
+from google.protobuf import message as _message
+from collections.abc import Iterable as _Iterable, Mapping as _Mapping
+from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
+
+DESCRIPTOR: _descriptor.FileDescriptor
+
+class Colour(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    COLOUR_UNSPECIFIED: _ClassVar[Colour]
+    COLOUR_RED_UP: _ClassVar[Colour]
+    COLOUR_RED_DOWN: _ClassVar[Colour]
+COLOUR_UNSPECIFIED: Colour
+COLOUR_RED_UP: Colour
+COLOUR_RED_DOWN: Colour
+
+class SetLightRequest(_message.Message):
+    __slots__ = ("community", "section", "light_id", "colour", "start", "end", "amount_kw")
+    COMMUNITY_FIELD_NUMBER: _ClassVar[int]
+    SECTION_FIELD_NUMBER: _ClassVar[int]
+    LIGHT_ID_FIELD_NUMBER: _ClassVar[int]
+    COLOUR_FIELD_NUMBER: _ClassVar[int]
+    START_FIELD_NUMBER: _ClassVar[int]
+    END_FIELD_NUMBER: _ClassVar[int]
+    AMOUNT_KW_FIELD_NUMBER: _ClassVar[int]
+    community: str
+    section: str
+    light_id: str
+    colour: Colour
+    start: _timestamp_pb2.Timestamp
+    end: _timestamp_pb2.Timestamp
+    amount_kw: float
+    def __init__(self, community: _Optional[str] = ..., section: _Optional[str] = ..., light_id: _Optional[str] = ..., colour: _Optional[_Union[Colour, str]] = ..., start: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., end: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., amount_kw: _Optional[float] = ...) -> None: ...
+
+class LightSlot(_message.Message):
+    __slots__ = ("start", "baseline_kw", "measured_kw", "ordered_kwh", "delivered_kwh")
+    START_FIELD_NUMBER: _ClassVar[int]
+    BASELINE_KW_FIELD_NUMBER: _ClassVar[int]
+    MEASURED_KW_FIELD_NUMBER: _ClassVar[int]
+    ORDERED_KWH_FIELD_NUMBER: _ClassVar[int]
+    DELIVERED_KWH_FIELD_NUMBER: _ClassVar[int]
+    start: _timestamp_pb2.Timestamp
+    baseline_kw: float
+    measured_kw: float
+    ordered_kwh: float
+    delivered_kwh: float
+    def __init__(self, start: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., baseline_kw: _Optional[float] = ..., measured_kw: _Optional[float] = ..., ordered_kwh: _Optional[float] = ..., delivered_kwh: _Optional[float] = ...) -> None: ...
+
+class Light(_message.Message):
+    __slots__ = ("section", "light_id", "colour", "start", "end", "amount_kw", "slots")
+    SECTION_FIELD_NUMBER: _ClassVar[int]
+    LIGHT_ID_FIELD_NUMBER: _ClassVar[int]
+    COLOUR_FIELD_NUMBER: _ClassVar[int]
+    START_FIELD_NUMBER: _ClassVar[int]
+    END_FIELD_NUMBER: _ClassVar[int]
+    AMOUNT_KW_FIELD_NUMBER: _ClassVar[int]
+    SLOTS_FIELD_NUMBER: _ClassVar[int]
+    section: str
+    light_id: str
+    colour: Colour
+    start: _timestamp_pb2.Timestamp
+    end: _timestamp_pb2.Timestamp
+    amount_kw: float
+    slots: _containers.RepeatedCompositeFieldContainer[LightSlot]
+    def __init__(self, section: _Optional[str] = ..., light_id: _Optional[str] = ..., colour: _Optional[_Union[Colour, str]] = ..., start: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., end: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., amount_kw: _Optional[float] = ..., slots: _Optional[_Iterable[_Union[LightSlot, _Mapping]]] = ...) -> None: ...
+
+class SetLightResponse(_message.Message):
+    __slots__ = ("light",)
+    LIGHT_FIELD_NUMBER: _ClassVar[int]
+    light: Light
+    def __init__(self, light: _Optional[_Union[Light, _Mapping]] = ...) -> None: ...
+
+class ListLightsRequest(_message.Message):
+    __slots__ = ("community", "section", "start", "end")
+    COMMUNITY_FIELD_NUMBER: _ClassVar[int]
+    SECTION_FIELD_NUMBER: _ClassVar[int]
+    START_FIELD_NUMBER: _ClassVar[int]
+    END_FIELD_NUMBER: _ClassVar[int]
+    community: str
+    section: str
+    start: _timestamp_pb2.Timestamp
+    end: _timestamp_pb2.Timestamp
+    def __init__(self, community: _Optional[str] = ..., section: _Optional[str] = ..., start: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., end: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ...) -> None: ...
+
+class ListLightsResponse(_message.Message):
+    __slots__ = ("lights",)
+    LIGHTS_FIELD_NUMBER: _ClassVar[int]
+    lights: _containers.RepeatedCompositeFieldContainer[Light]
+    def __init__(self, lights: _Optional[_Iterable[_Union[Light, _Mapping]]] = ...) -> None: ...

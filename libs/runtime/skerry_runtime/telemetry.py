@@ -1,0 +1,94 @@
+"""Logs, metrics and traces."""
+
+import json
+import logging
+import os
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from datetime import UTC, datetime
+
+from opentelemetry import propagate, trace
+from opentelemetry.sdk.resources import Resource
+from opentelemetry.sdk.trace import TracerProvider
+from opentelemetry.sdk.trace.export import BatchSpanProcessor
+from prometheus_client import Counter, Histogram
+
+WORK = Counter("skerry_work", "Events, calls and timed jobs handled.", ["kind", "name", "outcome"])
+WORK_SECONDS = Histogram("skerry_work_seconds", "Time to handle one of them.", ["kind", "name"])
+PUBLISHED = Counter("skerry_events_published", "Events that the broker has taken.", ["topic"])
+DEAD_LETTERS = Counter("skerry_dead_letters", "Records that could not be handled.", ["topic"])
+
+_SPAN_KINDS = {
+    "event": trace.SpanKind.CONSUMER,
+    "rpc": trace.SpanKind.SERVER,
+    "timer": trace.SpanKind.INTERNAL,
+}
+_STANDARD_FIELDS = {*vars(logging.makeLogRecord({})), "message", "asctime"}
+_TALKATIVE = ("aiokafka", "faust", "mode", "uvicorn")
+
+tracer = trace.get_tracer("skerry")
+
+
+class _JsonLines(logging.Formatter):
+    def __init__(self, service: str) -> None:
+        super().__init__()
+        self._service = service
+
+    def format(self, record: logging.LogRecord) -> str:
+        line = {
+            "time": datetime.fromtimestamp(record.created, UTC).isoformat(timespec="milliseconds"),
+            "level": record.levelname,
+            "service": self._service,
+            "logger": record.name,
+            "message": record.getMessage(),
+        }
+        line |= {name: value for name, value in vars(record).items() if name not in _STANDARD_FIELDS}
+        if (span := trace.get_current_span().get_span_context()).is_valid:
+            line["trace_id"] = trace.format_trace_id(span.trace_id)
+        if record.exc_info:
+            line["exception"] = self.formatException(record.exc_info)
+        return json.dumps(line, default=str)
+
+
+def start_logging(service: str, level: str) -> None:
+    handler = logging.StreamHandler()
+    handler.setFormatter(_JsonLines(service))
+    logging.basicConfig(level=level, handlers=[handler], force=True)
+    logging.captureWarnings(True)
+    if level != "DEBUG":
+        for name in _TALKATIVE:
+            logging.getLogger(name).setLevel(logging.ERROR)
+        # Drivers report each device fault once; the library would on every try.
+        logging.getLogger("pymodbus").setLevel(logging.CRITICAL)
+
+
+def start_tracing(service: str) -> TracerProvider:
+    """Trace ids always travel with events and calls. Spans leave only for a configured endpoint."""
+    provider = TracerProvider(resource=Resource.create({"service.name": f"skerry-{service}"}))
+    if any(os.environ.get(f"OTEL_EXPORTER_OTLP_{name}ENDPOINT") for name in ("", "TRACES_")):
+        from opentelemetry.exporter.otlp.proto.grpc.trace_exporter import OTLPSpanExporter
+
+        provider.add_span_processor(BatchSpanProcessor(OTLPSpanExporter()))
+    trace.set_tracer_provider(provider)
+    return provider
+
+
+def trace_headers() -> dict[str, str]:
+    headers: dict[str, str] = {}
+    propagate.inject(headers)
+    return headers
+
+
+@contextmanager
+def observed(kind: str, name: str, headers: Mapping[str, str]) -> Iterator[None]:
+    """Count, time and trace one piece of work, as part of the trace that `headers` name."""
+    with (
+        tracer.start_as_current_span(name, propagate.extract(headers), _SPAN_KINDS[kind]),
+        WORK_SECONDS.labels(kind, name).time(),
+    ):
+        try:
+            yield
+        except Exception as error:
+            WORK.labels(kind, name, type(error).__name__).inc()
+            raise
+        WORK.labels(kind, name, "ok").inc()

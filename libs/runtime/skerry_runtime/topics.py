@@ -1,0 +1,60 @@
+"""The register of topics. Each carries one event type."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Annotated, TypeVar
+
+MAX_EVENT_BYTES = 64 << 20
+
+
+@dataclass(frozen=True, eq=False)
+class Event:
+    community: Annotated[str, "The community's id."]
+
+    @property
+    def key(self) -> str:
+        return self.community
+
+
+AnyEvent = TypeVar("AnyEvent", bound=Event)
+
+
+@dataclass(frozen=True)
+class Topic:
+    name: str
+    owner: str
+    readers: tuple[str, ...]
+    key: str
+    # None keeps the latest event of each key for ever.
+    retention_days: int | None
+
+    def full_name(self, namespace: str) -> str:
+        return f"{namespace}.{self.name}"
+
+    @property
+    def config(self) -> dict[str, str]:
+        size = {"max.message.bytes": str(MAX_EVENT_BYTES)}
+        if self.retention_days is None:
+            return size | {"cleanup.policy": "compact"}
+        return size | {"retention.ms": str(self.retention_days * 86_400_000)}
+
+
+TOPICS: dict[type[Event], Topic] = {}
+
+
+def topic(
+    name: str, *, owner: str, readers: str, retention_days: int | None, key: str = "community"
+) -> Callable[[type[AnyEvent]], type[AnyEvent]]:
+    def register(kind: type[AnyEvent]) -> type[AnyEvent]:
+        TOPICS[kind] = Topic(name, owner, tuple(readers.split()), key, retention_days)
+        return kind
+
+    return register
+
+
+def box_key(community: str, box: str) -> str:
+    return f"{community}/{box}"
+
+
+def group_id(namespace: str, reader: str, instance: str = "") -> str:
+    return f"{namespace}.{reader}.{instance}" if instance else f"{namespace}.{reader}"

@@ -1,0 +1,97 @@
+"""Conversions between protobuf messages and the domain's types."""
+
+from collections.abc import Iterable, Iterator
+from datetime import datetime, timedelta
+
+from google.protobuf.message import Message
+from google.protobuf.timestamp_pb2 import Timestamp
+
+from skerry_domain.errors import BadInputError
+from skerry_domain.readings import ESTIMATED, MEASURED, Reading
+from skerry_domain.slots import EPOCH, SLOT
+from skerry_runtime.stubs.ingest.v1 import ingest_pb2
+
+_SECOND = timedelta(seconds=1)
+_LATEST_SECONDS = 2**33
+_QUALITIES = {ingest_pb2.QUALITY_MEASURED: MEASURED, ingest_pb2.QUALITY_ESTIMATED: ESTIMATED}
+_QUALITY_CODES = {name: code for code, name in _QUALITIES.items()}
+
+
+def timestamp(moment: datetime) -> Timestamp:
+    return Timestamp(seconds=(moment - EPOCH) // _SECOND)
+
+
+def moment_of(stamp: Timestamp) -> datetime:
+    return EPOCH + _SECOND * stamp.seconds
+
+
+def slot_field(message: Message, name: str) -> datetime:
+    """A required field that holds a quarter-hour's start."""
+    stamp = getattr(message, name)
+    if not 0 < stamp.seconds < _LATEST_SECONDS:
+        raise BadInputError(f"{name} is {'out of range' if message.HasField(name) else 'missing'}")
+    if stamp.seconds % SLOT.seconds or stamp.nanos:
+        raise BadInputError(f"{name} is not on a quarter-hour")
+    return moment_of(stamp)
+
+
+def span_fields(message: Message, longest: timedelta) -> tuple[datetime, datetime]:
+    start, end = slot_field(message, "start"), slot_field(message, "end")
+    if end <= start:
+        raise BadInputError("end must be after start")
+    if end - start > longest:
+        raise BadInputError(f"start and end may be at most {longest.days} days apart")
+    return start, end
+
+
+def to_series(readings: Iterable[Reading]) -> list[ingest_pb2.MeterSeries]:
+    """Pack readings, given in order of time, into runs of consecutive quarter-hours."""
+    runs: list[list[Reading]] = []
+    latest: dict[tuple[str, str], list[Reading]] = {}
+    for reading in readings:
+        run = latest.get((reading.site, reading.meter))
+        if run is None or (run[-1].start + SLOT, run[-1].quality) != (reading.start, reading.quality):
+            run = latest[reading.site, reading.meter] = []
+            runs.append(run)
+        run.append(reading)
+    return [
+        meter_series(
+            run[0].site,
+            run[0].meter,
+            run[0].start,
+            [reading.import_kwh for reading in run],
+            [reading.export_kwh for reading in run],
+            run[0].quality,
+        )
+        for run in runs
+    ]
+
+
+def meter_series(
+    site: str,
+    meter: str,
+    start: datetime,
+    import_kwh: list[float],
+    export_kwh: list[float],
+    quality: str,
+) -> ingest_pb2.MeterSeries:
+    return ingest_pb2.MeterSeries(
+        site=site,
+        meter=meter,
+        start=timestamp(start),
+        import_kwh=import_kwh,
+        export_kwh=export_kwh,
+        quality=_QUALITY_CODES[quality],
+    )
+
+
+def from_series(series: ingest_pb2.MeterSeries) -> Iterator[Reading]:
+    start, site, meter = slot_field(series, "start"), series.site, series.meter
+    if series.quality not in _QUALITIES:
+        raise BadInputError("quality is missing")
+    if len(series.import_kwh) != len(series.export_kwh):
+        raise BadInputError("import_kwh and export_kwh differ in length")
+    quality = _QUALITIES[series.quality]
+    for drawn, fed in zip(series.import_kwh, series.export_kwh, strict=True):
+        yield Reading(start, site, meter, drawn, fed, quality)
+        start += SLOT

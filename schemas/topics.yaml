@@ -1,0 +1,85 @@
+# Written by `make generate` from skerry_runtime/events.py.
+skerry.portfolios.v1:
+  schema: portfolios.v1.avsc
+  key: community
+  retention: compacted
+  owner: ingest
+  readers: [bsp, forecast, market-gateway, scheduler, settlement, vess]
+skerry.readings.v1:
+  schema: readings.v1.avsc
+  key: community
+  retention: 30 days
+  owner: ingest
+  readers: [bsp, forecast, settlement]
+skerry.forecasts.v1:
+  schema: forecasts.v1.avsc
+  key: community
+  retention: 7 days
+  owner: forecast
+  readers: [scheduler]
+skerry.prices.v1:
+  schema: prices.v1.avsc
+  key: community
+  retention: 30 days
+  owner: market-gateway
+  readers: [scheduler, settlement]
+skerry.schedules.v1:
+  schema: schedules.v1.avsc
+  key: community
+  retention: 7 days
+  owner: scheduler
+  readers: [bsp, vess]
+skerry.bids.v1:
+  schema: bids.v1.avsc
+  key: community
+  retention: 30 days
+  owner: scheduler
+  readers: [market-gateway]
+skerry.positions.v1:
+  schema: positions.v1.avsc
+  key: community
+  retention: 400 days
+  owner: market-gateway
+  readers: [scheduler]
+skerry.grid-states.v1:
+  schema: grid-states.v1.avsc
+  key: community
+  retention: compacted
+  owner: bsp
+  readers: [scheduler]
+skerry.flexibility-requests.v1:
+  schema: flexibility-requests.v1.avsc
+  key: community
+  retention: compacted
+  owner: bsp
+  readers: [vess]
+skerry.setpoints.v1:
+  schema: setpoints.v1.avsc
+  key: community/box
+  retention: 7 days
+  owner: vess
+  readers: [edge]
+skerry.telemetry.v1:
+  schema: telemetry.v1.avsc
+  key: community
+  retention: 2 days
+  owner: edge
+  readers: [bsp-stream, scheduler, vess]
+skerry.bills.v1:
+  schema: bills.v1.avsc
+  key: community
+  retention: 400 days
+  owner: settlement
+  readers: []
+skerry.clock.v1:
+  schema: clock.v1.avsc
+  key: community
+  retention: 1 days
+  owner: twin
+  readers: [bsp, forecast, market-gateway, scheduler, settlement, vess, edge, twin]
+skerry.dead-letters.v1:
+  schema: dead-letters.v1.avsc
+  key: community
+  retention: 90 days
+  owner: all
+  readers: []

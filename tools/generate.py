@@ -1,0 +1,95 @@
+"""Writes the gRPC stubs from proto/, and schemas/ from the event classes.
+
+With --check it writes nothing, and fails if a generated file is out of date.
+"""
+
+import json
+import re
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import yaml
+
+ROOT = Path(__file__).resolve().parent.parent
+STUBS = ROOT / "libs/runtime/skerry_runtime/stubs"
+SCHEMAS = ROOT / "schemas"
+
+
+def stubs() -> dict[Path, str]:
+    protos = sorted(str(path.relative_to(ROOT)) for path in ROOT.glob("proto/**/*.proto"))
+    with tempfile.TemporaryDirectory() as folder:
+        outputs = [f"--{kind}_out={folder}" for kind in ("python", "pyi", "grpc_python")]
+        command = [sys.executable, "-m", "grpc_tools.protoc", "-Iproto", *outputs, *protos]
+        subprocess.run(command, cwd=ROOT, check=True)
+        files = {
+            # protoc takes Python's package names from the protos' paths.
+            STUBS / path.relative_to(Path(folder, "skerry")): re.sub(
+                r"(from |DESCRIPTOR, ')skerry\.", r"\1skerry_runtime.stubs.", path.read_text()
+            )
+            for path in Path(folder).rglob("*.py*")
+        }
+    packages = {parent for path in files for parent in path.parents if parent.is_relative_to(STUBS)}
+    return files | {package / "__init__.py": "" for package in packages}
+
+
+def schemas() -> dict[Path, str]:
+    from skerry_runtime.avro import codec
+    from skerry_runtime.events import TOPICS
+
+    files, listing = {}, {}
+    for kind, topic in TOPICS.items():
+        files[SCHEMAS / f"{topic.name}.avsc"] = json.dumps(codec(kind).schema, indent=2) + "\n"
+        listing[topic.full_name("skerry")] = {
+            "schema": f"{topic.name}.avsc",
+            "key": topic.key,
+            "retention": f"{topic.retention_days} days" if topic.retention_days else "compacted",
+            "owner": topic.owner,
+            "readers": list(topic.readers),
+        }
+    heading = "# Written by `make generate` from skerry_runtime/events.py.\n"
+    text = yaml.safe_dump(listing, sort_keys=False, default_flow_style=None)
+    return files | {SCHEMAS / "topics.yaml": heading + text}
+
+
+def retire(path: Path, new_text: str) -> None:
+    """Keep a schema that is being replaced, so that what was written with it stays readable."""
+    from skerry_runtime.avro import RETIRED_SCHEMAS, header_of
+
+    old = header_of(json.loads(path.read_text()))
+    if old != header_of(json.loads(new_text)):
+        RETIRED_SCHEMAS.mkdir(exist_ok=True)
+        (RETIRED_SCHEMAS / f"{path.stem}.{old[2:].hex()}.avsc").write_text(path.read_text())
+
+
+def main() -> int:
+    wanted = stubs() | schemas()
+    present = {
+        path
+        for folder in (STUBS, SCHEMAS)
+        for path in folder.rglob("*")
+        if path.is_file() and path.suffix != ".pyc"
+    }
+    stale = sorted(
+        path
+        for path in wanted.keys() | present
+        if path not in present or path.read_text() != wanted.get(path)
+    )
+    if "--check" in sys.argv:
+        for path in stale:
+            print(f"{path.relative_to(ROOT)} is out of date: run `make generate`")
+        return 1 if stale else 0
+    for path in stale:
+        if path not in wanted:
+            path.unlink()
+            continue
+        if path.suffix == ".avsc" and path in present:
+            retire(path, wanted[path])
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(wanted[path])
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
