@@ -24,7 +24,7 @@ Job = TypeVar("Job")
 Result = TypeVar("Result")
 
 # Below this many site-slots, starting threads takes longer than the work.
-_WORTH_THREADS = 20_000
+_WORTH_THREADS = 15_000
 _CHUNKS_PER_CORE = 8
 # A site's mixed-integer program may stop within the price of this much energy.
 _SITE_GAP_KWH = 1e-4
@@ -50,21 +50,26 @@ class SitePlanner:
         self.deadline = deadline
         self.is_general = fleet.first_storage[1:] - fleet.first_storage[:-1] > 1
         self.has_general = bool(self.is_general.any())
-        self._is_large = self.has_general or fleet.load_kw.size >= _WORTH_THREADS
         # Mixing asks for earlier answers again, and OR-Tools is too slow to repeat them.
         self._remembered: dict[tuple[int, bytes], tuple[Locks, Floats, Floats, float]] = {}
 
-    def on_all_cores(self, work: Callable[[Job], Result], jobs: Sequence[Job]) -> list[Result]:
-        if not self._is_large or len(jobs) < 2:
+    def on_all_cores(
+        self, work: Callable[[Job], Result], jobs: Sequence[Job], site_count: int | None = None
+    ) -> list[Result]:
+        """`site_count` is how many sites the jobs cover, if not all."""
+        if len(jobs) < 2 or not self._is_worth_threads(site_count or len(self.is_general)):
             return [work(job) for job in jobs]
         with ThreadPoolExecutor(core_count()) as threads:
             return list(threads.map(work, jobs))
+
+    def _is_worth_threads(self, site_count: int) -> bool:
+        return self.has_general or site_count * len(self.fleet.buy) >= _WORTH_THREADS
 
     def answer_alone(self, out: Dispatch, values: Floats) -> None:
         """Every site's plan as if there were no shared limits."""
         sites, nothing = np.arange(len(out.cost)), np.zeros(len(self.fleet.buy))
         chunks = [sites]
-        if self._is_large:
+        if self._is_worth_threads(len(sites)):
             chunks = np.array_split(sites, _CHUNKS_PER_CORE * core_count())
         self.on_all_cores(lambda chunk: self.answer(chunk, nothing, NO_LOCKS, out, values), chunks)
 

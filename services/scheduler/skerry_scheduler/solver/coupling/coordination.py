@@ -5,7 +5,7 @@ import time
 import numpy as np
 
 from skerry_domain.arrays import Floats
-from skerry_scheduler.solver.coupling.groups import group_sites
+from skerry_scheduler.solver.coupling.groups import Groups, group_sites
 from skerry_scheduler.solver.coupling.mixing import blend, deal_out, locks_like, rewards_draw
 from skerry_scheduler.solver.coupling.price_search import Outcome, PriceSearch
 from skerry_scheduler.solver.incumbent import Incumbent
@@ -13,7 +13,9 @@ from skerry_scheduler.solver.kernel.layout import NO_LOCKS, Locks, empty_dispatc
 from skerry_scheduler.solver.site_by_site import SitePlanner
 
 # Half-widths of the first box, as shares of the largest price.
-_COLD_START, _WARM_START = 0.1, 0.01
+_COLD_START, _WARM_START = 0.1, 0.002
+# Sites per group. A sample finds nearly the right prices at a fraction of the work.
+_SAMPLES = (6, 96)
 
 
 class Coordination:
@@ -24,7 +26,12 @@ class Coordination:
 
     def run(self) -> None:
         best = self._best
-        outcome = self._search(NO_LOCKS, best.prices, _COLD_START)
+        prices, width = best.prices, _COLD_START
+        for per_group in _SAMPLES:
+            sample = self._groups.sample(per_group)
+            if 3 * sample.site_count <= self._groups.site_count:
+                prices, width = self._search(sample, NO_LOCKS, prices, width).prices, _WARM_START
+        outcome = self._search(self._groups, NO_LOCKS, prices, width)
         best.offer_bound(outcome.bound)
         best.prices = outcome.prices
         self._offer(outcome, NO_LOCKS)
@@ -47,12 +54,12 @@ class Coordination:
                     return
                 make_guide(planner, self._groups, free.mixture, NO_LOCKS, self._scratch)
                 locks = locks_like(planner.fleet, self._scratch, slots)
-                self._offer(self._search(locks, free.prices, _WARM_START), locks)
+                self._offer(self._search(self._groups, locks, free.prices, _WARM_START), locks)
 
-    def _search(self, locks: Locks, prices: Floats, width: float) -> Outcome:
-        search = PriceSearch(self._planner, self._best.limits, self._groups, locks, self._scratch)
-        # Half the gap is left for what blending loses.
-        outcome = search.run(prices, width, self._best.relative_gap / 2)
+    def _search(self, groups: Groups, locks: Locks, prices: Floats, width: float) -> Outcome:
+        search = PriceSearch(self._planner, self._best.limits, groups, locks, self._scratch)
+        # Some of the gap is left for what blending may lose.
+        outcome = search.run(prices, width, 0.75 * self._best.relative_gap)
         self._best.hit_time_limit |= search.ran_out_of_time
         return outcome
 

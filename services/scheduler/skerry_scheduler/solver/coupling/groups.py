@@ -15,6 +15,17 @@ GROUP_COUNT = 32
 class Groups:
     sites: list[Ints]
     membership: Bools  # [limits, groups]
+    stands_for: Floats  # [groups], how many sites each of the group's sites is counted as
+
+    @property
+    def site_count(self) -> int:
+        return sum(map(len, self.sites))
+
+    def sample(self, per_group: int) -> "Groups":
+        """Evenly spaced sites of each group, counted as the whole group."""
+        picks = [sites[:: -(-len(sites) // per_group)] for sites in self.sites]
+        shares = [len(picked) / len(sites) for picked, sites in zip(picks, self.sites, strict=True)]
+        return Groups([p.copy() for p in picks], self.membership, self.stands_for / shares)
 
     def surcharges(self, prices: Floats) -> Floats:
         """[groups, slots]"""
@@ -32,4 +43,5 @@ def group_sites(limits: SharedLimits, site_count: int) -> Groups:
         parts = round(GROUP_COUNT * len(alike) / site_count)
         groups += np.array_split(alike, min(max(parts, 1), len(alike)))
     leaders = np.array([sites[0] for sites in groups])
-    return Groups(groups, np.array([np.isin(leaders, sites) for sites in limits.sites]))
+    membership = np.array([np.isin(leaders, sites) for sites in limits.sites])
+    return Groups(groups, membership, np.ones(len(groups)))

@@ -7,7 +7,7 @@ import numpy as np
 from ortools.linear_solver import pywraplp
 
 from skerry_domain.arrays import Bools, Floats
-from skerry_scheduler.solver.shared_limits import SharedLimits
+from skerry_scheduler.solver.shared_limits import Score, SharedLimits
 
 _NOISE = 1e-9
 
@@ -24,9 +24,19 @@ class Column:
     turnover: float
     doubt: float
 
+    def paid(self, surcharge: Floats, hours: float) -> float:
+        return self.cost + self.penalty + hours * float(surcharge @ self.draw_kw)
+
 
 # For each group, its columns with weights that sum to 1.
 Mixture = list[list[tuple[Column, float]]]
+
+
+@dataclass(frozen=True)
+class Proposal:
+    prices: Floats  # [limits, slots]
+    least_paid: Floats  # [groups], with the known columns at these prices
+    value: float  # the bound that these prices would give if there were no better columns
 
 
 class Master:
@@ -43,18 +53,24 @@ class Master:
         self._has_row = np.zeros(limits.low_kw.shape, np.bool_)
         self._last_used: dict[Column, int] = {}
         self._solves = 0
+        self.best_mixture: Mixture = [[(column, 1.0)] for column in first]
+        self.best_score = self._summed(self.best_mixture)[0]
         self._build()
 
     @property
     def row_count(self) -> int:
         return len(self._rows)
 
-    def add(self, column: Column) -> None:
-        self._last_used[column] = self._solves
-        self._add_weight(column)
+    def offer(self, columns: list[Column], answered: Proposal) -> None:
+        """Takes in the columns that would improve the mixture."""
+        for column in columns:
+            paid = column.paid(column.surcharge, self._limits.hours)
+            if paid < answered.least_paid[column.group] - _NOISE:
+                self._last_used[column] = self._solves
+                self._add_weight(column)
 
-    def solve(self, lowest: Floats, highest: Floats) -> tuple[Mixture, Floats] | None:
-        """The best mixture and the limits' prices within the box, or None if GLOP fails."""
+    def solve(self, lowest: Floats, highest: Floats) -> Proposal | None:
+        """Prices within the box, or None if GLOP fails. Also keeps the best mixture so far."""
         self._solves += 1
         self._drop_idle_columns()
         while True:
@@ -63,20 +79,29 @@ class Master:
                 if not self._run(lowest, highest):
                     return None
             mixture = self._mixture()
-            missed = (self._limits.misses(self.totals(mixture)) > 0) & ~self._has_row
-            if not missed.any():
+            score, totals_kw = self._summed(mixture)
+            # A slot whose box excludes zero needs its price even if nothing is missed.
+            needs_row = (self._limits.misses(totals_kw) > 0) | (lowest > 0) | (highest < 0)
+            if self._has_row[needs_row].all():
                 break
-            self._has_row |= missed
+            self._has_row |= needs_row
             self._build()
+        if score.total < self.best_score.total:
+            self.best_mixture, self.best_score = mixture, score
         prices = np.zeros(self._has_row.shape)
         prices[self._has_row] = [-row.dual_value() for row in self._rows]
-        prices[np.abs(prices) < _NOISE] = 0.0
-        return mixture, prices.clip(lowest, highest)
+        prices = np.where(np.abs(prices) < _NOISE, 0.0, prices).clip(lowest, highest)
+        by_group = zip(mixture, self._membership.T @ prices, strict=True)
+        paid = np.array([mix[0][0].paid(price, self._limits.hours) for mix, price in by_group])
+        return Proposal(prices, paid, paid.sum() - self._limits.worth(prices))
 
-    def totals(self, mixture: Mixture) -> Floats:
-        draws = [sum(weight * column.draw_kw for column, weight in mix) for mix in mixture]
-        totals: Floats = self._membership @ np.array(draws)
-        return totals
+    def _summed(self, mixture: Mixture) -> tuple[Score, Floats]:
+        """The mixture's score, and the draw under each limit."""
+        columns, weights = zip(*(entry for mix in mixture for entry in mix), strict=True)
+        shares = self._membership[:, [column.group for column in columns]] * weights
+        totals_kw = shares @ np.array([column.draw_kw for column in columns])
+        sums = np.array([(c.cost, c.penalty, c.turnover) for c in columns]).T @ weights
+        return self._limits.charged(Score(*sums), totals_kw), totals_kw
 
     def _build(self, presolve: bool = False) -> None:
         self._lp = lp = pywraplp.Solver.CreateSolver("GLOP")

@@ -25,7 +25,7 @@ _KERNELS = Path(__file__).parent
 
 def compiled(function: Function) -> Function:
     """For functions that only kernels call. Their code is cached inside their callers'."""
-    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True}
     return cast(Function, numba.njit(error_model="numpy", **options)(function))
 
 
