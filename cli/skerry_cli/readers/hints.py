@@ -12,7 +12,9 @@ DateOrder = Literal["dmy", "mdy", "ymd"]
 StampEdge = Literal["start", "end"]
 DecimalMark = Literal["point", "comma"]
 ValueStyle = Literal["interval", "counter"]
-SkippedHour = Literal["refuse", "drop"]
+SkippedHour = Literal["refuse", "drop", "merge"]
+Negatives = Literal["refuse", "keep"]
+Duplicates = Literal["refuse", "last"]
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,8 @@ class Hints:
     series: tuple[str, ...] | None = None
     sheet: str | None = None
     encoding: str | None = None
+    negatives: Negatives | None = None
+    duplicates: Duplicates | None = None
     prefix: str | None = None
 
     def flag(self, name: str) -> str:
@@ -39,17 +43,19 @@ class Hints:
 
 _FLAGS: dict[str, tuple[Any, str]] = {
     "timezone": (str, "Zone of stamps without an offset: Europe/Vienna, UTC or +10:00."),
-    "unit": (str, "Unit of columns that state none: kWh, W, EUR/MWh, ct/kWh."),
+    "unit": (str, "UNIT or COLUMN=UNIT where the file states none: kWh, W, EUR/MWh, ct/kWh."),
     "date_order": (DateOrder, "Order of day, month and year in dates such as 01/02/2024."),
     "stamps": (StampEdge, "Whether a stamp marks the start or the end of its interval."),
     "decimal": (DecimalMark, "The decimal mark in numbers such as 1,234."),
     "values": (ValueStyle, "Whether energy is per interval or a running counter."),
     "interval": (int, "Minutes that each value covers."),
     "skipped_hour": (SkippedHour, "What to do with values in the hour that clocks skip."),
-    "kind": (list[str], "KIND or COLUMN=KIND: import, export, load, pv, net, price or other."),
+    "kind": (list[str], "KIND or COLUMN=KIND: import, export, load, pv, net, price, other, site."),
     "series": (list[str], "Keep only series with this name, site, zone or kind. Repeatable."),
     "sheet": (str, "The sheet of a workbook to read."),
     "encoding": (str, "Text encoding, such as cp1250."),
+    "negatives": (Negatives, "What to do with negative import, export, load or PV."),
+    "duplicates": (Duplicates, "What to do when one interval has two different values."),
 }
 
 Command = Callable[..., None]

@@ -35,10 +35,17 @@ def read_homes(path: Path, hints: Hints | None = None) -> Homes:
             f"{path}: no load, PV, import or export among {list_labels(contents.series)}; "
             f"say what a column holds with {hints.flag('kind')} COLUMN=load"
         )
+    notes = list(contents.notes)
+    # Exports leave the column for feed-in empty at sites that have no PV.
+    if unfilled := [one for one in energy if _is_empty(one) and one.kind in (Kind.PV, Kind.EXPORT)]:
+        notes.append(f"No values in {list_labels(unfilled)}, so there is taken to be no PV there.")
+        energy = [one for one in energy if one not in unfilled]
+    if all(map(_is_empty, energy)):
+        raise BadInputError(f"{path}: every value of {list_labels(contents.series)} is missing")
     grid = Grid.covering(energy, path)
     by_site: dict[str, dict[Kind, list[Series]]] = defaultdict(lambda: defaultdict(list))
     for one in energy:
-        by_site[one.site or path.name.split(".")[0] or "site"][one.kind].append(one)
+        by_site[one.site or one.zone or path.name.split(".")[0] or "site"][one.kind].append(one)
 
     load_kwh, pv_kwh = np.empty((2, len(by_site), grid.size))
     remarks: dict[str, list[str]] = defaultdict(list)
@@ -48,7 +55,7 @@ def read_homes(path: Path, hints: Hints | None = None) -> Homes:
         if remark:
             remarks[remark].append(site)
 
-    notes = [*contents.notes, *(f"{_name_sites(s)}: {remark}" for remark, s in remarks.items())]
+    notes += [f"{_name_sites(sites)}: {remark}" for remark, sites in remarks.items()]
     if unused := [one for one in contents.series if one.kind is Kind.OTHER]:
         notes.append(f"Not used as load or PV: {list_labels(unused)}.")
     return Homes(
@@ -60,6 +67,10 @@ def read_homes(path: Path, hints: Hints | None = None) -> Homes:
         timezone=contents.timezone,
         notes=tuple(notes),
     )
+
+
+def _is_empty(series: Series) -> bool:
+    return bool(np.isnan(series.values).all())
 
 
 def _add_up(parts: list[Series], grid: Grid, path: Path, hints: Hints) -> Floats:

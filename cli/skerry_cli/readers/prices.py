@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 
+from skerry_cli.readers import words
 from skerry_cli.readers.files import read_file
 from skerry_cli.readers.hints import Hints
 from skerry_cli.readers.quarter_hours import Grid
@@ -24,13 +25,51 @@ class Prices:
 def read_prices(path: Path, hints: Hints | None = None) -> Prices:
     hints = hints or Hints()
     contents = read_file(path, hints)
-    prices: list[Series] = [one for one in contents.series if one.kind is Kind.PRICE]
-    if len(prices) != 1:
+    prices = [one for one in contents.series if one.kind is Kind.PRICE]
+    if not prices:
         raise BadInputError(
-            f"{path}: expected one price among {list_labels(contents.series)}; "
-            f"choose with {hints.flag('series')}"
+            f"{path}: no price among {list_labels(contents.series)}; name its column with "
+            f"{hints.flag('kind')} COLUMN=price and its unit with {hints.flag('unit')}"
         )
-    grid = Grid.covering(prices, path)
+    selling = [one for one in prices if _is_selling(one)]
+    buying = [one for one in prices if one not in selling]
+    if not buying:
+        buying, selling = selling, []
+    buy = _main_price(buying, path, hints)
+    sell = _main_price(selling, path, hints) if selling else None
+    used = [buy, sell] if sell else [buy]
+    currencies = {one.currency for one in used if one.currency}
+    if len(currencies) > 1:
+        raise BadInputError(f"{path}: {list_labels(used)} are in different currencies")
+
+    notes = list(contents.notes)
+    if unused := [one for one in prices if one not in used]:
+        notes.append(
+            f"Using {list_labels(used)} and not {list_labels(unused)}; "
+            f"{hints.flag('series')} changes this."
+        )
+    grid = Grid.covering(used, path)
     return Prices(
-        moment(grid.start), grid.mean(prices[0]), None, prices[0].currency, contents.notes
+        start=moment(grid.start),
+        price_per_mwh=grid.mean(buy),
+        sell_price_per_mwh=grid.mean(sell) if sell else None,
+        currency=next(iter(currencies), None),
+        notes=tuple(notes),
+    )
+
+
+def _is_selling(price: Series) -> bool:
+    return words.SELLING.within(price.name) or words.EXPORT.within(price.name)
+
+
+def _main_price(prices: list[Series], path: Path, hints: Hints) -> Series:
+    main = [one for one in prices if not one.secondary]
+    buying = [one for one in main if words.BUYING.within(one.name) or words.IMPORT.within(one.name)]
+    day_ahead = [one for one in main if words.DAY_AHEAD.within(one.name)]
+    for choices in (prices, main, buying, day_ahead):
+        if len(choices) == 1:
+            return choices[0]
+    raise BadInputError(
+        f"{path}: there are several prices, {list_labels(prices)}; "
+        f"choose with {hints.flag('series')}"
     )

@@ -52,6 +52,7 @@ class Series:
     currency: str | None = None
     quality: Qualities | None = None
     additive: bool = False  # one of several registers that add up to the site's total
+    secondary: bool = False  # a price that the layout gives beside its main one
 
     @property
     def label(self) -> str:

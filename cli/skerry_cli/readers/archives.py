@@ -1,0 +1,88 @@
+"""Unpacks gzip and zip files, within the limits, into the files that they hold."""
+
+import io
+import lzma
+import zipfile
+import zlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import PurePosixPath
+
+from skerry_cli.readers.limits import MAX_ARCHIVE_DEPTH, MAX_WORKBOOK_BYTES, MAX_ZIP_MEMBERS
+from skerry_cli.text_files import GZIP_MARK, ZIP_MARKS, check_size, gunzip
+from skerry_domain.errors import BadInputError
+
+_ZIP_FAULTS = (
+    *(zipfile.BadZipFile, zlib.error, lzma.LZMAError),
+    *(EOFError, OSError, ValueError, NotImplementedError),
+)
+
+
+@dataclass(frozen=True)
+class File:
+    name: str
+    content: bytes
+    is_member: bool = False
+    is_workbook: bool = False
+
+
+class Unpacker:
+    """Counts bytes and members over all levels, so that nesting cannot multiply the limits."""
+
+    def __init__(self) -> None:
+        self._bytes = 0
+        self._members = 0
+
+    def files(self, file: File, depth: int = 0) -> Iterator[File]:
+        if not file.content.startswith((GZIP_MARK, *ZIP_MARKS)):
+            yield file
+        elif depth >= MAX_ARCHIVE_DEPTH:
+            raise BadInputError(
+                f"{file.name}: archives are nested past the limit of {MAX_ARCHIVE_DEPTH} levels"
+            )
+        elif file.content.startswith(GZIP_MARK):
+            content = gunzip(file.content, file.name)
+            self._count(file.name, len(content), 0)
+            yield from self.files(File(file.name, content, file.is_member), depth + 1)
+        else:
+            try:
+                yield from self._zip_members(file, depth)
+            except _ZIP_FAULTS as error:
+                raise BadInputError(f"{file.name}: the zip file is damaged ({error})") from None
+
+    def _zip_members(self, file: File, depth: int) -> Iterator[File]:
+        with zipfile.ZipFile(io.BytesIO(file.content)) as archive:
+            members = sorted(archive.infolist(), key=lambda member: member.filename)
+            size = sum(member.file_size for member in members)
+            self._count(file.name, size, len(members))
+            names = set(archive.namelist())
+            if "xl/workbook.xml" in names:
+                if size > MAX_WORKBOOK_BYTES:
+                    raise BadInputError(
+                        f"{file.name}: larger than the limit of {MAX_WORKBOOK_BYTES >> 20} MiB "
+                        "for an unpacked workbook; save it as CSV"
+                    )
+                yield File(file.name, file.content, file.is_member, is_workbook=True)
+                return
+            if {"mimetype", "content.xml"} <= names:
+                raise BadInputError(f"{file.name}: an OpenDocument file; save it as xlsx or CSV")
+            for member in filter(_is_users_file, members):
+                name = f"{file.name}, member {member.filename!r}"
+                if member.flag_bits & 1:
+                    raise BadInputError(f"{name}: locked with a password; unpack it first")
+                with archive.open(member) as packed:
+                    content = packed.read(member.file_size)
+                yield from self.files(File(name, content, is_member=True), depth + 1)
+
+    def _count(self, name: str, size: int, members: int) -> None:
+        self._bytes += size
+        self._members += members
+        check_size(self._bytes, name)
+        if self._members > MAX_ZIP_MEMBERS:
+            raise BadInputError(f"{name}: holds more than the limit of {MAX_ZIP_MEMBERS:,} files")
+
+
+def _is_users_file(member: zipfile.ZipInfo) -> bool:
+    path = PurePosixPath(member.filename)
+    is_clutter = path.name.startswith((".", "~$")) or "__MACOSX" in path.parts
+    return not (member.is_dir() or is_clutter)
