@@ -76,7 +76,8 @@ skerry.clock.v1:
   key: community
   retention: 1 days
   owner: twin
-  readers: [bsp, forecast, market-gateway, scheduler, settlement, vess, edge, twin]
+  readers: [bsp, forecast, market-gateway, scheduler, settlement, vess, edge, ingest,
+    twin]
 skerry.dead-letters.v1:
   schema: dead-letters.v1.avsc
   key: community

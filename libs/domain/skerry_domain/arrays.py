@@ -27,3 +27,7 @@ def runs(present: Bools) -> list[tuple[int, int]]:
     """The start and the exclusive end of each run of True."""
     edges = np.flatnonzero(np.diff(present, prepend=False, append=False)).tolist()
     return list(zip(edges[::2], edges[1::2], strict=True))
+
+
+def open_bounds(low: float | None, high: float | None) -> tuple[float, float]:
+    return -np.inf if low is None else low, np.inf if high is None else high

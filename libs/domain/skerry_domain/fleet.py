@@ -2,21 +2,21 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from datetime import datetime
+from datetime import datetime, tzinfo
 
 import numpy as np
 
 from skerry_domain.arrays import Floats, Ints
 from skerry_domain.assets import HOT_WATER_SHARE
-from skerry_domain.portfolio import Portfolio
+from skerry_domain.portfolio import Portfolio, Premises
 from skerry_domain.storage import StorageSpecs
 
 
-class Fleet:
-    def __init__(self, portfolio: Portfolio) -> None:
-        sites = portfolio.sites
-        self.portfolio = portfolio
-        self.community = portfolio.community
+class Equipment:
+    """The connections and storages of some sites."""
+
+    def __init__(self, sites: Sequence[Premises], zone: tzinfo) -> None:
+        self.zone = zone
         self.site_ids = [site.id for site in sites]
         self.site_index = {site: index for index, site in enumerate(self.site_ids)}
         self.min_draw_kw, self.max_draw_kw = np.array([site.draw_limits_kw for site in sites]).T
@@ -35,9 +35,38 @@ class Fleet:
         )
         self.storages = StorageSpecs.of([storage for site in sites for storage in site.storages])
 
+    def sum_by_site(self, per_storage: Floats) -> Floats:
+        if per_storage.ndim == 1:
+            return np.bincount(self.storage_site, per_storage, len(self.site_ids)).astype(float)
+        total = np.zeros((len(self.site_ids), *per_storage.shape[1:]))
+        np.add.at(total, self.storage_site, per_storage)
+        return total
+
+    def usage_kw(self, starts: Sequence[datetime]) -> Floats:
+        """Hot water that is expected to leave each storage: [storages, slots]."""
+        if not self.storages.daily_use_kwh.any():
+            return np.zeros((len(self.storage_keys), len(starts)))
+        shares = HOT_WATER_SHARE[[start.astimezone(self.zone).hour for start in starts]]
+        return np.outer(self.storages.daily_use_kwh, shares)
+
+    def possible_kw(
+        self, energy_kwh: Floats, start: datetime, hours: float
+    ) -> tuple[Floats, Floats]:
+        """The power that each storage can hold for a while. Zero if its energy is unknown."""
+        low, high = self.storages.power_range_kw(energy_kwh, hours, self.usage_kw([start])[:, 0])
+        silent = np.isnan(energy_kwh)
+        return np.where(silent, 0, low), np.where(silent, 0, high)
+
+
+class Fleet(Equipment):
+    def __init__(self, portfolio: Portfolio) -> None:
+        super().__init__(portfolio.sites, portfolio.zone)
+        self.portfolio = portfolio
+        self.community = portfolio.community
+        self.meter_count = sum(len(site.meters) for site in portfolio.sites)
         sections: dict[str, list[int]] = {section.id: [] for section in portfolio.sections}
         self.box_sites: dict[str, list[int]] = defaultdict(list)
-        for index, site in enumerate(sites):
+        for index, site in enumerate(portfolio.sites):
             self.box_sites[site.box].append(index)
             for section in portfolio.section_path(site.section):
                 sections[section].append(index)
@@ -49,19 +78,6 @@ class Fleet:
     def sites_in(self, section: str | None) -> Ints:
         """The sites in a section and in those below it, or all sites for None."""
         return np.arange(len(self.site_ids)) if section is None else self._section_sites[section]
-
-    def sum_by_site(self, per_storage: Floats) -> Floats:
-        total = np.zeros((len(self.site_ids), *per_storage.shape[1:]))
-        np.add.at(total, self.storage_site, per_storage)
-        return total
-
-    def usage_kw(self, starts: Sequence[datetime]) -> Floats:
-        """Hot water that is expected to leave each storage: [storages, slots]."""
-        if not self.storages.daily_use_kwh.any():
-            return np.zeros((len(self.storage_keys), len(starts)))
-        zone = self.portfolio.zone
-        shares = HOT_WATER_SHARE[[start.astimezone(zone).hour for start in starts]]
-        return np.outer(self.storages.daily_use_kwh, shares)
 
 
 def align(values: Floats, keys: Sequence[object], wanted: Sequence[object]) -> Floats:

@@ -1,6 +1,6 @@
 """A community: its members, sites, assets and grid sections. docs/portfolio.md has the format."""
 
-from datetime import time, tzinfo
+from datetime import date, datetime, time, tzinfo
 from functools import cached_property
 from typing import Annotated, Literal, Self
 
@@ -9,7 +9,7 @@ from pydantic import AfterValidator, Field, model_validator
 from skerry_domain.assets import Asset, ModbusAddress, Pv, Storage
 from skerry_domain.fields import FieldError, Model, Name, NotNegative, Positive, require_unique
 from skerry_domain.readings import GRID_METER, LOAD_METER
-from skerry_domain.slots import parse_zone
+from skerry_domain.slots import DAY, local_time, parse_zone
 from skerry_domain.tariff import ClockTime, Tariff
 
 # A community's plan travels as one event, and this many sites keep it under the topics' limit.
@@ -21,6 +21,9 @@ def _known_zone(name: str) -> str:
     return name
 
 
+ZoneName = Annotated[str, AfterValidator(_known_zone)]
+
+
 class Location(Model):
     latitude: Annotated[float, Field(ge=-90, le=90)]
     longitude: Annotated[float, Field(ge=-180, le=180)]
@@ -30,9 +33,14 @@ class Planning(Model):
     objective: Literal["cost", "self_consumption", "position"] = "cost"
     solver: Literal["auto", "or-tools"] = "auto"
     forecast_quantile: Annotated[float, Field(ge=0.1, le=0.9)] = 0.5
-    gate_closure: ClockTime = time(12)
+    gate_closure: Annotated[ClockTime, Field(ge=time(1))] = time(12)
     imbalance_price_per_mwh: Positive = 1000
     deviation_tolerance_kw_per_site: NotNegative = 1
+
+    @property
+    def horizon_hours(self) -> int:
+        """From an hour before gate closure to the end of the next day, which may have 25 hours."""
+        return 1 + (24 - self.gate_closure.hour) + 25
 
 
 class Member(Model):
@@ -47,11 +55,10 @@ class Section(Model):
     max_export_kw: NotNegative | None = None
 
 
-class Site(Model):
+class Premises(Model):
+    """What a box needs to know of a site."""
+
     id: Name
-    member: Name
-    section: Name
-    box: Name = "box-1"
     max_import_kw: Positive | None = None
     max_export_kw: NotNegative | None = None
     meter: ModbusAddress | None = None
@@ -85,7 +92,13 @@ class Site(Model):
         return draw_limits_kw(self)
 
 
-def draw_limits_kw(place: Site | Section) -> tuple[float, float]:
+class Site(Premises):
+    member: Name
+    section: Name
+    box: Name = "box-1"
+
+
+def draw_limits_kw(place: Premises | Section) -> tuple[float, float]:
     """The least and the most that a connection or a section may draw."""
     low, high = place.max_export_kw, place.max_import_kw
     return -float("inf") if low is None else -low, float("inf") if high is None else high
@@ -93,7 +106,7 @@ def draw_limits_kw(place: Site | Section) -> tuple[float, float]:
 
 class Portfolio(Model):
     community: Name
-    timezone: Annotated[str, AfterValidator(_known_zone)]
+    timezone: ZoneName
     location: Location | None = None
     tariff: Tariff
     planning: Planning = Planning()
@@ -149,3 +162,7 @@ class Portfolio(Model):
     @property
     def zone(self) -> tzinfo:
         return parse_zone(self.timezone)
+
+    def gate_closure(self, day: date) -> datetime:
+        """When day-ahead bids for a local day are due."""
+        return local_time(day - DAY, self.planning.gate_closure, self.zone)

@@ -33,7 +33,9 @@ def _text(value: Any) -> str:
 
 
 class Dispatcher:
-    def __init__(self, name: str, clock: Clock, work: UnitOfWork, stopping: threading.Event) -> None:
+    def __init__(
+        self, name: str, clock: Clock, work: UnitOfWork, stopping: threading.Event
+    ) -> None:
         self._name, self._clock, self._work, self._stopping = name, clock, work, stopping
 
     def deliver(self, delivery: Delivery, subscription: Subscription[Any]) -> bool:
@@ -47,7 +49,9 @@ class Dispatcher:
             try:
                 self._handle(delivery, subscription)
             except UnavailableError as error:
-                log.warning("waiting to retry", extra={"topic": delivery.topic, "cause": str(error)})
+                log.warning(
+                    "waiting to retry", extra={"topic": delivery.topic, "cause": str(error)}
+                )
                 self._stopping.wait(_RETRY_SECONDS)
             else:
                 return True

@@ -9,8 +9,9 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Annotated, NamedTuple
 
-from skerry_domain.arrays import Floats, window
+from skerry_domain.arrays import Floats, open_bounds, window
 from skerry_domain.fleet import Fleet, align
+from skerry_domain.lights import Colour, draw_bounds_kw
 from skerry_domain.portfolio import Portfolio
 from skerry_domain.readings import Reading
 from skerry_domain.slots import SLOT, slots_between
@@ -20,6 +21,11 @@ from skerry_runtime.topics import Event as Event
 from skerry_runtime.topics import box_key, topic
 
 SERVICES_WITH_PORTFOLIO = "bsp forecast market-gateway scheduler settlement vess"
+
+
+def day_key(community: str, day: date) -> str:
+    """The key of a document that a community has one of per day."""
+    return f"{community}/{day}"
 
 
 @topic("portfolios.v1", owner="ingest", readers=SERVICES_WITH_PORTFOLIO, retention_days=None)
@@ -143,6 +149,21 @@ class Position(Event):
 
 
 @dataclass(frozen=True)
+class FlexibilityRequest:
+    """Keep the summed draw of some sites inside bounds for one quarter-hour."""
+
+    reason: Annotated[str, "'dso' for a light, 'balance' for a deviation from the baseline."]
+    section: Annotated[str | None, "Null for the whole community."]
+    start: datetime
+    min_draw_kw: float | None
+    max_draw_kw: float | None
+
+    @property
+    def bounds_kw(self) -> tuple[float, float]:
+        return open_bounds(self.min_draw_kw, self.max_draw_kw)
+
+
+@dataclass(frozen=True)
 class Light:
     """A DSO's order for one section."""
 
@@ -156,6 +177,19 @@ class Light:
         list[float | None], "The frozen plan per quarter-hour; null until a plan reaches it."
     ]
 
+    def requests(self) -> list[FlexibilityRequest]:
+        """The bounds that the light sets, in each quarter-hour that has a baseline."""
+        return [
+            FlexibilityRequest(
+                "dso",
+                self.section,
+                self.start + SLOT * index,
+                *draw_bounds_kw(Colour(self.colour), baseline_kw, self.amount_kw or 0),
+            )
+            for index, baseline_kw in enumerate(self.baseline_kw)
+            if baseline_kw is not None
+        ]
+
 
 @topic("grid-states.v1", owner="bsp", readers="scheduler", retention_days=None)
 @dataclass(frozen=True, eq=False)
@@ -164,17 +198,6 @@ class GridState(Event):
 
     issued_at: datetime
     lights: list[Light]
-
-
-@dataclass(frozen=True)
-class FlexibilityRequest:
-    """Keep the summed draw of some sites inside bounds for one quarter-hour."""
-
-    reason: Annotated[str, "'dso' for a light, 'balance' for a deviation from the baseline."]
-    section: Annotated[str | None, "Null for the whole community."]
-    start: datetime
-    min_draw_kw: float | None
-    max_draw_kw: float | None
 
 
 @topic("flexibility-requests.v1", owner="bsp", readers="vess", retention_days=None)
@@ -282,7 +305,12 @@ class Bills(Event):
     bills: list[Bill]
 
 
-@topic("clock.v1", owner="twin", readers=f"{SERVICES_WITH_PORTFOLIO} edge twin", retention_days=1)
+@topic(
+    "clock.v1",
+    owner="twin",
+    readers=f"{SERVICES_WITH_PORTFOLIO} edge ingest twin",
+    retention_days=1,
+)
 @dataclass(frozen=True, eq=False)
 class Tick(Event):
     """Moves a stepped clock. Services on the wall clock do not read it."""

@@ -9,15 +9,13 @@ from confluent_kafka.admin import AdminClient
 from confluent_kafka.cimpl import NewTopic
 
 from skerry_domain.errors import UnavailableError
-
 from skerry_runtime.avro import codec
+from skerry_runtime.events import TOPICS, Event
 from skerry_runtime.settings import Settings
 from skerry_runtime.telemetry import trace_headers
-from skerry_runtime.events import TOPICS, Event
 from skerry_runtime.topics import MAX_EVENT_BYTES
 
 _TIMEOUT_SECONDS = 10
-_CONNECT_SECONDS = 5
 
 log = logging.getLogger(__name__)
 # A command that finds no broker says so once itself; services send this to their log.
@@ -48,11 +46,11 @@ def _client_config(settings: Settings) -> dict[str, Any]:
     }
 
 
-def open_admin(settings: Settings) -> AdminClient:
+def open_admin(settings: Settings, patience_seconds: float = 5) -> AdminClient:
     """A client of a broker that has answered."""
     admin = AdminClient(_client_config(settings))
     try:
-        admin.list_topics(timeout=_CONNECT_SECONDS)
+        admin.list_topics(timeout=patience_seconds)
     except KafkaException:
         raise UnavailableError(
             f"no Kafka broker answers at {settings.kafka_bootstrap}; "
@@ -83,6 +81,7 @@ def open_consumer(settings: Settings, group: str) -> Consumer:
             "enable.auto.commit": False,
             "auto.offset.reset": "earliest",
             "session.timeout.ms": 10_000,
+            "fetch.wait.max.ms": settings.kafka_fetch_wait_ms,
             "fetch.max.bytes": MAX_EVENT_BYTES,
         }
     )

@@ -4,7 +4,7 @@ import logging
 import signal
 import threading
 from collections.abc import Callable
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -18,12 +18,13 @@ from skerry_runtime.avro import codec
 from skerry_runtime.clock import WALL_CLOCK_DELAY, Clock, SteppedClock, WallClock
 from skerry_runtime.dispatch import Delivery, Dispatcher
 from skerry_runtime.events import TOPICS, Tick
+from skerry_runtime.file_store import FileStore
 from skerry_runtime.ports import endpoint, require_free
 from skerry_runtime.rpc import Channels, Client
 from skerry_runtime.rpc_server import RpcServer
 from skerry_runtime.service import Context, Service, Subscription
 from skerry_runtime.settings import METRICS_PORT_OFFSET, Settings
-from skerry_runtime.store import MemoryStore
+from skerry_runtime.store import MemoryStore, Store
 from skerry_runtime.telemetry import start_logging, start_tracing
 from skerry_runtime.topics import group_id
 from skerry_runtime.unit_of_work import UnitOfWork
@@ -46,6 +47,8 @@ class Program:
     migrations: Path | None = None
     # Tells apart processes that must each see every event, as boxes must.
     instance: str = ""
+    # Where a program without a database keeps its documents.
+    store_file: Path | None = None
 
 
 def run(program: Program, settings: Settings) -> None:
@@ -70,6 +73,9 @@ def run(program: Program, settings: Settings) -> None:
             if (database := _open_database(program, settings, stopping)) is None:
                 return
             cleanup.callback(database.close)
+        store: Store = database or MemoryStore()
+        if program.store_file is not None:
+            store = cleanup.enter_context(closing(FileStore(program.store_file)))
         channels = Channels(settings)
         cleanup.callback(channels.close)
         start = settings.stepped_clock_start
@@ -78,7 +84,7 @@ def run(program: Program, settings: Settings) -> None:
         secret = settings.client_secret.get_secret_value() if settings.client_secret else ""
         peers = Client(channels, settings.client_id or program.name, secret)
         with work.begin():
-            service = program.build(Context(settings, clock, work, database or MemoryStore(), peers))
+            service = program.build(Context(settings, clock, work, store, peers))
         for resource in service.resources:
             cleanup.enter_context(resource)
 
@@ -131,7 +137,12 @@ class _EventLoop:
         stopping: threading.Event,
         cleanup: ExitStack,
     ) -> None:
-        self._timers, self._clock, self._work, self._stopping = service.timers, clock, work, stopping
+        self._timers, self._clock, self._work, self._stopping = (
+            service.timers,
+            clock,
+            work,
+            stopping,
+        )
         self._dispatcher = Dispatcher(program.name, clock, work, stopping)
         self._subscriptions: dict[str, Subscription[Any]] = {
             TOPICS[subscription.kind].full_name(settings.namespace): subscription

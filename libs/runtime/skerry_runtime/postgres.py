@@ -136,7 +136,9 @@ class PostgresStore:
         changed = set(self._connection.execute(statement, [community, *arrays], binary=True))
         return [row for row in rows if row[: table.key_fields] in changed]
 
-    def select(self, table: Table[Row], community: str, start: datetime, end: datetime) -> list[Row]:
+    def select(
+        self, table: Table[Row], community: str, start: datetime, end: datetime
+    ) -> list[Row]:
         statement = sql.SQL(
             "SELECT {} FROM {} WHERE community = %s AND start >= %s AND start < %s ORDER BY start"
         ).format(_listed(list(get_type_hints(table.row))), sql.Identifier(table.name))

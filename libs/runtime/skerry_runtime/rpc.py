@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Callable
-from functools import cache
 from typing import Any
 
 import grpc
@@ -33,12 +32,11 @@ _DEADLINE_SECONDS = 60
 _TOKEN_MARGIN_SECONDS = 60
 
 
-@cache
 def method_of(request: type[Message]) -> MethodDescriptor:
     """The RPC that takes a request. `buf lint` makes sure that there is only one."""
     services: Any = request.DESCRIPTOR.file.services_by_name.values()
-    method: MethodDescriptor
-    for method in (method for service in services for method in service.methods):
+    methods: list[MethodDescriptor] = [one for service in services for one in service.methods]
+    for method in methods:
         if method.input_type.full_name == request.DESCRIPTOR.full_name:
             return method
     raise TypeError(f"no RPC takes {request.__name__}")

@@ -7,6 +7,7 @@ unit of work: what a handler stores and publishes takes effect together, or not 
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
+from datetime import datetime
 from typing import Any, Generic, Protocol, TypeVar
 
 from google.protobuf.message import Message
@@ -20,6 +21,14 @@ from skerry_runtime.store import Store
 from skerry_runtime.topics import AnyEvent
 
 Response = TypeVar("Response", bound=Message)
+
+
+class Issued(Protocol):
+    @property
+    def community(self) -> str: ...
+
+    @property
+    def issued_at(self) -> datetime: ...
 
 
 class Bus(Protocol):
@@ -54,10 +63,13 @@ class Context:
         revision = self.store.get(PortfolioRevision, community)
         return None if revision is None else revision.fleet
 
-    def fleet(self, community: str) -> Fleet:
-        if (fleet := self.find_fleet(community)) is None:
+    def portfolio_revision(self, community: str) -> PortfolioRevision:
+        if (revision := self.store.get(PortfolioRevision, community)) is None:
             raise NotFoundError(f"there is no community {community!r}")
-        return fleet
+        return revision
+
+    def fleet(self, community: str) -> Fleet:
+        return self.portfolio_revision(community).fleet
 
     def follow_portfolios(
         self, on_change: Callable[[Fleet], None] | None = None
@@ -74,6 +86,14 @@ class Context:
                     on_change(fleet)
 
         return Subscription(PortfolioRevision, keep)
+
+    def keep_latest(self, event: Issued) -> bool:
+        """Store an event that replaces its community's last one, unless it is older."""
+        known = self.store.get(type(event), event.community)
+        if known is not None and known.issued_at > event.issued_at:
+            return False
+        self.store.put(event.community, event)
+        return True
 
     def for_each_fleet(self, job: Callable[[Fleet], None]) -> Callable[[], None]:
         def run() -> None:

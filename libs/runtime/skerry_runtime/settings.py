@@ -53,6 +53,7 @@ class Settings(EnvironmentSettings):
     kafka_bootstrap: str = "127.0.0.1:9092"
     create_topics: bool = True
     topic_partitions: Annotated[int, Field(ge=1)] = 6
+    kafka_fetch_wait_ms: Annotated[int, Field(ge=1, le=5000)] = 500
     database_url: SecretStr | None = None
 
     host: str = "127.0.0.1"

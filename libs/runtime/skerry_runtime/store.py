@@ -37,7 +37,9 @@ class Store(Protocol):
     def upsert(self, table: Table[Row], community: str, rows: Sequence[Row]) -> list[Row]:
         """Store rows with distinct keys, and return those that were new or different."""
 
-    def select(self, table: Table[Row], community: str, start: datetime, end: datetime) -> list[Row]:
+    def select(
+        self, table: Table[Row], community: str, start: datetime, end: datetime
+    ) -> list[Row]:
         """The rows from `start` up to but not including `end`, in order of time."""
 
 
@@ -82,7 +84,9 @@ class MemoryStore:
                 changed.append(row)
         return changed
 
-    def select(self, table: Table[Row], community: str, start: datetime, end: datetime) -> list[Row]:
+    def select(
+        self, table: Table[Row], community: str, start: datetime, end: datetime
+    ) -> list[Row]:
         stored = self._tables[table.name, community]
         starts = stored.starts[bisect_left(stored.starts, start) : bisect_left(stored.starts, end)]
         return [row for moment in starts for row in stored.by_start[moment].values()]

@@ -7,9 +7,13 @@ from google.protobuf.message import Message
 from google.protobuf.timestamp_pb2 import Timestamp
 
 from skerry_domain.errors import BadInputError
+from skerry_domain.fleet import Fleet
 from skerry_domain.readings import ESTIMATED, MEASURED, Reading
-from skerry_domain.slots import EPOCH, SLOT
+from skerry_domain.slots import DAY, EPOCH, SLOT
+from skerry_runtime.service import Peers
 from skerry_runtime.stubs.ingest.v1 import ingest_pb2
+
+MAX_LISTED_READINGS = 500_000
 
 _SECOND = timedelta(seconds=1)
 _LATEST_SECONDS = 2**33
@@ -50,7 +54,10 @@ def to_series(readings: Iterable[Reading]) -> list[ingest_pb2.MeterSeries]:
     latest: dict[tuple[str, str], list[Reading]] = {}
     for reading in readings:
         run = latest.get((reading.site, reading.meter))
-        if run is None or (run[-1].start + SLOT, run[-1].quality) != (reading.start, reading.quality):
+        if run is None or (run[-1].start + SLOT, run[-1].quality) != (
+            reading.start,
+            reading.quality,
+        ):
             run = latest[reading.site, reading.meter] = []
             runs.append(run)
         run.append(reading)
@@ -95,3 +102,16 @@ def from_series(series: ingest_pb2.MeterSeries) -> Iterator[Reading]:
     for drawn, fed in zip(series.import_kwh, series.export_kwh, strict=True):
         yield Reading(start, site, meter, drawn, fed, quality)
         start += SLOT
+
+
+def stored_series(
+    peers: Peers, fleet: Fleet, start: datetime, end: datetime
+) -> Iterator[ingest_pb2.MeterSeries]:
+    """Everything that ingest holds for a span, fetched in pages that it accepts."""
+    page = min(SLOT * (MAX_LISTED_READINGS // fleet.meter_count), 30 * DAY)
+    while start < end:
+        request = ingest_pb2.ListReadingsRequest(
+            community=fleet.community, start=timestamp(start), end=timestamp(min(start + page, end))
+        )
+        yield from peers.call(request, ingest_pb2.ListReadingsResponse).series
+        start += page

@@ -1,0 +1,108 @@
+"""Turns setpoints and measurements into a command for each device."""
+
+from collections.abc import Mapping
+from datetime import datetime, timedelta
+
+import numpy as np
+
+from skerry_domain.arrays import Floats, open_bounds
+from skerry_domain.devices import Measurement
+from skerry_domain.fleet import Equipment
+from skerry_domain.readings import GRID_METER
+from skerry_domain.site_control import choose_power_kw
+from skerry_domain.slots import HOUR, parse_zone
+from skerry_edge.config import BoxConfig
+from skerry_runtime.events import Setpoint
+
+Key = tuple[str, str]
+
+_UNKNOWN = Measurement(np.nan, None, None)
+
+
+class Controller:
+    def __init__(self, config: BoxConfig, cycle: timedelta) -> None:
+        self._sites, self._hours = config.sites, cycle / HOUR
+        self._equipment = Equipment(config.sites, parse_zone(config.timezone))
+
+    def commands(
+        self, now: datetime, setpoints: Mapping[str, Setpoint], measured: Mapping[Key, Measurement]
+    ) -> dict[Key, float | None]:
+        """A site without a setpoint uses its own PV first. One without a meter is let go."""
+        equipment = self._equipment
+        storages = [measured.get(key, _UNKNOWN) for key in equipment.storage_keys]
+        energy_kwh = np.array([storage.energy_kwh for storage in storages], dtype=float)
+        draw_kw = np.array(
+            [measured.get((site, GRID_METER), _UNKNOWN).power_kw for site in equipment.site_ids]
+        )
+        taken_kw = np.array([0 if one is _UNKNOWN else one.power_kw for one in storages], float)
+        rest_kw = draw_kw - equipment.sum_by_site(taken_kw)
+        possible = equipment.possible_kw(energy_kwh, now, self._hours)
+        low_kw, high_kw, curtail_below_kw = self._envelopes(setpoints)
+        band = self._bands(setpoints)
+        power_kw = choose_power_kw(
+            rest_kw,
+            (low_kw, high_kw),
+            band,
+            possible,
+            equipment.storage_site,
+            equipment.storage_rank,
+        )
+        commands: dict[Key, float | None] = {
+            key: None if power != power else power
+            for key, power in zip(equipment.storage_keys, power_kw.tolist(), strict=True)
+        }
+
+        # PV may give all that the storages could take, and not just what they take now: curtailed
+        # PV shows no surplus, so they would never begin to charge.
+        spare_kw = rest_kw + equipment.sum_by_site(possible[1]) - low_kw
+        if np.isfinite(curtail_below_kw).any():
+            least, most = (equipment.sum_by_site(np.clip(edge, *possible)) for edge in band)
+            absorbed_kw = np.where(curtail_below_kw > 0, least, most)
+            spare_kw = np.minimum(spare_kw, rest_kw + absorbed_kw - curtail_below_kw)
+        for index, spare in enumerate(spare_kw.tolist()):
+            commands |= self._pv_limits(index, spare, measured)
+        return commands
+
+    def _envelopes(self, setpoints: Mapping[str, Setpoint]) -> Floats:
+        equipment, rows = self._equipment, []
+        for site, low, high in zip(
+            equipment.site_ids,
+            equipment.min_draw_kw.tolist(),
+            equipment.max_draw_kw.tolist(),
+            strict=True,
+        ):
+            below = -np.inf
+            if setpoint := setpoints.get(site):
+                # The setpoint outranks the connection's limits, as the DSO does.
+                least, most = open_bounds(setpoint.min_draw_kw, setpoint.max_draw_kw)
+                low, high = min(max(low, least), most), min(max(high, least), most)
+                if setpoint.curtail_below_kw is not None:
+                    below = min(setpoint.curtail_below_kw, high)
+            rows.append((low, high, below))
+        return np.array(rows).T
+
+    def _bands(self, setpoints: Mapping[str, Setpoint]) -> tuple[Floats, Floats]:
+        given = {
+            (site, band.asset): band[1:] for site, one in setpoints.items() for band in one.bands
+        }
+        rows = [given.get(key, (-np.inf, np.inf)) for key in self._equipment.storage_keys]
+        low, high = np.array(rows).reshape(-1, 2).T
+        return low, high
+
+    def _pv_limits(
+        self, index: int, spare_kw: float, measured: Mapping[Key, Measurement]
+    ) -> dict[Key, float | None]:
+        """`spare_kw` is how much more the site's PV may give, and NaN without a meter."""
+        site = self._sites[index]
+        arrays = [pv for pv in site.pv if pv.curtailable and (site.id, pv.id) in measured]
+        peak_kw = sum(pv.peak_kw for pv in arrays)
+        allowed_kw = spare_kw - sum(measured[site.id, pv.id].power_kw for pv in arrays)
+        if allowed_kw != allowed_kw and np.isfinite(site.draw_limits_kw[0]):
+            # Blind, the export limit is kept by taking the site to use nothing.
+            allowed_kw = -site.draw_limits_kw[0]
+        return {
+            (site.id, pv.id): -max(allowed_kw, 0) * pv.peak_kw / peak_kw
+            if allowed_kw < peak_kw
+            else None
+            for pv in arrays
+        }

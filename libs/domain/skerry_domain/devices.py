@@ -1,0 +1,22 @@
+"""What a box asks of a meter or an inverter. Both calls raise UnavailableError on a fault."""
+
+from typing import NamedTuple, Protocol
+
+
+class Measurement(NamedTuple):
+    power_kw: float
+    # Running counters, or None where the device keeps none.
+    import_kwh: float | None
+    export_kwh: float | None
+    energy_kwh: float | None = None
+
+
+class Device(Protocol):
+    def measure(self) -> Measurement: ...
+
+    def command(self, power_kw: float | None) -> None:
+        """Set a storage's power, or the lowest power of PV. None leaves the device to itself."""
+
+
+# By site and meter: the site's own meter is "grid", and an asset's is the asset's id.
+Devices = dict[tuple[str, str], Device]

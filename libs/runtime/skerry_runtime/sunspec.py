@@ -1,0 +1,114 @@
+"""SunSpec models as Modbus registers, laid out from the definitions that pysunspec2 ships."""
+
+import json
+from collections.abc import Mapping, Sequence
+from functools import cache
+from importlib.resources import files
+from typing import Any, NamedTuple
+
+MARKER = [0x5375, 0x6E53]
+BASE_ADDRESSES = (40000, 0, 50000)
+END_OF_MODELS = 0xFFFF
+
+COMMON, METER, INVERTER, RATINGS, CONTROLS, STORAGE = 1, 203, 701, 702, 704, 713
+WATTS = 1
+
+_SIGNED = ("int16", "int32", "int64", "sunssf", "pad")
+
+
+class Point(NamedTuple):
+    offset: int
+    size: int
+    kind: str
+    scale: str | None
+    writable: bool
+
+    @property
+    def not_implemented(self) -> int:
+        bits = 16 * self.size
+        if self.kind in _SIGNED:
+            return 1 << bits - 1
+        return 0 if self.kind.startswith(("acc", "string")) else (1 << bits) - 1
+
+    def registers(self, raw: int) -> list[int]:
+        return [raw >> 16 * place & 0xFFFF for place in reversed(range(self.size))]
+
+
+class Layout:
+    """One model. Offsets count from its ID register."""
+
+    def __init__(self, model: int) -> None:
+        text = (files("sunspec2") / "models" / "json" / f"model_{model}.json").read_text()
+        self.model, self.size = model, 0
+        self.points: dict[str, Point] = {}
+        self._add(json.loads(text)["group"], "")
+
+    def _add(self, group: Any, prefix: str) -> None:
+        for point in group["points"]:
+            self.points[prefix + point["name"]] = Point(
+                self.size,
+                point["size"],
+                point["type"],
+                point.get("sf"),
+                point.get("access") == "RW",
+            )
+            self.size += point["size"]
+        for inner in group.get("groups", ()):
+            self._add(inner, f"{prefix}{inner['name']}.")
+
+    def extent(self, names: Sequence[str]) -> int:
+        """How many registers from the model's start hold these points and their scale factors."""
+        points = [self.points[name] for name in names]
+        points += [self.points[point.scale] for point in points if point.scale]
+        return max(point.offset + point.size for point in points)
+
+    def read(self, block: Sequence[int], name: str) -> float | None:
+        """A scaled value. None if the device does not implement it or its scale factor."""
+        point, raw = self.points[name], 0
+        for register in block[point.offset : point.offset + point.size]:
+            raw = raw << 16 | register
+        if raw == point.not_implemented:
+            return None
+        if point.kind in _SIGNED and raw > point.not_implemented:
+            raw -= 1 << 16 * point.size
+        if point.scale is None:
+            return raw
+        factor = self.read(block, point.scale)
+        return None if factor is None or abs(factor) > 10 else raw * 10.0**factor
+
+    def encode(self, block: Sequence[int], name: str, value: float) -> list[int]:
+        """The registers for a value under the block's scale factors. ValueError if none fit."""
+        point = self.points[name]
+        factor = self.read(block, point.scale) if point.scale else 0
+        if factor is None or abs(factor) > 10:
+            raise ValueError(f"{point.scale} is not implemented")
+        raw, top = round(value / 10.0**factor), 1 << 16 * point.size
+        if point.kind.startswith("acc"):
+            raw %= top
+        elif not (abs(raw) < top // 2 if point.kind in _SIGNED else 0 <= raw < top - 1):
+            raise ValueError(f"{value} does not fit {name}")
+        return point.registers(raw)
+
+    def write(self, block: list[int], values: Mapping[str, float | str]) -> None:
+        for name, value in values.items():
+            point = self.points[name]
+            if isinstance(value, str):
+                text = value.encode()[: 2 * point.size].decode(errors="ignore").encode()
+                registers = point.registers(int.from_bytes(text.ljust(2 * point.size, b"\0")))
+            else:
+                registers = self.encode(block, name, value)
+            block[point.offset : point.offset + point.size] = registers
+
+    def blank(self) -> list[int]:
+        block = [
+            register
+            for point in self.points.values()
+            for register in point.registers(point.not_implemented)
+        ]
+        block[:2] = self.model, self.size - 2
+        return block
+
+
+@cache
+def layout(model: int) -> Layout:
+    return Layout(model)

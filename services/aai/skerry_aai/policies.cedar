@@ -1,0 +1,57 @@
+// Whatever no policy permits is denied. docs/access.md describes the attributes.
+
+@id("operators-run-their-communities")
+permit (principal, action, resource)
+when { principal.role == "operator" && principal.communities.contains(resource.community) };
+
+@id("viewers-read-their-communities")
+permit (
+  principal,
+  action in [
+    Action::"skerry.bsp.v1.BspService/ListLights",
+    Action::"skerry.forecast.v1.ForecastService/GetForecast",
+    Action::"skerry.ingest.v1.IngestService/GetPortfolio",
+    Action::"skerry.market_gateway.v1.MarketGatewayService/GetPosition",
+    Action::"skerry.market_gateway.v1.MarketGatewayService/ListPrices",
+    Action::"skerry.scheduler.v1.SchedulerService/GetSchedule",
+    Action::"skerry.settlement.v1.SettlementService/ListBills",
+    Action::"skerry.vess.v1.VessService/GetFleet"
+  ],
+  resource
+)
+when { principal.role == "viewer" && principal.communities.contains(resource.community) };
+
+@id("dsos-reach-their-own-sections")
+permit (
+  principal,
+  action in [
+    Action::"skerry.bsp.v1.BspService/ListLights",
+    Action::"skerry.bsp.v1.BspService/SetLight"
+  ],
+  resource
+)
+when {
+  principal.role == "dso" &&
+  principal.communities.contains(resource.community) &&
+  principal.sections.contains(resource.section)
+};
+
+@id("boxes-report-their-own-sites")
+permit (principal, action == Action::"skerry.ingest.v1.IngestService/SubmitReadings", resource)
+when {
+  principal.role == "box" &&
+  principal.communities.contains(resource.community) &&
+  principal.sites.containsAll(resource.sites)
+};
+
+@id("members-read-their-own-bills")
+permit (principal, action == Action::"skerry.settlement.v1.SettlementService/ListBills", resource)
+when {
+  principal.role == "member" &&
+  principal.communities.contains(resource.community) &&
+  principal.members.contains(resource.member)
+};
+
+@id("forecast-reads-history")
+permit (principal, action == Action::"skerry.ingest.v1.IngestService/ListReadings", resource)
+when { principal.role == "forecast" };

@@ -1,0 +1,31 @@
+"""How far each storage may depart from its plan when the forecast turns out wrong.
+
+A box steers its site's draw towards zero inside a band. The band opens for discharging where
+buying costs more than stored energy is worth to the plan, and for charging where selling earns
+less. Where the plan itself trades with the grid, the band holds the storage to that trade.
+"""
+
+import numpy as np
+
+from skerry_domain.arrays import Floats
+from skerry_scheduler.solver import Plan, Problem
+
+_NO_POWER_KW = 1e-3
+# At a tie the sure gain now beats the forecast one later.
+_TIE_PER_MWH = 0.01
+
+
+def power_bands_kw(problem: Problem, plan: Plan) -> tuple[Floats, Floats]:
+    storages, power_kw = problem.storages, plan.power_kw
+    draw_kw = plan.draw_kw[storages.site]
+    may_discharge = may_charge = np.ones(power_kw.shape, dtype=bool)
+    if problem.objective == "cost" and (value := plan.energy_value_per_mwh) is not None:
+        floor = value / storages.discharge_efficiency[:, None] + storages.wear_per_mwh[:, None]
+        ceiling = value * storages.charge_efficiency[:, None]
+        may_discharge = problem.buy_price_per_mwh >= floor - _TIE_PER_MWH
+        may_charge = problem.sell_price_per_mwh <= ceiling + _TIE_PER_MWH
+    low = np.where(may_discharge, -storages.max_discharge_kw, np.minimum(power_kw, 0))
+    high = np.where(may_charge, storages.max_charge_kw, np.maximum(power_kw, 0))
+    buys = (power_kw > _NO_POWER_KW) & (draw_kw > _NO_POWER_KW)
+    sells = (power_kw < -_NO_POWER_KW) & (draw_kw < -_NO_POWER_KW)
+    return np.where(buys, power_kw, low), np.where(sells, power_kw, high)

@@ -1,0 +1,48 @@
+"""Wires the scheduler."""
+
+from skerry_domain.errors import NotFoundError
+from skerry_runtime.clock import Stage, Timer
+from skerry_runtime.events import Forecast, GridState, Position, Prices, Schedule, Telemetry
+from skerry_runtime.service import Context, Service, Subscription
+from skerry_runtime.stubs.scheduler.v1 import scheduler_pb2 as pb
+from skerry_runtime.wire import timestamp
+from skerry_scheduler.planner import Planner
+
+
+def build(context: Context) -> Service:
+    planner = Planner(context)
+
+    def get_schedule(request: pb.GetScheduleRequest) -> pb.GetScheduleResponse:
+        plan = context.store.get(Schedule, context.fleet(request.community).community)
+        if plan is None:
+            raise NotFoundError(f"{request.community!r} has no plan yet")
+        return pb.GetScheduleResponse(
+            issued_at=timestamp(plan.issued_at),
+            start=timestamp(plan.start),
+            objective=plan.objective,
+            draw_kw=plan.draw_kw.sum(axis=0).tolist(),
+            storages=[
+                pb.StorageSchedule(site=site, asset=asset, power_kw=power, energy_kwh=energy)
+                for (site, asset), power, energy in zip(
+                    plan.storage_keys, plan.power_kw.tolist(), plan.energy_kwh.tolist(), strict=True
+                )
+            ],
+            cost=plan.cost,
+            lower_bound=plan.lower_bound,
+            shortfalls=plan.shortfalls,
+            method=plan.method,
+        )
+
+    review = context.for_each_fleet(planner.review)
+    return Service(
+        subscriptions=[
+            context.follow_portfolios(planner.replan),
+            Subscription(Forecast, planner.on_replacement),
+            Subscription(GridState, planner.on_replacement),
+            Subscription(Prices, planner.on_prices),
+            Subscription(Position, planner.on_position),
+            Subscription(Telemetry, planner.on_telemetry),
+        ],
+        timers=[Timer("review", context.settings.cycle, Stage.DECIDE, review)],
+        rpcs={pb.GetScheduleRequest: get_schedule},
+    )

@@ -1,0 +1,126 @@
+"""What a run cost and did, taken from the services' own records."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+import numpy as np
+
+from skerry_domain.arrays import Floats
+from skerry_domain.fleet import Fleet
+from skerry_domain.readings import GRID_METER
+from skerry_domain.slots import DAY, SLOT, SLOT_HOURS, slots_between
+from skerry_runtime.clock import SteppedClock
+from skerry_runtime.service import Peers
+from skerry_runtime.stubs.bsp.v1 import bsp_pb2
+from skerry_runtime.stubs.market_gateway.v1 import market_gateway_pb2
+from skerry_runtime.stubs.settlement.v1 import settlement_pb2
+from skerry_runtime.wire import moment_of, stored_series, timestamp
+from skerry_twin.script import Script
+from skerry_twin.world import World
+
+LONGEST_RUN = 400 * DAY
+
+
+@dataclass(frozen=True, eq=False)
+class Flows:
+    """Sums over all sites, one value per quarter-hour."""
+
+    drawn_kwh: Floats
+    fed_kwh: Floats
+    storage_kw: Floats
+    # Per storage, over the whole run.
+    discharged_kwh: Floats
+    stored_change_kwh: Floats
+
+    @property
+    def draw_kw(self) -> Floats:
+        return (self.drawn_kwh - self.fed_kwh) / SLOT_HOURS
+
+    def cost(self, fleet: Fleet, prices_per_mwh: Floats) -> float:
+        """The energy bill and wear, less what the gain in stored energy is worth.
+
+        Stored energy is valued at the last day's cheapest purchase that it could replace.
+        """
+        buy, sell = prices_per_mwh
+        cheapest = max(buy[-(DAY // SLOT) :].min(), 0)
+        stored = cheapest * (self.stored_change_kwh @ fleet.storages.discharge_efficiency)
+        wear = self.discharged_kwh @ fleet.storages.wear_per_mwh
+        return float(self.drawn_kwh @ buy - self.fed_kwh @ sell + wear - stored) / 1000
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    flows: Flows
+    prices_per_mwh: Floats  # [buy and sell, slots]
+    cost: float
+    # In the run itself, without the history before it.
+    readings: int
+    bills: list[settlement_pb2.Bill]
+    lights: list[bsp_pb2.Light]
+    energy_kwh: Floats  # in all storages, at each quarter-hour's start and at the end
+
+    @property
+    def ordered_kwh(self) -> float:
+        return sum(slot.ordered_kwh for light in self.lights for slot in light.slots)
+
+    @property
+    def delivered_kwh(self) -> float:
+        return sum(slot.delivered_kwh for light in self.lights for slot in light.slots)
+
+
+def collect(operator: Peers, script: Script, energies_kwh: Floats) -> Outcome:
+    """`energies_kwh` is [slots + 1, storages], read from the devices."""
+    fleet = Fleet(script.portfolio)
+    drawn, fed, stored = np.zeros((3, script.slots))
+    discharged, readings = np.zeros(len(fleet.storage_keys)), 0
+    for series in stored_series(operator, fleet, script.start, script.end):
+        first, count = slots_between(script.start, moment_of(series.start)), len(series.import_kwh)
+        at, readings = slice(first, first + count), readings + count
+        if series.meter == GRID_METER:
+            drawn[at] += series.import_kwh
+            fed[at] += series.export_kwh
+        elif (storage := fleet.storage_index.get((series.site, series.meter))) is not None:
+            stored[at] += np.subtract(series.import_kwh, series.export_kwh)
+            discharged[storage] += sum(series.export_kwh)
+    flows = Flows(drawn, fed, stored / SLOT_HOURS, discharged, energies_kwh[-1] - energies_kwh[0])
+
+    community, start, end = fleet.community, timestamp(script.start), timestamp(script.end)
+    listed = operator.call(
+        market_gateway_pb2.ListPricesRequest(community=community, start=start, end=end),
+        market_gateway_pb2.ListPricesResponse,
+    )
+    prices = np.array([(one.buy_price_per_mwh, one.sell_price_per_mwh) for one in listed.prices]).T
+    bills = operator.call(
+        settlement_pb2.ListBillsRequest(community=community, start=start, end=end),
+        settlement_pb2.ListBillsResponse,
+    )
+    lights = operator.call(
+        bsp_pb2.ListLightsRequest(community=community, start=start, end=end),
+        bsp_pb2.ListLightsResponse,
+    )
+    cost, total_kwh = flows.cost(fleet, prices), energies_kwh.sum(axis=1)
+    return Outcome(flows, prices, cost, readings, [*bills.bills], [*lights.lights], total_kwh)
+
+
+def without_control(script: Script) -> Flows:
+    """The same homes with batteries at rest, water heaters on their thermostats and PV free."""
+    fleet, clock = Fleet(script.portfolio), SteppedClock(script.start)
+    world = World(script.portfolio, script.homes, clock)
+    meters = [site.meter for site in world.sites.values()]
+    storages = [world.devices[key] for key in fleet.storage_keys]
+
+    def counters(now: datetime) -> tuple[float, float, float]:
+        clock.move_to(now)
+        for site in world.sites.values():
+            site.catch_up()
+        return (
+            sum(meter.import_kwh for meter in meters),
+            sum(meter.export_kwh for meter in meters),
+            sum(storage.import_kwh - storage.export_kwh for storage in storages),
+        )
+
+    before_kwh = np.array([storage.energy_kwh for storage in storages], dtype=float)
+    counted = [counters(script.start + SLOT * slot) for slot in range(script.slots + 1)]
+    drawn, fed, stored = np.diff(counted, axis=0).T
+    change_kwh = np.array([storage.energy_kwh for storage in storages], dtype=float) - before_kwh
+    return Flows(drawn, fed, stored / SLOT_HOURS, np.zeros(len(storages)), change_kwh)

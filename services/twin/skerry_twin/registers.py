@@ -1,0 +1,111 @@
+"""A simulated device's SunSpec registers."""
+
+import math
+from collections.abc import Mapping
+from datetime import timedelta
+
+from skerry_domain.devices import Measurement
+from skerry_runtime import sunspec
+from skerry_runtime.sunspec import COMMON, CONTROLS, INVERTER, METER, RATINGS, STORAGE, layout
+from skerry_twin.physics import SimulatedDevice, SimulatedPv, SimulatedStorage
+
+BASE = sunspec.BASE_ADDRESSES[0]
+
+
+def _scale(largest: float) -> int:
+    """The finest scale factor, from 0 up, under which a value fits a signed register."""
+    return max(math.ceil(math.log10(max(abs(largest), 1) / 32_000)), 0)
+
+
+class Registers:
+    def __init__(self, device: SimulatedDevice, serial: str) -> None:
+        self.device, self.writes = device, 0
+        self._blocks: dict[int, list[int]] = {}
+        self._set(COMMON, {"Mn": "Skerry", "Md": type(device).__name__, "SN": serial})
+        if isinstance(device, SimulatedPv):
+            self._add_inverter(device.spec.peak_kw, "WMaxLimPct", {"WMaxLimPct_SF": -2})
+        elif isinstance(device, SimulatedStorage):
+            spec = device.spec
+            rating_kw = max(spec.max_charge_kw, spec.max_discharge_kw)
+            self._add_inverter(rating_kw, "WSet", {"WSet_SF": 0, "WSetMod": 0})
+            capacity_wh = spec.capacity_kwh * 1000
+            self._set(STORAGE, {"WH_SF": _scale(capacity_wh), "Pct_SF": -2, "WHRtg": capacity_wh})
+        else:
+            self._set(METER, {"TotWh_SF": 0})
+        self._offsets, self.size = {}, len(sunspec.MARKER)
+        for model, block in self._blocks.items():
+            self._offsets[model] = self.size
+            self.size += len(block)
+        self.size += 2
+        self._shown: Measurement | None = None
+
+    def _set(self, model: int, values: Mapping[str, float | str]) -> None:
+        if model not in self._blocks:
+            self._blocks[model] = layout(model).blank()
+        layout(model).write(self._blocks[model], values)
+
+    def _add_inverter(self, rating_kw: float, function: str, settings: dict[str, float]) -> None:
+        self._function, self._rating_w = function, rating_kw * 1000
+        self._set(INVERTER, {"ACType": 0, "St": 1, "InvSt": 3, "ConnSt": 1, "TotWh_SF": 0})
+        watts = self._rating_w
+        self._set(RATINGS, {"W_SF": _scale(watts), "WMaxRtg": watts, "WMax": watts})
+        switches = {f"{function}{suffix}": 0 for suffix in ("", "Ena", "EnaRvrt", "RvrtTms")}
+        self._set(CONTROLS, settings | switches)
+
+    def control(self, name: str) -> float | None:
+        return layout(CONTROLS).read(self._blocks[CONTROLS], name)
+
+    def image(self) -> list[int]:
+        """Every register from the base address on, as of now."""
+        seen = self.device.measure()
+        if seen != self._shown:
+            self._show(seen)
+        if CONTROLS in self._blocks and self.device.commanded_kw is None:
+            self._set(CONTROLS, {f"{self._function}Ena": 0})
+        image = sunspec.MARKER.copy()
+        for block in self._blocks.values():
+            image += block
+        return [*image, sunspec.END_OF_MODELS, 0]
+
+    def _show(self, seen: Measurement) -> None:
+        self._shown, watts = seen, seen.power_kw * 1000
+        drawn, fed = self.device.import_kwh * 1000, self.device.export_kwh * 1000
+        # The scale factor follows the value, as it does on some real devices.
+        scale = {"W_SF": _scale(watts)}
+        if METER in self._blocks:
+            self._set(METER, scale | {"W": watts, "TotWhImp": drawn, "TotWhExp": fed})
+        else:
+            self._set(INVERTER, scale | {"W": -watts, "TotWhAbs": drawn, "TotWhInj": fed})
+        if isinstance(self.device, SimulatedStorage):
+            energy_kwh = min(self.device.energy_kwh, self.device.spec.capacity_kwh)
+            percent = 100 * energy_kwh / self.device.spec.capacity_kwh
+            self._set(STORAGE, {"WHAvail": energy_kwh * 1000, "SoC": percent})
+
+    def write(self, address: int, values: list[int]) -> bool:
+        """False if any of the registers cannot be written."""
+        if CONTROLS not in self._blocks:
+            return False
+        first, function = address - BASE - self._offsets[CONTROLS], self._function
+        points = layout(CONTROLS).points
+        names = [name for name in points if name.startswith(function) and points[name].writable]
+        touched = {
+            points[name].offset + place: name
+            for name in names
+            for place in range(points[name].size)
+            if first <= points[name].offset + place < first + len(values)
+        }
+        if len(touched) != len(values):
+            return False
+        self._blocks[CONTROLS][first : first + len(values)] = values
+        self.writes += 1
+        lasting = timedelta(seconds=self.control(f"{function}RvrtTms") or 0)
+        self.device.command(self._commanded_kw(), lasting)
+        return True
+
+    def _commanded_kw(self) -> float | None:
+        if self.control(f"{self._function}Ena") != 1:
+            return None
+        if self._function == "WSet" and self.control("WSetMod") == sunspec.WATTS:
+            return -(self.control("WSet") or 0) / 1000
+        percent = self.control("WSetPct" if self._function == "WSet" else "WMaxLimPct")
+        return -(percent or 0) / 100 * self._rating_w / 1000

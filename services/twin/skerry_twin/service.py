@@ -1,0 +1,80 @@
+"""Wires the twin: simulated SunSpec devices at the Modbus addresses that a portfolio gives."""
+
+import threading
+from pathlib import Path
+
+from pydantic_settings import SettingsConfigDict
+
+from skerry_domain.errors import NotFoundError
+from skerry_domain.portfolio import Portfolio
+from skerry_domain.readings import GRID_METER
+from skerry_runtime.clock import Stage, Timer
+from skerry_runtime.service import Context, Service
+from skerry_runtime.settings import EnvironmentSettings
+from skerry_runtime.stubs.twin.v1 import twin_pb2 as pb
+from skerry_runtime.yaml_files import parse_yaml, read_utf8
+from skerry_twin.homes import Profiles, RecordedHomes
+from skerry_twin.modbus_servers import serving
+from skerry_twin.registers import Registers
+from skerry_twin.synthetic import SyntheticHomes
+from skerry_twin.world import World, WorldState
+
+
+class TwinSettings(EnvironmentSettings):
+    model_config = SettingsConfigDict(env_prefix="SKERRY_TWIN_")
+
+    portfolio_file: Path
+    homes_file: Path | None = None
+
+
+def build(context: Context) -> Service:
+    settings = TwinSettings.load()
+    portfolio = parse_yaml(read_utf8(settings.portfolio_file), settings.portfolio_file, Portfolio)
+    profiles: Profiles = (
+        RecordedHomes.load(settings.homes_file)
+        if settings.homes_file
+        else SyntheticHomes(portfolio)
+    )
+    world, lock = World(portfolio, profiles, context.clock), threading.Lock()
+    if kept := context.store.get(WorldState, portfolio.community):
+        world.resume(kept)
+    registers = {key: Registers(device, "/".join(key)) for key, device in world.devices.items()}
+    addresses = {
+        address: registers[site.id, meter]
+        for site in portfolio.sites
+        for meter, address in [(GRID_METER, site.meter), *((a.id, a.modbus) for a in site.assets)]
+        if address is not None
+    }
+
+    def keep() -> None:
+        with lock:
+            context.store.put(portfolio.community, world.state())
+
+    def list_devices(request: pb.ListDevicesRequest) -> pb.ListDevicesResponse:
+        if request.community != portfolio.community:
+            raise NotFoundError(f"{request.community!r} is not simulated here")
+        with lock:
+            return pb.ListDevicesResponse(
+                devices=[
+                    _describe(*key, of) for key, of in registers.items() if key[1] != GRID_METER
+                ]
+            )
+
+    return Service(
+        timers=[Timer("keep", context.settings.cycle, Stage.DECIDE, keep)],
+        rpcs={pb.ListDevicesRequest: list_devices},
+        resources=[serving(addresses, lock)],
+    )
+
+
+def _describe(site: str, asset: str, registers: Registers) -> pb.Device:
+    registers.image()
+    seen = registers.device.measure()
+    return pb.Device(
+        site=site,
+        asset=asset,
+        modbus_writes=registers.writes,
+        power_kw=seen.power_kw,
+        energy_kwh=seen.energy_kwh,
+        w_set=registers.control("WSet") if registers.control("WSetEna") == 1 else None,
+    )

@@ -1,0 +1,113 @@
+"""Splits requests on the summed draw of many sites into an envelope for each site.
+
+It first foresees what the boxes would do by their bands alone. Where that breaks a request, the
+cheapest storages move first, and PV is curtailed last. The room that is left under the request is
+shared evenly, so the envelopes add up to it and each box can keep its part by itself.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from skerry_domain.allocation import split_by_merit
+from skerry_domain.arrays import Floats, Ints
+from skerry_domain.fleet import Fleet
+from skerry_domain.site_control import choose_power_kw
+from skerry_runtime.events import FlexibilityRequest
+
+# By rank: a later request only chooses inside the envelopes of the earlier ones.
+REASONS = ("dso", "section_limit", "balance", "schedule", "self_consumption")
+
+# Covers the boxes' write deadband and the meters' resolution.
+_DSO_MARGIN_KW_PER_SITE = 0.015
+_PV_COST_PER_MWH = 1e9
+
+
+@dataclass(frozen=True)
+class Situation:
+    """One quarter-hour as vess expects it."""
+
+    rest_kw: Floats  # [sites], the draw without storages
+    pv_kw: Floats  # [sites], generation that can be curtailed
+    curtail_below_kw: Floats  # [sites], -inf where the plan curtails nothing
+    band_kw: tuple[Floats, Floats]  # [storages]
+    possible_kw: tuple[Floats, Floats]
+    value_per_mwh: Floats  # [storages], of stored energy
+
+
+class Split:
+    def __init__(self, fleet: Fleet, situation: Situation) -> None:
+        self._fleet, self._situation = fleet, situation
+        self.low_kw, self.high_kw = fleet.min_draw_kw.copy(), fleet.max_draw_kw.copy()
+        self.rank = np.full(len(fleet.site_ids), len(REASONS))
+        self.power_kw = choose_power_kw(
+            situation.rest_kw,
+            (self.low_kw, self.high_kw),
+            situation.band_kw,
+            situation.possible_kw,
+            fleet.storage_site,
+            fleet.storage_rank,
+        )
+        self.draw_kw = situation.rest_kw + fleet.sum_by_site(self.power_kw)
+        floor_kw = np.maximum(self.low_kw, situation.curtail_below_kw)
+        self._curtailed_kw = np.clip(floor_kw - self.draw_kw, 0, situation.pv_kw)
+        self.draw_kw += self._curtailed_kw
+        self.unmet_kw = 0.0
+
+    def meet(self, requests: Sequence[FlexibilityRequest]) -> None:
+        def order(request: FlexibilityRequest) -> tuple[int, int]:
+            return REASONS.index(request.reason), len(self._fleet.sites_in(request.section))
+
+        for request in sorted(requests, key=order):
+            if len(sites := self._fleet.sites_in(request.section)):
+                self._meet(request, sites)
+
+    def _meet(self, request: FlexibilityRequest, sites: Ints) -> None:
+        low, high = request.bounds_kw
+        if request.reason == "dso":
+            margin_kw = min(_DSO_MARGIN_KW_PER_SITE * len(sites), (high - low) / 2)
+            low, high = low + margin_kw, high - margin_kw
+        total_kw = float(self.draw_kw[sites].sum())
+        if change_kw := min(max(total_kw, low), high) - total_kw:
+            self._move(sites, change_kw)
+            total_kw = float(self.draw_kw[sites].sum())
+            self.unmet_kw += max(
+                total_kw - request.bounds_kw[1], request.bounds_kw[0] - total_kw, 0
+            )
+        if change_kw or request.reason != "section_limit":
+            self.rank[sites] = np.minimum(self.rank[sites], REASONS.index(request.reason))
+        # A shortfall is shared as room is, so that a box that finds more to give will give it.
+        inside = self.low_kw[sites], self.high_kw[sites]
+        self.low_kw[sites] = np.clip(self.draw_kw[sites] + (low - total_kw) / len(sites), *inside)
+        self.high_kw[sites] = np.clip(self.draw_kw[sites] + (high - total_kw) / len(sites), *inside)
+
+    def _move(self, sites: Ints, change_kw: float) -> None:
+        fleet, situation, specs = self._fleet, self._situation, self._fleet.storages
+        site_room_kw = np.zeros(len(fleet.site_ids))
+        if change_kw > 0:
+            site_room_kw[sites] = np.maximum(self.high_kw - self.draw_kw, 0)[sites]
+            room_kw = situation.possible_kw[1] - self.power_kw
+            cost = -situation.value_per_mwh * specs.charge_efficiency
+            pv_room_kw, pv_cost = situation.pv_kw - self._curtailed_kw, _PV_COST_PER_MWH
+        else:
+            site_room_kw[sites] = np.maximum(self.draw_kw - self.low_kw, 0)[sites]
+            room_kw = self.power_kw - situation.possible_kw[0]
+            cost = situation.value_per_mwh / specs.discharge_efficiency + specs.wear_per_mwh
+            # A box curtails by plan before it lets its draw fall, so that PV is not counted on.
+            pv_room_kw, pv_cost = np.zeros_like(site_room_kw), 0
+        room_kw = np.maximum(room_kw, 0)
+        offered_kw = fleet.sum_by_site(room_kw)
+        usable_kw = np.minimum(offered_kw, site_room_kw)
+        room_kw *= (usable_kw / np.where(offered_kw > 0, offered_kw, 1))[fleet.storage_site]
+        pv_room_kw = np.clip(site_room_kw - usable_kw, 0, pv_room_kw)
+        shares_kw = np.sign(change_kw) * split_by_merit(
+            abs(change_kw),
+            np.concatenate([room_kw, pv_room_kw]),
+            # Costs that differ by noise count as equal, so that like storages share the work.
+            np.concatenate([np.round(cost), np.full(len(pv_room_kw), pv_cost)]),
+        )
+        moved_kw, curtailed_kw = shares_kw[: len(room_kw)], shares_kw[len(room_kw) :]
+        self.power_kw += moved_kw
+        self._curtailed_kw += curtailed_kw
+        self.draw_kw += fleet.sum_by_site(moved_kw) + curtailed_kw
