@@ -1,9 +1,15 @@
 """The `skerry` command. Command modules import their heavy parts only when they run."""
 
+import signal
 import sys
 
 import typer
 
+from skerry_cli.commands.demo import demo
+from skerry_cli.commands.plant import init, token, up
+from skerry_cli.commands.read import read
+from skerry_cli.commands.serve import edge, serve
+from skerry_cli.commands.simulate import simulate
 from skerry_cli.output import messages, print_json
 from skerry_domain.errors import BadInputError, SkerryError
 
@@ -15,9 +21,18 @@ def skerry() -> None:
     """Skerry, an open virtual power plant."""
 
 
+for command in (demo, init, up, token, serve, edge, simulate, read):
+    app.command()(command)
+
+
 def main() -> None:
+    # These unwind as Ctrl-C does, so that whatever was started is stopped.
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, signal.default_int_handler)
+    if signal.getsignal(signal.SIGHUP) is not signal.SIG_IGN:
+        signal.signal(signal.SIGHUP, signal.default_int_handler)
     try:
-        app()
+        app(prog_name="skerry")
     except SkerryError as error:
         messages.print(f"error: {error}")
         if "--json" in sys.argv:

@@ -80,4 +80,4 @@ class Settings(EnvironmentSettings):
         return timedelta(seconds=self.cycle_seconds)
 
     def address_of(self, service: str) -> str:
-        return self.peers.get(service, f"127.0.0.1:{grpc_port_of(service)}")
+        return self.peers.get(service) or f"127.0.0.1:{grpc_port_of(service)}"

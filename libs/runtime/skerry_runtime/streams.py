@@ -5,6 +5,7 @@ import logging
 import tempfile
 import threading
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 import faust
@@ -65,6 +66,12 @@ class FaustStreams(threading.Thread):
         for subscription in self._streams:
             self._add_agent(app, subscription)
         await app.start()
+        # Faust has no setting for this wait. It matters only to the in-memory broker.
+        with suppress(AttributeError):
+            consumer: Any = app.consumer
+            consumer._thread._consumer._fetcher._fetch_max_wait_ms = (
+                self._settings.kafka_fetch_wait_ms
+            )
         while not (self._stopping.is_set() or app.crashed):
             await asyncio.sleep(0.1)
         await asyncio.wait_for(app.stop(), _STOP_SECONDS)

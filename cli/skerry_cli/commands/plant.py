@@ -1,0 +1,61 @@
+"""`skerry init`, `skerry up` and `skerry token`"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from skerry_cli.commands.options import DataFolder, FirstPort
+from skerry_cli.output import JsonFlag, print_json, results
+from skerry_domain.errors import BadInputError
+
+_TEMPLATE = Path(__file__).parent.with_name("portfolio.yaml")
+
+
+def init(
+    portfolio: Annotated[Path, typer.Argument(help="The file to write.")] = Path("portfolio.yaml"),
+    as_json: JsonFlag = False,
+) -> None:
+    """Write a commented portfolio to start from."""
+    try:
+        with portfolio.open("xb") as file:
+            file.write(_TEMPLATE.read_bytes())
+    except FileExistsError:
+        raise BadInputError(f"{portfolio} exists; name another file") from None
+    except OSError as error:
+        raise BadInputError(f"{portfolio}: {error.strerror}") from None
+    if as_json:
+        print_json({"portfolio": str(portfolio)})
+    else:
+        results.print(f"Wrote {portfolio}. Edit it, then run: skerry up {portfolio}")
+
+
+def up(
+    portfolio: Annotated[Path, typer.Argument(help="As `skerry init` writes it.")] = Path(
+        "portfolio.yaml"
+    ),
+    data_dir: DataFolder = None,
+    port: FirstPort = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Run a portfolio on this machine in real time, until Ctrl-C. Its data is kept."""
+    from skerry_cli.portfolio_file import read_portfolio
+
+    content = read_portfolio(portfolio)
+    from skerry_cli.real_time import run_in_real_time
+
+    run_in_real_time(content, data_dir, port, as_json=as_json)
+
+
+def token(
+    client: Annotated[
+        str | None, typer.Argument(help="Of a local plant: viewer (the default), operator or dso.")
+    ] = None,
+    data_dir: DataFolder = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Get a token for gRPC calls and the console."""
+    from skerry_cli.connection import connect
+
+    issued = connect(data_dir, client, "viewer").client.token()
+    print_json({"token": issued}) if as_json else results.print(issued)

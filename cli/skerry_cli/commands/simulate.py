@@ -1,0 +1,48 @@
+"""`skerry simulate`"""
+
+from datetime import datetime
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from skerry_cli.commands.options import PricesFile, ReportFile, day_option
+from skerry_cli.output import JsonFlag, print_json
+from skerry_cli.readers.hints import Hints, with_hints
+
+_SCENARIO_SUFFIXES = (".yaml", ".yml", ".json")
+
+
+@with_hints
+def simulate(
+    scenario: Annotated[
+        Path, typer.Argument(help="A scenario in YAML, or just a file of readings.")
+    ],
+    prices: PricesFile = None,
+    day: Annotated[datetime | None, day_option("The first local day.", "--day", "--start")] = None,
+    days: Annotated[int | None, typer.Option(help="How many days to run.")] = None,
+    report: ReportFile = Path("skerry-simulation.html"),
+    as_json: JsonFlag = False,
+    *,
+    hints: Hints,
+    prices_hints: Hints,
+) -> None:
+    """Replay days or a year without Kafka, with no control, with forecasts and with foresight."""
+    from skerry_cli.comparison import compare
+    from skerry_cli.portfolio_file import read_model
+    from skerry_cli.reports.pages import require_writable, write_simulation_report
+    from skerry_cli.reports.summaries import print_summary, simulation_figures, simulation_rows
+    from skerry_cli.scenarios.model import Scenario, with_flags
+    from skerry_cli.scenarios.scripting import write_script
+
+    given = Scenario(readings=scenario)
+    if scenario.suffix.lower() in _SCENARIO_SUFFIXES:
+        given = read_model(scenario, Scenario).beside(scenario)
+    given = with_flags(given, prices=prices, start=day and day.date(), days=days)
+    script = write_script(given, hints, prices_hints)
+    require_writable(report)
+    comparison = compare(script)
+    figures = simulation_figures(script, comparison)
+    write_simulation_report(report, script, figures, comparison)
+    figures["report"] = str(report)
+    print_json(figures) if as_json else print_summary(figures, simulation_rows(figures))

@@ -1,0 +1,34 @@
+"""How a command reaches a running system."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+from skerry_cli.stack.access import Access
+from skerry_domain.errors import BadInputError
+from skerry_runtime.rpc import Channels, Client
+from skerry_runtime.settings import Settings
+
+
+class Connection(NamedTuple):
+    client: Client
+    # Known only of a local plant.
+    community: str | None
+
+
+def connect(data_dir: Path | None, client: str | None, usual_client: str) -> Connection:
+    """With the identity in the settings, or else one from a local plant's data."""
+    settings = Settings.load()
+    name = client or settings.client_id or usual_client
+    if settings.client_secret is not None and data_dir is None:
+        secret = settings.client_secret.get_secret_value()
+        return Connection(Client(Channels(settings), name, secret), None)
+    folder = data_dir or settings.data_dir
+    if (access := Access.load(folder)) is None:
+        raise BadInputError(
+            f"no plant keeps its data in {folder}; give --data-dir, "
+            "or set SKERRY_CLIENT_ID, SKERRY_CLIENT_SECRET and SKERRY_PEERS"
+        )
+    if name not in access.secrets:
+        raise BadInputError(f"{name!r} is no client; choose from {', '.join(access.secrets)}")
+    channels = Channels(settings.model_copy(update={"peers": access.peers}))
+    return Connection(Client(channels, name, access.secrets[name]), access.community)

@@ -1,0 +1,115 @@
+"""A run's figures, for `--json` and for the terminal."""
+
+from typing import TYPE_CHECKING, Any
+
+from skerry_cli.output import results
+from skerry_domain.fleet import Fleet
+from skerry_domain.slots import SLOT, stamp
+from skerry_twin.outcome import Flows, Outcome
+from skerry_twin.script import Script
+
+if TYPE_CHECKING:
+    from skerry_cli.comparison import Comparison
+    from skerry_cli.live_run import LiveOutcome
+
+Figures = dict[str, Any]
+
+_MOST_BILLS = 20
+
+
+def _shared(script: Script, outcome: Outcome, uncontrolled: Flows) -> Figures:
+    portfolio = script.portfolio
+    return {
+        "community": portfolio.community,
+        "sites": len(portfolio.sites),
+        "timezone": portfolio.timezone,
+        "start": stamp(script.start),
+        "end": stamp(script.end),
+        "currency": portfolio.tariff.currency,
+        "cost": round(outcome.cost, 4),
+        "cost_uncontrolled": round(uncontrolled.cost(Fleet(portfolio), outcome.prices_per_mwh), 4),
+        "stored_change_kwh": round(float(outcome.flows.stored_change_kwh.sum()), 3),
+        "dso_ordered_kwh": round(outcome.ordered_kwh, 3),
+        "dso_delivered_kwh": round(outcome.delivered_kwh, 3),
+        "bills": [{"member": bill.member, "amount": float(bill.amount)} for bill in outcome.bills],
+        "notes": list(script.notes),
+    }
+
+
+def demo_figures(script: Script, broker: str, live: "LiveOutcome", uncontrolled: Flows) -> Figures:
+    return {
+        "broker": broker,
+        "day": str(script.start.astimezone(script.portfolio.zone).date()),
+        "readings_sent": live.readings_sent,
+        "readings_stored": live.readings_stored,
+        "modbus_writes": live.modbus_writes,
+        "deviations": live.deviations,
+        "dead_letters": live.dead_letters,
+    } | _shared(script, live.outcome, uncontrolled)
+
+
+def simulation_figures(script: Script, comparison: "Comparison") -> Figures:
+    forecast, zone = comparison.forecast, script.portfolio.zone
+    figures = _shared(script, forecast, comparison.uncontrolled)
+    best = round(comparison.foresight.cost(Fleet(script.portfolio), forecast.prices_per_mwh), 4)
+    saved, most = (figures["cost_uncontrolled"] - cost for cost in (figures["cost"], best))
+    return figures | {
+        "first_day": str(script.start.astimezone(zone).date()),
+        "last_day": str((script.end - SLOT).astimezone(zone).date()),
+        "cost_perfect_foresight": best,
+        "share_of_perfect_saving": round(saved / most, 4) if most > 0 else None,
+    }
+
+
+def demo_rows(figures: Figures) -> list[tuple[str, str]]:
+    return [
+        ("Broker", "Apache Kafka" if figures["broker"] == "kafka" else "in-memory"),
+        ("Readings", f"{figures['readings_sent']:,} sent, {figures['readings_stored']:,} stored"),
+        ("Modbus writes", f"{figures['modbus_writes']:,}"),
+        *([("Dead letters", str(figures["dead_letters"]))] if figures["dead_letters"] else []),
+        *_outcome_rows(figures),
+    ]
+
+
+def simulation_rows(figures: Figures) -> list[tuple[str, str]]:
+    share = figures["share_of_perfect_saving"]
+    return [
+        *_outcome_rows(figures),
+        ("Cost with perfect foresight", _money(figures, "cost_perfect_foresight")),
+        (
+            "Share of that saving earned",
+            "there is none to earn" if share is None else f"{share:.1%}",
+        ),
+    ]
+
+
+def _outcome_rows(figures: Figures) -> list[tuple[str, str]]:
+    ordered, delivered = figures["dso_ordered_kwh"], figures["dso_delivered_kwh"]
+    light = "Red light", f"{delivered:,.2f} of {ordered:,.2f} kWh delivered"
+    return [
+        *([light] if ordered else []),
+        ("Cost without control", _money(figures, "cost_uncontrolled")),
+        ("Cost with forecasts", _money(figures, "cost")),
+    ]
+
+
+def _money(figures: Figures, name: str) -> str:
+    return f"{figures[name]:,.2f} {figures['currency']}"
+
+
+def heading(figures: Figures) -> str:
+    days = figures.get("day") or f"{figures['first_day']} to {figures['last_day']}"
+    return f"{figures['community']}: {figures['sites']} sites, {days} ({figures['timezone']})"
+
+
+def print_summary(figures: Figures, rows: list[tuple[str, str]]) -> None:
+    bills = [(bill["member"], f"{bill['amount']:>10,.2f}") for bill in figures["bills"]]
+    if len(bills) > _MOST_BILLS:
+        bills[_MOST_BILLS:] = [(f"and {len(bills) - _MOST_BILLS} more", "")]
+    results.print("\n".join(["", heading(figures), *figures["notes"], ""]))
+    for label, value in rows:
+        results.print(f"  {label:<29}{value}")
+    results.print(f"\nBills in {figures['currency']}; a negative one is paid to the member")
+    for member, amount in bills:
+        results.print(f"  {member:<24}{amount}")
+    results.print(f"\nReport: {figures['report']}")

@@ -1,0 +1,85 @@
+"""A scenario file. docs/simulation.md has the format."""
+
+from datetime import date
+from pathlib import Path
+from typing import Annotated, Self
+
+from pydantic import Field, ValidationError, model_validator
+
+from skerry_domain.assets import Battery
+from skerry_domain.errors import BadInputError
+from skerry_domain.fields import FieldError, Model, Name, Positive
+from skerry_domain.lights import Colour
+from skerry_domain.portfolio import MAX_SITES, Planning, ZoneName
+from skerry_domain.tariff import ClockTime, Tariff
+
+MAX_DAYS = 399
+
+Day = Annotated[date, Field(ge=date(1971, 1, 1), le=date(2200, 1, 1))]
+
+
+class HomeBattery(Battery):
+    """A battery that need not state its kind."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _with_kind(cls, given: object) -> object:
+        return {"kind": "battery"} | given if isinstance(given, dict) else given
+
+
+class ScriptedLight(Model):
+    """Local times. Without a day it comes every day."""
+
+    colour: Colour
+    start: ClockTime
+    end: ClockTime
+    amount_kw: Positive
+    section: Name | None = None
+    day: Day | None = None
+    notice_minutes: Annotated[int, Field(ge=0, le=7 * 24 * 60, multiple_of=15)] = 60
+
+
+class Scenario(Model):
+    readings: Path | None = None
+    prices: Path | None = None
+    portfolio: Path | None = None
+    start: Day | None = None
+    days: Annotated[int, Field(ge=1, le=MAX_DAYS)] | None = None
+    lights: tuple[ScriptedLight, ...] = ()
+
+    # These make up the community when there is no portfolio.
+    homes: Annotated[int, Field(ge=1, le=MAX_SITES)] = 12
+    timezone: ZoneName | None = None
+    battery: HomeBattery = HomeBattery(
+        kind="battery", capacity_kwh=10, max_charge_kw=5, max_discharge_kw=5
+    )
+    tariff: Tariff | None = None
+    planning: Planning = Planning()
+
+    @model_validator(mode="after")
+    def _nothing_is_said_twice(self) -> Self:
+        for name in ("homes", "timezone", "battery", "tariff", "planning"):
+            if self.portfolio and name in self.model_fields_set:
+                raise FieldError((name,), "belongs in the portfolio, when there is one")
+        if self.readings and "homes" in self.model_fields_set:
+            raise FieldError(("homes",), "counts synthetic homes, and so does not go with readings")
+        return self
+
+    def beside(self, file: Path) -> Self:
+        """With its paths taken from the folder of the scenario's file."""
+        paths = {name: getattr(self, name) for name in ("readings", "prices", "portfolio")}
+        return self.model_copy(
+            update={name: file.parent / path for name, path in paths.items() if path}
+        )
+
+
+def with_flags(scenario: Scenario, **flags: object) -> Scenario:
+    """A flag that was given replaces the scenario's own value."""
+    given = {name: value for name, value in flags.items() if value is not None}
+    try:
+        return Scenario.model_validate(scenario.model_dump(exclude_unset=True) | given)
+    except ValidationError as error:
+        fault = error.errors()[0]
+        cause = fault.get("ctx", {}).get("error", fault["msg"])
+        path = (*fault["loc"], *(cause.path if isinstance(cause, FieldError) else ()))
+        raise BadInputError(f"--{'day' if path[-1] == 'start' else path[-1]}: {cause}") from None

@@ -1,0 +1,154 @@
+"""Builds a run's script from a scenario."""
+
+from dataclasses import replace
+from datetime import date, datetime, timedelta
+from pathlib import Path
+
+import numpy as np
+from pydantic import ValidationError
+
+from skerry_cli.portfolio_file import read_portfolio
+from skerry_cli.readers.hints import Hints
+from skerry_cli.readers.homes import Homes, read_homes
+from skerry_cli.readers.prices import Prices, read_prices
+from skerry_cli.scenarios import communities
+from skerry_cli.scenarios.model import MAX_DAYS, Scenario
+from skerry_cli.scenarios.recordings import choose_days, market_prices, recorded
+from skerry_domain.errors import BadInputError
+from skerry_domain.fields import check_name
+from skerry_domain.portfolio import MAX_SITES, Portfolio
+from skerry_domain.slots import (
+    DAY,
+    SLOT,
+    SLOT_HOURS,
+    day_bounds,
+    local_time,
+    parse_zone,
+    slots_between,
+)
+from skerry_domain.tariff import Dynamic, Tariff
+from skerry_twin.homes import RecordedHomes
+from skerry_twin.script import History, Order, Script
+from skerry_twin.synthetic import SyntheticHomes
+
+SYNTHETIC_HISTORY = 28 * DAY
+# Perfect foresight looks this far past the end.
+_LOOKAHEAD = 3 * DAY
+_SYNTHETIC_DAY = date(2025, 5, 14)
+
+
+def write_script(scenario: Scenario, hints: Hints, prices_hints: Hints) -> Script:
+    portfolio = read_portfolio(scenario.portfolio) if scenario.portfolio else None
+    timezone = portfolio.timezone if portfolio else hints.timezone or scenario.timezone
+    if timezone is not None:
+        try:
+            parse_zone(timezone)
+        except ValueError as error:
+            raise BadInputError(f"--timezone: {error}") from None
+    hints = replace(hints, timezone=hints.timezone or timezone)
+    homes = read_homes(scenario.readings, hints) if scenario.readings else None
+    prices = read_prices(scenario.prices, prices_hints) if scenario.prices else None
+    notes = [*(homes.notes if homes else ()), *(prices.notes if prices else ())]
+    tariff = _tariff(portfolio.tariff if portfolio else scenario.tariff, prices, scenario.prices)
+    if portfolio is None:
+        if homes is not None and timezone is None:
+            timezone, remark = communities.zone_of(homes)
+            notes += [remark] if remark else []
+        portfolio = _stand_in(scenario, homes, timezone or communities.SYNTHETIC_ZONE, tariff)
+
+    if homes is not None and scenario.readings is not None:
+        first, days = choose_days(homes, scenario, portfolio.zone)
+        start, end = _span(portfolio, first, days)
+        world, history, remarks = recorded(
+            homes, scenario.readings, portfolio, start, end, _LOOKAHEAD
+        )
+        notes += remarks
+    else:
+        first, days = scenario.start or _first_priced_day(prices, portfolio), scenario.days or 7
+        start, end = _span(portfolio, first, days)
+        world = RecordedHomes(
+            start,
+            *SyntheticHomes(portfolio).power_kw(start, slots_between(start, end + _LOOKAHEAD)),
+        )
+        history = synthetic_history(portfolio, start)
+        notes.insert(0, "The homes' load and PV are synthetic.")
+    market = None
+    if prices is not None and scenario.prices is not None:
+        market, remarks = market_prices(prices, scenario.prices, start, end)
+        notes += remarks
+    orders = _orders(scenario, portfolio, first, days, start, end)
+    return Script(portfolio, start, end, world, history, market, orders, tuple(notes))
+
+
+def synthetic_history(portfolio: Portfolio, end: datetime) -> History:
+    start = end - SYNTHETIC_HISTORY
+    power_kw = SyntheticHomes(portfolio).power_kw(start, SYNTHETIC_HISTORY // SLOT)
+    return History(start, *np.round(np.multiply(power_kw, SLOT_HOURS), 4))
+
+
+def _span(portfolio: Portfolio, first: date, days: int) -> tuple[datetime, datetime]:
+    if days > MAX_DAYS:
+        raise BadInputError(f"a run lasts at most {MAX_DAYS} days, not {days}; set --days")
+    return day_bounds(first, portfolio.zone)[0], day_bounds(first + DAY * days, portfolio.zone)[0]
+
+
+def _first_priced_day(prices: Prices | None, portfolio: Portfolio) -> date:
+    if prices is None:
+        return _SYNTHETIC_DAY
+    return (prices.start - SLOT).astimezone(portfolio.zone).date() + DAY
+
+
+def _tariff(given: Tariff | None, prices: Prices | None, path: Path | None) -> Tariff:
+    if prices is None:
+        if isinstance(given, Dynamic):
+            raise BadInputError("a dynamic tariff needs a file of prices; give --prices")
+        return given or communities.TIME_OF_USE
+    if given is None:
+        # ISO 4217 keeps XXX for amounts without a currency.
+        return Dynamic(kind="dynamic", currency=prices.currency or "XXX")
+    if not isinstance(given, Dynamic):
+        raise BadInputError(f"{path}: market prices need a tariff of kind dynamic")
+    if prices.currency not in (None, given.currency):
+        raise BadInputError(
+            f"{path}: prices are in {prices.currency}, the tariff in {given.currency}"
+        )
+    return given
+
+
+def _stand_in(scenario: Scenario, homes: Homes | None, timezone: str, tariff: Tariff) -> Portfolio:
+    if homes is None:
+        peaks_kw = communities.synthetic_peaks_kw(scenario.homes)
+        return communities.community("synthetic", scenario, timezone, tariff, peaks_kw)
+    if len(homes.sites) > MAX_SITES:
+        raise BadInputError(f"{scenario.readings}: a community has at most {MAX_SITES} sites")
+    for site in homes.sites:
+        try:
+            check_name(site)
+        except ValueError as error:
+            raise BadInputError(f"{scenario.readings}: the site {site[:60]!r} {error}") from None
+    try:
+        peaks_kw = communities.recorded_peaks_kw(homes)
+        return communities.community("homes", scenario, timezone, tariff, peaks_kw)
+    except ValidationError as error:
+        raise BadInputError(f"{scenario.readings}: {error.errors()[0]['msg']}") from None
+
+
+def _orders(
+    scenario: Scenario, portfolio: Portfolio, first: date, days: int, start: datetime, end: datetime
+) -> tuple[Order, ...]:
+    orders, sections = [], [section.id for section in portfolio.sections]
+    for index, light in enumerate(scenario.lights):
+        section = light.section or sections[0]
+        if section not in sections or (light.section is None and len(sections) > 1):
+            raise BadInputError(f"lights[{index}].section must be one of {', '.join(sections)}")
+        if light.day and not first <= light.day < first + DAY * days:
+            raise BadInputError(f"lights[{index}].day is outside the run")
+        for day in [light.day] if light.day else [first + DAY * n for n in range(days)]:
+            begins = local_time(day, light.start, portfolio.zone)
+            last_day = day + DAY * (light.end <= light.start)
+            ends = min(local_time(last_day, light.end, portfolio.zone), end)
+            sent_at = max(begins - timedelta(minutes=light.notice_minutes), start)
+            # A light may fall wholly in the hour that clocks skip.
+            if begins < ends:
+                orders.append(Order(sent_at, section, light.colour, begins, ends, light.amount_kw))
+    return tuple(orders)

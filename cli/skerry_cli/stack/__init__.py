@@ -1,0 +1,1 @@
+"""The whole plant on one machine: broker, database, services and boxes."""
