@@ -2,10 +2,11 @@
 
 import io
 import lzma
+import re
 import zipfile
 import zlib
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import PurePosixPath
 
 from skerry_cli.readers.limits import MAX_ARCHIVE_DEPTH, MAX_WORKBOOK_BYTES, MAX_ZIP_MEMBERS
@@ -20,10 +21,15 @@ _ZIP_FAULTS = (
 
 @dataclass(frozen=True)
 class File:
-    name: str
+    name: str  # for messages, with the archives that hold it
+    file_name: str
     content: bytes
     is_member: bool = False
     is_workbook: bool = False
+
+    @property
+    def stem(self) -> str:
+        return re.sub(r"(\.[A-Za-z]{2,4})+$", "", self.file_name)
 
 
 class Unpacker:
@@ -43,7 +49,7 @@ class Unpacker:
         elif file.content.startswith(GZIP_MARK):
             content = gunzip(file.content, file.name)
             self._count(file.name, len(content), 0)
-            yield from self.files(File(file.name, content, file.is_member), depth + 1)
+            yield from self.files(replace(file, content=content), depth + 1)
         else:
             try:
                 yield from self._zip_members(file, depth)
@@ -62,7 +68,7 @@ class Unpacker:
                         f"{file.name}: larger than the limit of {MAX_WORKBOOK_BYTES >> 20} MiB "
                         "for an unpacked workbook; save it as CSV"
                     )
-                yield File(file.name, file.content, file.is_member, is_workbook=True)
+                yield replace(file, is_workbook=True)
                 return
             if {"mimetype", "content.xml"} <= names:
                 raise BadInputError(f"{file.name}: an OpenDocument file; save it as xlsx or CSV")
@@ -72,7 +78,9 @@ class Unpacker:
                     raise BadInputError(f"{name}: locked with a password; unpack it first")
                 with archive.open(member) as packed:
                     content = packed.read(member.file_size)
-                yield from self.files(File(name, content, is_member=True), depth + 1)
+                yield from self.files(
+                    File(name, member.filename, content, is_member=True), depth + 1
+                )
 
     def _count(self, name: str, size: int, members: int) -> None:
         self._bytes += size

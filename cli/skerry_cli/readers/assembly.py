@@ -123,12 +123,17 @@ def _without_duplicates(joined: _Joined, context: Context) -> _Joined:
     if differs.any() and context.hints.duplicates != "last":
         row = int(differs.argmax())
         earlier = joined.at(row).removeprefix(f"{joined.origins[joined.origin_of[row + 1]].name}, ")
+        advice = (
+            f"if a column tells sites apart, give {context.flag('kind')} COLUMN=site; if the "
+            f"clocks went back then, check {context.flag('timezone')}"
+            if joined.origin_of[row] == joined.origin_of[row + 1]
+            else f"if each is a site, give {context.flag('kind')} file=site or sheet=site"
+        )
         raise BadInputError(
             f"{joined.at(row + 1)}: conflicting duplicate: {joined.label} is "
             f"{rows.values[row + 1]:g} at {iso(rows.starts[row])}, but {rows.values[row]:g} in "
-            f"{earlier}. If later rows are corrections, give {context.flag('duplicates')} last; if "
-            f"a column tells sites apart, give {context.flag('kind')} COLUMN=site; if the clocks "
-            f"went back then, check {context.flag('timezone')}"
+            f"{earlier}. If later rows are corrections, give {context.flag('duplicates')} last; "
+            + advice
         )
     for found, what in ((valued & ~differs, "repeat an earlier row"), (differs, "are corrections")):
         if found.any():

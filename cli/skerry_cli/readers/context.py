@@ -13,6 +13,7 @@ from skerry_domain.errors import BadInputError
 
 SITE_COLUMN = "site"
 _NOTES_PER_TOPIC = 3
+_MINUTES_IN_A_YEAR = 366 * 24 * 60
 
 
 class NothingToReadError(BadInputError):
@@ -42,6 +43,10 @@ class Context:
         self.flag = hints.flag
         self.passed_over: list[str] = []
         self.zone = self._zone()
+        if hints.interval is not None and not 0 < hints.interval <= _MINUTES_IN_A_YEAR:
+            raise BadInputError(
+                f"{self.flag('interval')}: give from 1 minute to a year, in minutes"
+            )
         self._notes: dict[str, dict[str, None]] = defaultdict(dict)
         self._kinds = [self._kind(entry) for entry in hints.kind or ()]
         self._units = [self._unit(entry) for entry in hints.unit.split(",")] if hints.unit else []
@@ -70,6 +75,12 @@ class Context:
         self._columns_seen.update((plain(name), name) for name in names)
         keys = {plain(name) for name in names}
         return next((kind for column, kind in self._kinds if column and column in keys), None)
+
+    def is_site(self, holder: str) -> bool:
+        is_named = (holder, SITE_COLUMN) in self._kinds
+        if is_named:
+            self._columns_seen[holder] = holder
+        return is_named
 
     def kind_for_all(self) -> Kind | None:
         return next((Kind(kind) for column, kind in self._kinds if not column), None)

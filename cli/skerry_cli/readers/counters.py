@@ -16,7 +16,7 @@ def looks_like_counter(instants: Ints, values: Floats) -> bool | None:
     instants, values = instants[order], values[order]
     changes = np.diff(values)
     rises, falls = changes[changes > 0], np.flatnonzero(changes < 0)
-    if len(rises) < 2 or len(falls) > len(rises) / 8:
+    if not len(rises) or len(falls) > len(rises) / 8:
         return False
     towers = np.median(values) > 50 * np.median(rises)
     if len(rises) < _CONVINCING_RISES:
@@ -26,6 +26,15 @@ def looks_like_counter(instants: Ints, values: Floats) -> bool | None:
     since_last_fall = np.diff(instants[falls + 1])
     resets_daily = (np.abs((since_last_fall + HOUR) % DAY - HOUR) <= HOUR).all()
     return None if resets_daily or len(falls) <= len(rises) / 50 else False
+
+
+def is_idle_register(values: Floats, busy_readings: Floats) -> bool:
+    """Whether these barely move and dwarf what a counter in the same file gains in an interval."""
+    values = values[~np.isnan(values) & (values != 0)]
+    gains = np.abs(np.diff(busy_readings[~np.isnan(busy_readings)]))
+    if not len(values) or not gains.any():
+        return False
+    return bool(values.min() > max(20 * np.median(gains[gains > 0]), 5 * np.ptp(values)))
 
 
 def mostly_rises(instants: Ints, values: Floats) -> bool:

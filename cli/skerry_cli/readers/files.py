@@ -33,9 +33,11 @@ def read_file(path: Path, hints: Hints | None = None) -> Contents:
     context = Context(hints or Hints())
     parts: list[Part] = []
     unread: list[BadInputError] = []
-    for file in Unpacker().files(File(str(path), read_bytes(path))):
+    for file in Unpacker().files(File(str(path), path.name, read_bytes(path))):
         try:
-            parts += _read_parts(file, context)
+            parts += [
+                _sited(part, "file", file.stem, context) for part in _read_parts(file, context)
+            ]
         except BadInputError as error:
             if not _is_enclosure(file, error):
                 raise
@@ -56,6 +58,13 @@ def read_file(path: Path, hints: Hints | None = None) -> Contents:
     layout = ", ".join(dict.fromkeys(part.layout for part in parts))
     zone = context.zone or next((part.timezone for part in parts if part.timezone), None)
     return Contents(layout, tuple(series), zone, context.notes())
+
+
+def _sited(part: Part, holder: str, name: str, context: Context) -> Part:
+    """With `--kind file=site` or `--kind sheet=site`, each file or sheet is a site."""
+    if not context.is_site(holder):
+        return part
+    return replace(part, channels=[replace(one, site=one.site or name) for one in part.channels])
 
 
 def _is_enclosure(file: File, error: BadInputError) -> bool:
@@ -81,7 +90,7 @@ def _read_workbook(file: File, context: Context) -> Iterator[Part]:
     unread, has_data = [], False
     for origin, title, rows in sheets(file, context):
         try:
-            yield _read_rows(rows, origin, None, title, context)
+            yield _sited(_read_rows(rows, origin, None, title, context), "sheet", title, context)
             has_data = True
         except NothingToReadError as error:
             unread.append(error)

@@ -50,7 +50,7 @@ _MONEY: dict[str, tuple[str | None, float]] = {
     "gr": ("PLN", 0.01),
 }
 _PREFIXES = {"": 1e-3, "k": 1.0, "m": 1e3, "g": 1e6}
-_SPELLED_OUT = re.compile(r"\b(?:(k)ilo|(m)ega)?watts?(?: ?(h)ours?)?\b")
+_SPELLED_OUT = re.compile(r"\b(?:(k)ilo ?|(m)ega ?)?watts?( ?(?:hours?|heures?|stunden?|uur))?\b")
 _SIGNS = "|".join(sorted(_MONEY, key=len, reverse=True))
 _PRICE = re.compile(rf"\b({_SIGNS}) (?:(?:/|per|pro|par|por|je) )?([km])wh\b")
 _SIGN = re.compile(rf"\b({_SIGNS})\b")
@@ -61,7 +61,7 @@ _BRACKETED = re.compile(r"[(\[]([^()\[\]]{1,12})[)\]]\s*$")
 
 @lru_cache(maxsize=1 << 14)
 def find_unit(text: str) -> Unit | None:
-    spelled = _SPELLED_OUT.sub(lambda w: f"{w[1] or w[2] or ''}w{w[3] or ''}", plain(text))
+    spelled = _SPELLED_OUT.sub(lambda w: f"{w[1] or w[2] or ''}w{'h' * bool(w[3])}", plain(text))
     if price := _PRICE.search(spelled):
         return _price(price[1], price[2])
     signs = [sign for sign in _SIGN.findall(spelled) if len(sign) > 1]
@@ -77,7 +77,7 @@ def find_unit(text: str) -> Unit | None:
         return Unit(dimension, symbol, _PREFIXES[prefix])
     if other := _OTHER.search(spelled):
         written = _BRACKETED.search(text)
-        return Unit(Dimension.OTHER, written[1] if written else other[0])
+        return Unit(Dimension.OTHER, written[1] if written else _as_written(other[0], text))
     if signs:
         currency, worth = _MONEY[signs[0]]
         return Unit(Dimension.MONEY, currency or signs[0], worth, currency)
@@ -92,8 +92,22 @@ def only_unit(text: str) -> Unit | None:
     return None if words.FILLER.removed_from(rest) else find_unit(text)
 
 
+def contradicts(beside: Unit | None, stated: Unit) -> bool:
+    """Whether a unit beside a value cannot be the header's. A bare currency suits a price."""
+    if beside is None:
+        return stated.dimension is not Dimension.OTHER
+    if {beside.dimension, stated.dimension} == {Dimension.MONEY, Dimension.PRICE}:
+        return False
+    return (beside.dimension, beside.factor) != (stated.dimension, stated.factor)
+
+
 def without_unit(text: str) -> str:
     return " ".join(_ELECTRIC.sub("", _PRICE.sub("", plain(text))).split())
+
+
+def _as_written(symbol: str, text: str) -> str:
+    found = re.findall(re.escape(symbol), text, re.IGNORECASE)
+    return found[-1] if found else symbol
 
 
 def _price(sign: str, prefix: str) -> Unit:

@@ -12,6 +12,7 @@ from skerry_cli.readers.series import Quality
 
 _GLUED_UNIT = re.compile(r"(?i:[kmg]wh|kvarh?)|kWp|kVA|kW|(?<=[a-z])(?:Wh|MW)(?![a-z])")
 _CAMEL_CASE = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})")
+_SPLIT_UNIT = re.compile(r"\b[kmg] wh?\b")
 _DIRECTION = re.compile(r"\b([ap])([+-])(?!\w)|(?<!\w)([+-])([ap])\b")
 _SPELLED_OUT = str.maketrans(
     {"\u0131": "i", "ł": "l", "ø": "o", "đ": "d", "æ": "ae", "/": " / ", "%": " percent "}
@@ -26,7 +27,8 @@ def plain(text: str) -> str:
     text = unicodedata.normalize("NFKD", _CAMEL_CASE.sub(" ", text)).casefold()
     text = "".join(c for c in text if not unicodedata.combining(c)).translate(_SPELLED_OUT)
     text = _DIRECTION.sub(lambda sign: " aplus " if "+" in sign[0] else " aminus ", text)
-    return " ".join(re.findall(r"[^\W_]+|/", text))
+    spaced = " ".join(re.findall(r"[^\W_]+|/", text))
+    return _SPLIT_UNIT.sub(lambda unit: unit[0].replace(" ", ""), spaced)
 
 
 class Words:
@@ -35,7 +37,7 @@ class Words:
             term.replace("_", " ").replace("*", "[a-z]*")
             for term in sorted(terms.split(), key=len, reverse=True)
         )
-        self._pattern = re.compile(f"(?<![a-z0-9])(?:{choices})(?![a-z])")
+        self._pattern = re.compile(rf"(?<!\w)(?:{choices})(?![^\W\d])")
 
     def within(self, text: str) -> bool:
         return self._pattern.search(plain(text)) is not None
@@ -50,12 +52,14 @@ class Words:
 
 FILLER = Words("""
     / of the in per de du del des la le di da der en no nr num number nummer numero numer n code
-    codigo codice kod id identifiant identifier name naam nom nombre nome serial local lokal utc
+    codigo codice kod id identifiant identifier tunnus name naam nom nombre nome serial
+    local lokal utc
 """)
 
 # Time
 TIME = Words("""
-    *date datetime *time *timestamp ts dt epoch unix *datum *zeit zeit* horodat* heure* fecha* hora*
+    *date datetime *time *timestamp ts dt epoch unix *datum *zeit zeit* *zeitpunkt
+    horodat* heure* fecha* hora*
     data dato ora orario giorno tijd* *tijd tid tidpunkt tidspunkt *aika paivamaara czas godzina cas
     tarih saat zaman mtu period* hour* stunde uur day dia jour tag dag interval* ido*
 """)
@@ -83,14 +87,17 @@ SITE = Words("""
     site cups ean nmi prm pdl pod mpan mprn cpe ppe gsrn *zahlpunkt* *zaehlpunkt* messpunkt
     metering_point meter_point marktlokation malo messlokation customer kunde client cliente klant
     household house home dwelling building member lclid haushalt vivienda aansluiting tesisat abone
-    kayttopaikka anlaggning* malepunkt* siteid
+    kayttopaik* mittauspiste* anlaggning* malepunkt* siteid
 """)
 METER = Words("meter meterid zahler* compteur contador contatore licznik sayac device entity id")
 ZONE = Words("zone zoneid region regionid area price_area bidding_zone bzn gebiet zona omrade")
 CHANNEL = Words("register* channel kanal direction richtung sens type typ tipo category obis* "
                 "variable series metric flow grandeur* rodzaj tariff tarif")  # fmt: skip
 AUCTION = Words("sequence auction market")
-UNIT = Words("unit units uom *einheit unite unidad unidade unita eenheid jednostka birim enhet")
+UNIT = Words(
+    "unit units uom *einheit unite unidad unidade unita eenheid jednostka birim *enhet *enhed "
+    "yksikko*"
+)
 CURRENCY = Words("currency wahrung devise moneda valuta")
 QUALITY = Words("*status quality qualit* calidad estado stato kwaliteit kvalitet laatu flag "
                 "metodo* obtain_method validation real_/_estimad* estimated durum")  # fmt: skip
@@ -121,7 +128,8 @@ CONSUMPTION = Words("""
     *forbrukning *forbruk *forbrug fogyasztas
 """)
 PRICE = Words("*price* *preis* prix precio* prezz* preco* *prijs *prijzen *pris *hinta cena ceny "
-              "fiyat* ptf smf rrp lmp pun pvpc spot tariff* tarif* rate buy* sell*")  # fmt: skip
+              "fiyat* ptf smf rrp lmp pun pvpc spot")  # fmt: skip
+MAYBE_PRICE = Words("tariff* tarif* rate buy* sell*")  # with kWh, these name a register
 SELLING = Words(
     "sell* sale *verkauf* vente venta venda vendita verkoop* satis sprzedaz* *vergutung"
 )
@@ -129,7 +137,7 @@ BUYING = Words("buy* purchase *einkauf* achat acquisto inkoop* alis zakup*")
 DAY_AHEAD = Words("day_ahead dayahead spot* ptf")
 AMOUNT = Words("value* valeur valor* valore *wert werte waarde wartosc deger varde energ* *energie "
                "enerji power *leistung puissance potenc* potenza vermogen volume quantity amount "
-               "*menge reading* kwh")  # fmt: skip
+               "*menge maengde maara reading* kwh")  # fmt: skip
 NOT_METERED_ENERGY = Words("""
     cost* kosten coste cout importe_eur reactiv* reattiv* reactief blind* induct* capaci* apparent
     schein* self_consum* selfconsum* self_use* consumed_directly direct_consum* eigen* direkt*
@@ -157,7 +165,7 @@ _MARKS = {
     """),
     Quality.MEASURED: Words("""
         r a l1 ok real reel* reale actual read measured valid validated good gemessen wahr* mesure*
-        uitgelezen gevalideerd no_consumption geen_verbruik lu
+        w malt mitattu uitgelezen gevalideerd no_consumption geen_verbruik lu
     """),
 }
 

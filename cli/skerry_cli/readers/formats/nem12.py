@@ -55,7 +55,7 @@ def read_nem12(rows: Rows, origin: Origin, context: Context) -> Part:
     record, line = "", 0
     for line, raw in rows:
         cells = [cell.strip() for cell in raw]
-        if not any(cells) or (not streams and not cells[0].isdigit()):
+        if not any(map(str.isalnum, cells)) or (not streams and not cells[0].isdigit()):
             continue
         record = cells[0]
         try:

@@ -7,7 +7,7 @@ from typing import Any
 from xml.parsers import expat
 
 from skerry_cli.readers.context import Origin, quote
-from skerry_cli.readers.limits import MAX_MAGNITUDE, MAX_NESTING, MAX_TREE_BYTES
+from skerry_cli.readers.limits import MAX_MAGNITUDE, MAX_NESTING, MAX_TREE_BYTES, MAX_XML_TAGS
 from skerry_domain.errors import BadInputError
 
 _TOO_DEEP = f"nested past the limit of {MAX_NESTING} levels"
@@ -57,6 +57,8 @@ class Element:
 
 def parse_xml(text: str, origin: Origin) -> Element:
     _check_size(text, origin)
+    if text.count("<") > MAX_XML_TAGS:
+        raise BadInputError(f"{origin.name}: past the limit of {MAX_XML_TAGS:,} XML tags")
     document = text.lstrip()
     blank_lines = text.count("\n", 0, len(text) - len(document))
     parser = expat.ParserCreate()

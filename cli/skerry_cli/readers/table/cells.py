@@ -7,11 +7,12 @@ import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 
 from skerry_cli.readers.context import Origin, quote
-from skerry_cli.readers.limits import MAX_LINE_CHARACTERS
+from skerry_cli.readers.limits import MAX_CELLS, MAX_LINE_CHARACTERS, MAX_LINES
 from skerry_domain.arrays import Bools, Ints
 from skerry_domain.errors import BadInputError
 
@@ -23,6 +24,7 @@ _NO_VALUE = frozenset(
     | {"null", "none", "unknown", "unavailable", "missing"}
 )
 _SAMPLE_SIZE = 200
+_END = ["\0"]  # a line that no text has; inside a cell it shows an open quotation mark
 
 
 def is_blank(text: str) -> bool:
@@ -55,15 +57,19 @@ def check_line_lengths(text: str, origin: Origin) -> None:
 
 
 def split_rows(text: str, separator: str, origin: Origin) -> Rows:
-    reader = csv.reader(_lines(text), delimiter=separator, skipinitialspace=True)
+    if text.count("\n") > MAX_LINES or text.count(separator) > MAX_CELLS:
+        raise BadInputError(
+            f"{origin.name}: past the limit of {MAX_LINES:,} lines or {MAX_CELLS:,} cells; "
+            "split the file"
+        )
+    reader = csv.reader(chain(_lines(text), _END), delimiter=separator, skipinitialspace=True)
     line = 1
     try:
         for cells in reader:
-            if reader.line_num > line and any(
-                cell.count(separator) > 1 < cell.count("\n") for cell in cells
-            ):
+            if reader.line_num > line and any(_swallows_rows(cell, separator) for cell in cells):
                 raise origin.error(line, "a quotation mark is never closed")
-            yield line, cells
+            if cells != _END:
+                yield line, cells
             line = reader.line_num + 1
     except csv.Error:
         raise origin.error(
@@ -71,6 +77,10 @@ def split_rows(text: str, separator: str, origin: Origin) -> Rows:
             "a quotation mark is never closed, or a cell passes the limit of "
             f"{csv.field_size_limit():,} characters",
         ) from None
+
+
+def _swallows_rows(cell: str, separator: str) -> bool:
+    return _END[0] in cell or (cell.count("\n") > 1 and cell.count(separator) > 1)
 
 
 def _lines(text: str) -> Iterator[str]:

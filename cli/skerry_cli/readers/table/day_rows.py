@@ -53,8 +53,10 @@ def one_row_a_value(table: Table) -> tuple[Table, Column]:
     labels = [_label(column.header) or "" for column in timed]
     # Only days on which clocks go back fill the last columns of a numbered table.
     table.check_row_widths(timed[:_FEWEST_TIMES] if labels[0].isdigit() else timed)
-    if re.fullmatch(r"0?0:00(:00)?", labels[-1]):
-        labels[-1] = "24:00"
+    # A midnight that stands next to the day's last time closes the day.
+    for edge, neighbour in ((-1, -2), (0, 1)):
+        if re.fullmatch(r"0?0:00(:00)?", labels[edge]) and labels[neighbour].startswith("23"):
+            labels[edge] = "24:00"
     days = np.repeat(np.arange(len(table.lines)), len(timed))
     others = [column for column in table.columns if column not in timed]
     columns = [replace(column, codes=column.codes[days]) for column in others]

@@ -14,13 +14,14 @@ from skerry_cli.readers.table.cells import Codebook, Column, Row, Rows, Table, c
 from skerry_cli.readers.table.day_rows import are_times_of_day
 from skerry_cli.readers.table.layouts import recognise
 from skerry_cli.readers.table.numbers import is_number
-from skerry_cli.readers.table.stamps import is_clock, is_date
+from skerry_cli.readers.table.stamps import is_date
 from skerry_cli.readers.units import only_unit
 from skerry_domain.errors import BadInputError
 
 _SEPARATORS = ";\t,|"
 _HEAD_ROWS = MAX_TITLE_ROWS + 50
 _ROWS_PER_BLOCK = 300  # larger blocks outlive the garbage collector's cheap passes
+_COMMENT = re.compile(r"#(?!#*$|[A-Z/0]+[!?]?$)")  # not a spreadsheet's #### or #REF!
 _SUBSTANCE = re.compile(r"[\w€£$%]")
 
 
@@ -227,10 +228,10 @@ def _no_rows(origin: Origin, shape: _Shape) -> NothingToReadError:
 
 def _without_strays(table: Table, shape: _Shape, context: Context) -> Table:
     """Drops blank rows, repeated headers, comments, totals and footers, and nothing else."""
-    time_column = table.columns[shape.time_position]
-    has_digit = time_column.where(lambda text: re.search(r"\d", text) and not text[0].isalpha())
-    dated = has_digit | time_column.where(lambda text: text[:1].isalpha() and is_date(text))
-    keep = ~table.columns[0].where(lambda text: text.startswith("#") and not text[1:2].isdigit())
+    dated = table.columns[shape.time_position].where(
+        lambda text: text[:1].isdigit() or (not text.startswith("#") and is_date(text))
+    )
+    keep = np.ones(len(dated), bool)
     suspects = np.flatnonzero(~dated)
     is_empty = ~np.any([c.take(suspects).where(_SUBSTANCE.search) for c in table.columns], axis=0)
     keep[suspects[is_empty]] = False
@@ -238,18 +239,20 @@ def _without_strays(table: Table, shape: _Shape, context: Context) -> Table:
     for row in suspects[~is_empty].tolist():
         cells = _trimmed([column.texts[column.codes[row]] for column in table.columns])
         first = next(filter(None, cells))
-        is_footer = row > last_dated >= 0 and not any(is_number(c) or is_clock(c) for c in cells)
-        if cells == shape.headers or cells in shape.title_rows or not keep[row]:
-            keep[row] = False
-        elif is_footer or words.TOTAL.within(first):
-            keep[row] = False
+        is_prose = len(cells) < len(shape.headers) and not any(map(is_number, cells))
+        if (
+            (row > last_dated >= 0 and is_prose)
+            or _COMMENT.match(first)
+            or words.TOTAL.within(first)
+        ):
             context.note(
                 f"{table.origin.at(table.lines[row])}: the row {quote(first)} has no date and is "
                 "not read.",
                 "rows without dates",
             )
-        else:
+        elif cells != shape.headers and cells not in shape.title_rows:
             break  # reading its date reports it
+        keep[row] = False
     if not keep.any():
         raise _no_rows(table.origin, shape)
     _check_last_line(table, shape)

@@ -5,8 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from skerry_cli.readers import words
-from skerry_cli.readers.context import Context
-from skerry_cli.readers.limits import MAX_SERIES
+from skerry_cli.readers.context import Context, quote
 from skerry_cli.readers.series import Kind
 from skerry_cli.readers.table.cells import Column, Table
 from skerry_cli.readers.table.kinds import kind_in
@@ -28,14 +27,25 @@ def choose_labels(table: Table, roles: Roles, layout: Layout, context: Context) 
         # A column tells series apart if, without it, stamps repeat far more than clocks explain.
         if _distinct([*keys, column]) < 1.25 * _distinct(keys):
             continue
-        if words.CHANNEL.within(column.header) or all(map(words.REGISTER.make_up, column.texts)):
+        is_second_meter = roles.site and words.METER.make_up(column.header)
+        is_register = all(map(words.REGISTER.make_up, column.texts))
+        if words.CHANNEL.within(column.header) or is_register or is_second_meter:
             labels.append(column)
         elif roles.site is None and column.filled.all():
             roles.site = column
             context.note(f"Sites are told apart by {column.title}.")
-    if roles.site and not (named := roles.site.where(bool)).all():
-        raise table.error(roles.site, ~named, "leaves the row without a site")
+    if roles.site:
+        _check_sites(roles.site, table, context)
     return labels
+
+
+def _check_sites(sites: Column, table: Table, context: Context) -> None:
+    if not (named := sites.where(bool)).all():
+        raise table.error(sites, ~named, "leaves the row without a site")
+    spellings: dict[str, str] = {}
+    for name in sites.texts:
+        if (other := spellings.setdefault(words.plain(name), name)) != name:
+            context.note(f"{quote(other)} and {quote(name)} are read as two sites.", "spellings")
 
 
 def _names_kinds(column: Column, layout: Layout) -> bool:
@@ -69,6 +79,4 @@ def groups(table: Table, keys: list[Column], rows: Ints) -> Iterator[Ints]:
     key = _combined(keys)[rows]
     order = np.argsort(key, kind="stable")
     edges = np.flatnonzero(np.diff(key[order])) + 1
-    if len(edges) >= MAX_SERIES:
-        raise table.header_error(f"more than the limit of {MAX_SERIES:,} series; split the file")
     yield from sorted(np.split(rows[order], edges), key=lambda group: int(group[0]))

@@ -8,7 +8,7 @@ def kind_in(text: str) -> Kind | None:
     """Consumption counts as load here; `meaning` decides when it is a grid meter's import."""
     if words.NOT_METERED_ENERGY.within(text):
         return Kind.OTHER
-    if words.PRICE.within(text) and not words.REGISTER.within(text):
+    if words.PRICE.within(text) or words.MAYBE_PRICE.within(text):
         return Kind.PRICE
     draws, feeds = words.IMPORT.within(text), words.EXPORT.within(text)
     if draws or feeds:
@@ -19,7 +19,16 @@ def kind_in(text: str) -> Kind | None:
     uses = words.CONSUMPTION.within(text) or words.LOAD.within(text)
     if makes or uses:
         return Kind.OTHER if makes and uses else Kind.PV if makes else Kind.LOAD
-    return Kind.PRICE if words.PRICE.within(text) else None
+    return None
+
+
+def kind_of_register(text: str) -> Kind | None:
+    """For a name such as 'Tariff 1' or 'Sell' whose unit shows that it is not a price."""
+    if kind := kind_in(words.MAYBE_PRICE.removed_from(text)):
+        return kind
+    if words.SELLING.within(text):
+        return Kind.EXPORT
+    return Kind.IMPORT if words.BUYING.within(text) else None
 
 
 def distinguishing_words(text: str) -> str:

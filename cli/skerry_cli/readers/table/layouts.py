@@ -34,7 +34,8 @@ class Layout:
     values: ValueStyle | None = None
     skipped_hour: SkippedHour | None = None
     known: tuple[Known, ...] = ()
-    place_in_header: str | None = None  # finds a site or a zone in the header as written
+    site_pattern: str | None = None  # over the headers as they are written
+    zone_pattern: str | None = None
     headers: tuple[str, ...] = ()  # for files that have a first line in place of a header
     last_line: str | None = None
 
@@ -60,7 +61,7 @@ def _austrian(name: str, *signs: str, stamps: StampEdge | None = None) -> Layout
             Known(".*(einspeis[a-z]*|gemessene erzeugung) kwh", Kind.EXPORT),
             Known(".*verbrauch kwh", Kind.IMPORT),
         ),
-        place_in_header=r"AT\d{6}[0-9A-Z]{20,27}",
+        site_pattern=r"AT\d{6}[0-9A-Z]{20,27}",
     )
 
 
@@ -76,6 +77,22 @@ def _spanish(*signs: str) -> Layout:
         known=(
             Known("(ae|consumo|consumption)( kwh)?", Kind.IMPORT, "kWh"),
             Known("as kwh|generacion wh", Kind.EXPORT),
+        ),
+    )
+
+
+def _epias(*signs: str, timezone: str | None = None) -> Layout:
+    return Layout(
+        "EPİAŞ",
+        signs,
+        timezone,
+        "start",
+        "dmy",
+        "comma",
+        known=(
+            Known(".*usd.*", Kind.PRICE, "USD/MWh", "TR", secondary=True),
+            Known(".*eur.*", Kind.PRICE, "EUR/MWh", "TR", secondary=True),
+            Known("(ptf|smf|mcp|smp).*|(system marginal )?price", Kind.PRICE, "TRY/MWh", "TR"),
         ),
     )
 
@@ -132,23 +149,9 @@ _LAYOUTS = (
         headers=("year", "month", "day", "period", "price PT", "price ES"),
         last_line="*",
     ),
-    Layout(
-        "EPİAŞ",
-        (
-            "tarih|date",
-            "(ptf|smf|mcp|smp) (tl|try) / mwh|price usd|system marginal price",
-            "saat|hour",
-        ),
-        "Europe/Istanbul",
-        "start",
-        "dmy",
-        "comma",
-        known=(
-            Known(".*usd.*", Kind.PRICE, "USD/MWh", "TR", secondary=True),
-            Known(".*eur.*", Kind.PRICE, "EUR/MWh", "TR", secondary=True),
-            Known("(ptf|smf|mcp|smp).*|(system marginal )?price", Kind.PRICE, "TRY/MWh", "TR"),
-        ),
-    ),
+    _epias("tarih|date", "(ptf|smf|mcp|smp) (tl|try) / mwh", timezone="Europe/Istanbul"),
+    _epias("date", "hour", "price", "price usd", "price eur"),
+    _epias("date", "hour", "system marginal price"),
     Layout(
         "AEMO",
         ("settlement ?date", "rrp"),
@@ -168,14 +171,14 @@ _LAYOUTS = (
             ),
             Known(".*volume.*", Kind.OTHER),
         ),
-        place_in_header=r"^[A-Z]{2,3}\d?(?= )",
+        zone_pattern=r"^[A-Z]{2,3}\d?(?= )",
     ),
     Layout(
         "ENTSO-E",
         ("mtu( .*)?", ".*price.*"),
         date_order="dmy",
         decimal="point",
-        place_in_header=r"(?<=BZN\|)\S+",
+        zone_pattern=r"(?i)(?<=BZN\|)\S+",
     ),
 )
 

@@ -5,6 +5,7 @@ and last the flags that name no column.
 """
 
 import re
+from collections import defaultdict
 from dataclasses import dataclass
 
 from skerry_cli.readers import words
@@ -13,9 +14,16 @@ from skerry_cli.readers.formats.recording import fits
 from skerry_cli.readers.series import Kind
 from skerry_cli.readers.table import titles
 from skerry_cli.readers.table.cells import Column, Table
-from skerry_cli.readers.table.kinds import distinguishing_words, kind_in
+from skerry_cli.readers.table.kinds import distinguishing_words, kind_in, kind_of_register
 from skerry_cli.readers.table.layouts import Known, Layout
-from skerry_cli.readers.units import Dimension, Unit, find_unit, only_unit, without_unit
+from skerry_cli.readers.units import (
+    Dimension,
+    Unit,
+    contradicts,
+    find_unit,
+    only_unit,
+    without_unit,
+)
 
 _FILE_WORDS = words.Words("export* import*")  # in a title these speak of the file itself
 
@@ -71,11 +79,13 @@ class Interpreter:
                 f"columns, or {flag('kind')} {quote(measure.name + '=load')}.",
                 "unknown kinds",
             )
-        elif kind and unit and unit.dimension is not Dimension.MONEY:
+        elif kind and unit and not (kind is Kind.PRICE and _may_take_price_unit(unit)):
             if measure.is_settled:
                 raise self._table.header_error(
                     f"{name} is in {unit.symbol}, which does not suit {kind}"
                 )
+            if kind.is_energy and unit.dimension is Dimension.OTHER:
+                self._context.note(f"{name} is in {quote(unit.symbol)}, so it is not {kind}.")
         elif kind is Kind.PRICE and has_company and not measure.is_settled:
             self._context.note(f"{name} is not read as a price without {flag('unit')}.", "no unit")
         elif kind is Kind.PRICE:
@@ -87,6 +97,10 @@ class Interpreter:
             raise self._table.header_error(
                 f"{name} does not say its unit; give {flag('unit')} kWh, Wh, kW, W, EUR/MWh or the "
                 f"like, {set_aside}",
+            )
+        elif kind is None and unit is None and not has_company:
+            self._context.note(
+                f"No column says what it measures; {flag('unit')} and {flag('kind')} do."
             )
         return Kind.OTHER
 
@@ -111,8 +125,7 @@ class Interpreter:
             measure.kind = next((k for k in (Kind.OTHER, Kind.PRICE) if k in kinds), None)
             measure.kind = measure.kind or next(iter(kinds), None)
             if measure.kind is Kind.PRICE and measure.unit and measure.unit.is_metered:
-                # "Tariff 1 (kWh)" is a register, whatever its name suggests.
-                measure.kind = kind_in(words.PRICE.removed_from(measure.name))
+                measure.kind = kind_of_register(measure.name)
 
     def _unit(self, measure: Measure, known: Known | None) -> Unit | None:
         header = measure.column.header
@@ -123,11 +136,7 @@ class Interpreter:
             beside = only_unit(measure.unit_text) or Unit(Dimension.OTHER, measure.unit_text)
             if stated is None or stated.dimension is Dimension.MONEY:
                 stated = beside
-            elif (
-                beside.dimension is not Dimension.MONEY
-                and beside.dimension == stated.dimension
-                and beside.factor != stated.factor
-            ):
+            elif beside.is_metered and stated.is_metered and contradicts(beside, stated):
                 raise self._table.origin.error(
                     measure.line,
                     f"the unit {quote(measure.unit_text)} contradicts {measure.column.title}",
@@ -208,17 +217,18 @@ class Interpreter:
                     f"{quote(measure.name)} is taken as positive when drawn from the grid."
                 )
         nameless = [measure for measure in nameless if measure.kind is None]
-        has_named = any(measure.kind and measure.kind.is_energy for measure in metered)
+        has_named = any(m.kind and m.kind.is_energy and m.kind is not Kind.EXPORT for m in metered)
+        nameless = _without_parts_of_total(nameless)
         is_one_thing = len({m.name for m in nameless}) == 1 or all(map(_is_register, nameless))
         if not nameless or has_named or not is_one_thing:
             return
         cells = titles.cells_of(self._table.title_rows)
         suggested = {kind_in(_FILE_WORDS.removed_from(cell)) for cell in cells}
         kinds = [kind for kind in suggested if kind and kind.is_energy]
+        taken = {Kind.LOAD, *(measure.kind for measure in metered)}
+        is_clear = len(kinds) == 1 and kinds[0] not in taken
         for measure in nameless:
-            measure.kind = (
-                kinds[0] if len(kinds) == 1 and kinds[0] is not Kind.LOAD else Kind.IMPORT
-            )
+            measure.kind = kinds[0] if is_clear else Kind.IMPORT
             self._context.note(
                 f"{quote(measure.name)} is taken as {measure.kind}; "
                 f"{self._context.flag('kind')} changes this.",
@@ -238,16 +248,40 @@ class Interpreter:
 
     def _tell_namesakes_apart(self, measures: list[Measure]) -> None:
         """Several series of one kind are a site's registers, or else belong to several sites."""
+        kinds_of = defaultdict(set)
+        for measure in measures:
+            kinds_of[_own_words(measure)].add(measure.kind)
         for kind in (kind for kind in Kind if kind.is_energy):
             alike = [m for m in measures if m.kind is kind and m.unit and m.unit.is_metered]
+            alike = _without_parts_of_total(alike)
             if len({measure.name for measure in alike}) < 2:
                 continue
+            is_paired = all(
+                own and len(kinds_of[own]) > 1 and not words.MAYBE_COUNTER.within(own)
+                for own in map(_own_words, alike)
+            )
             if all(map(_is_register, alike)):
                 for measure in alike:
                     measure.additive = True
-            elif all(map(_names_site, alike)) or self._context.kind_for_all() is kind:
+            elif is_paired or all(map(_names_site, alike)) or self._context.kind_for_all() is kind:
                 for measure in alike:
                     measure.site = _own_words(measure) or measure.name
+                self._context.note(f"Each series of {kind} is taken as a site of its own.")
+
+
+def _may_take_price_unit(unit: Unit) -> bool:
+    return unit.dimension in (Dimension.MONEY, Dimension.ENERGY)
+
+
+def _without_parts_of_total(measures: list[Measure]) -> list[Measure]:
+    """Sets registers aside where their total is given too, so that nothing counts twice."""
+    totals = [m for m in measures if not words.TOTAL.removed_from(_own_words(m))]
+    parts = [measure for measure in measures if measure not in totals[:1]]
+    if len(totals) != 1 or len(parts) < 2 or not all(map(_is_register, parts)):
+        return measures
+    for part in parts:
+        part.kind = part.kind if part.is_settled else Kind.OTHER
+    return totals
 
 
 def _own_words(measure: Measure) -> str:

@@ -11,13 +11,14 @@ import numpy as np
 from skerry_cli.readers.context import Context
 from skerry_cli.readers.limits import MAX_MAGNITUDE
 from skerry_cli.readers.table.cells import Column, Table, is_blank
-from skerry_cli.readers.units import only_unit
+from skerry_cli.readers.units import contradicts, find_unit, only_unit
 from skerry_domain.arrays import Floats
 
 _PLAIN = re.compile(r"-?(?:0|[1-9][0-9]*)(?:\.(?:[0-9]{1,2}|[0-9]{4,}))?|-?0\.[0-9]+")
 _WITH_UNIT = re.compile(
     r"([+-]?)([€£$₺]?) ?([+-]?[.,]?\d(?:[\d.,' ]*\d)?\.?(?:[eE][+-]?\d+)?) ?(.*)"
 )
+_ACCOUNTANTS_MINUS = re.compile(r"^(?:\(([\d.,]+)\)|([\d.,]+)-)$")
 _SPELLINGS = [
     re.compile(
         rf"[+-]?(?:\d*|[1-9]\d{{0,2}}([{thousands}' ])\d{{3}}(?:\1\d{{3}})*)"
@@ -48,8 +49,9 @@ def _parse(text: str) -> _Cell:
         return _Cell(value, None if "." in text else value)
     if is_blank(text):
         return _Cell(math.nan, math.nan)
-    text = unicodedata.normalize("NFKC", text[:100]).replace("\u2212", "-").replace("\u2019", "'")
-    found = _WITH_UNIT.fullmatch(text)
+    text = unicodedata.normalize("NFKC", text).replace("\u2212", "-").replace("\u2019", "'")
+    text = _ACCOUNTANTS_MINUS.sub(r"-\1\2", text)
+    found = _WITH_UNIT.fullmatch(text) if len(text) < 100 else None
     if not found:
         return _Cell(None, None)
     digits, unit = found[1] + found[3], found[2] + found[4]
@@ -109,7 +111,17 @@ def read_numbers(column: Column, table: Table, usual_mark: str | None, context: 
     if not any(cell.unit for cell in cells):
         return Numbers(distinct[column.codes])
     units = Column.coded(column.header, column.position, [c.unit for c in cells], column.codes)
+    _check_against_header(units, column, table)
     return Numbers(distinct[column.codes] * _unit_ratios(units, table), units.sample[0])
+
+
+def _check_against_header(units: Column, column: Column, table: Table) -> None:
+    stated = find_unit(column.header)
+    if stated is None and 2 * units.filled.sum() < column.filled.sum():
+        raise table.error(column, units.filled, "has a unit, unlike the other rows")
+    wrong = units.where(lambda text: stated and text and contradicts(only_unit(text), stated))
+    if wrong.any():
+        raise table.error(column, wrong, "contradicts the header's unit")
 
 
 def _unit_ratios(units: Column, table: Table) -> Floats:

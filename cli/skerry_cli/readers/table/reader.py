@@ -1,19 +1,21 @@
 """Reads the channels of one table."""
 
 import re
-from dataclasses import replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from skerry_cli.readers import counters, words
 from skerry_cli.readers.channels import Channel, Part
 from skerry_cli.readers.context import Context, quote
+from skerry_cli.readers.limits import MAX_SERIES
 from skerry_cli.readers.series import Kind, Qualities, Quality
 from skerry_cli.readers.table import titles
 from skerry_cli.readers.table.cells import Column, Table
 from skerry_cli.readers.table.clock_changes import fit_clock_changes
 from skerry_cli.readers.table.day_rows import has_day_rows, one_row_a_value
 from skerry_cli.readers.table.grouping import choose_labels, groups
+from skerry_cli.readers.table.kinds import kind_in
 from skerry_cli.readers.table.layouts import recognise
 from skerry_cli.readers.table.meaning import Interpreter, Measure
 from skerry_cli.readers.table.numbers import Numbers, mark_shown_by, read_numbers
@@ -22,6 +24,23 @@ from skerry_cli.readers.table.timeline import Timeline
 from skerry_cli.readers.units import Dimension
 from skerry_domain.arrays import Floats, Ints
 from skerry_domain.errors import BadInputError
+
+
+@dataclass(eq=False)
+class _Piece:
+    """One column's values on the rows of one site and register."""
+
+    measure: Measure
+    kind: Kind
+    rows: Ints
+    values: Floats
+    quality: Qualities
+    is_counter: bool = False
+
+    @property
+    def can_count(self) -> bool:
+        unit = self.measure.unit
+        return self.kind.is_energy and unit is not None and unit.dimension is Dimension.ENERGY
 
 
 def read_table(table: Table, context: Context) -> Part:
@@ -44,156 +63,188 @@ class _TableReader:
         valued = np.any([column.filled for column in roles.values], axis=0)
         self._timeline = Timeline(table, roles, self._layout, valued, context)
         self._title_site = titles.site_in(table.title_rows)
-        self._numbers: dict[Column, Numbers | BadInputError] = {}
+        self._mark = self._usual_mark()
+        self._numbers = {column: self._numbers_or_fault(column) for column in roles.values}
 
     def read(self) -> Part:
-        table, roles = self._table, self._roles
-        mark = self._usual_mark()
-        for column in roles.values:
-            try:
-                self._numbers[column] = read_numbers(column, table, mark, self._context)
-            except BadInputError as error:
-                self._numbers[column] = error  # raised later if the column is needed
-
-        keys = [*filter(None, (roles.site, roles.zone, roles.unit)), *self._labels]
-        row_groups = list(groups(table, keys, np.flatnonzero(~self._timeline.absent)))
-        measures: dict[tuple[Column, str, str], Measure] = {}
+        found = self._measures()
+        measures = list(dict.fromkeys(measure for measure, _ in found))
+        interpreter = Interpreter(self._table, self._layout, self._currency(), self._context)
+        interpreter.interpret(measures)
+        kinds: dict[Measure, Kind] = {}
         pieces = []
-        for rows in row_groups:
+        for measure, rows in found:
+            site, zone = self._places(measure, rows)
+            if self._context.wants(measure.name, measure.kind or Kind.OTHER, site or zone):
+                if measure not in kinds:
+                    kinds[measure] = interpreter.check(measure, measures)
+                if piece := self._piece(measure, kinds[measure], rows):
+                    pieces.append(piece)
+        self._mark_counters([piece for piece in pieces if piece.can_count])
+        return Part(self._layout.name, list(map(self._channel, pieces)), self._timeline.zone)
+
+    def _usual_mark(self) -> str | None:
+        texts = [text for column in self._roles.values for text in column.sample]
+        if shown := mark_shown_by(texts):
+            return shown
+        expected = "point" if self._table.separator == "," else self._layout.decimal
+        other_mark = "," if expected == "point" else "."
+        return None if any(other_mark in text for text in texts) else expected
+
+    def _numbers_or_fault(self, column: Column) -> Numbers | BadInputError:
+        """A fault stops the reading only if the column turns out to be needed."""
+        try:
+            return read_numbers(column, self._table, self._mark, self._context)
+        except BadInputError as error:
+            return error
+
+    def _currency(self) -> str:
+        column = self._roles.currency
+        if column is None:
+            return ""
+        first = column.sample[0]
+        if (
+            differs := column.filled
+            & column.where(lambda text: words.plain(text) != words.plain(first))
+        ).any():
+            raise self._table.error(column, differs, f"is not {quote(first)} like the first row")
+        return first
+
+    def _measures(self) -> list[tuple[Measure, Ints]]:
+        table, roles = self._table, self._roles
+        keys = [*filter(None, (roles.site, roles.zone, roles.unit)), *self._labels]
+        measures: dict[tuple[Column, str, str], Measure] = {}
+        found = []
+        for rows in groups(table, keys, np.flatnonzero(~self._timeline.absent)):
             label = " ".join(filter(None, (_text(column, rows) for column in self._labels)))
             for column in roles.values:
                 unit_text = self._unit_text(column, rows)
                 fresh = Measure(column, label, unit_text, int(table.lines[rows[0]]))
-                pieces.append((rows, measures.setdefault((column, label, unit_text), fresh)))
-
-        currency = roles.currency.sample[0] if roles.currency else ""
-        interpreter = Interpreter(table, self._layout, currency, self._context)
-        everyone = list(measures.values())
-        interpreter.interpret(everyone)
-        kinds: dict[Measure, Kind] = {}
-        channels = []
-        for rows, measure in pieces:
-            site, zone = self._places(measure, rows)
-            if self._context.wants(measure.name, measure.kind or Kind.OTHER, site or zone):
-                if measure not in kinds:
-                    kinds[measure] = interpreter.check(measure, everyone)
-                if channel := self._channel(measure, kinds[measure], rows):
-                    channels.append(replace(channel, site=site, zone=zone))
-        return Part(self._layout.name, channels, self._timeline.zone)
-
-    def _usual_mark(self) -> str | None:
-        shown = mark_shown_by([text for column in self._roles.values for text in column.sample])
-        if shown is None and self._table.separator == ",":
-            has_commas = any("," in text for c in self._roles.values for text in c.texts)
-            shown = None if has_commas else "point"
-        return shown or self._layout.decimal
+                found.append((measures.setdefault((column, label, unit_text), fresh), rows))
+            if len(found) > MAX_SERIES:
+                raise table.header_error(f"past the limit of {MAX_SERIES:,} series; split the file")
+        return found
 
     def _unit_text(self, column: Column, rows: Ints) -> str:
-        numbers = self._numbers[column]
+        numbers, stated = self._numbers[column], self._roles.unit
         if isinstance(numbers, Numbers) and numbers.unit:
             return numbers.unit
-        stated = self._roles.unit
-        is_for_this = len(self._roles.values) == 1 or not words.NOT_METERED_ENERGY.within(
-            column.header
+        if stated is None:
+            return ""
+        # Beside a column of values, other numbers are codes, costs and the like.
+        amounts = [one for one in self._roles.values if words.AMOUNT.within(one.header)]
+        is_other = words.NOT_METERED_ENERGY.within(column.header) or (
+            amounts and column not in amounts and not kind_in(column.header)
         )
-        text = _text(stated, rows) if is_for_this else ""
-        return text or (stated.sample[0] if stated and is_for_this else "")
+        if is_other and len(self._roles.values) > 1:
+            return ""
+        return _text(stated, rows) or stated.sample[0]
 
     def _places(self, measure: Measure, rows: Ints) -> tuple[str | None, str | None]:
-        in_header = None
-        if pattern := self._layout.place_in_header:
-            found = (re.search(pattern, text) for text in (measure.column.header, *self._headings))
-            in_header = next((match[0] for match in found if match), None)
-        is_price_file = self._layout.place_in_header and not self._layout.timezone
-        zone = _text(self._roles.zone, rows).removeprefix("BZN|") or (
-            measure.known and measure.known.zone
-        )
         site = " ".join(filter(None, (_text(self._roles.site, rows), measure.site)))
-        if is_price_file:
-            return site or None, zone or in_header
-        if measure.kind is Kind.PRICE:
-            return site or None, zone or None
-        return site or in_header or self._title_site, zone or None
+        if not site and measure.kind is not Kind.PRICE:
+            site = self._in_headings(self._layout.site_pattern, measure) or self._title_site or ""
+        zone = (
+            _text(self._roles.zone, rows).removeprefix("BZN|")
+            or (measure.known and measure.known.zone)
+            or self._in_headings(self._layout.zone_pattern, measure)
+        )
+        return site or None, zone
 
-    def _channel(self, measure: Measure, kind: Kind, rows: Ints) -> Channel | None:
-        table, context, numbers = self._table, self._context, self._numbers[measure.column]
+    def _in_headings(self, pattern: str | None, measure: Measure) -> str | None:
+        if pattern is None:
+            return None
+        found = (re.search(pattern, text) for text in (measure.column.header, *self._headings))
+        return next((match[0] for match in found if match), None)
+
+    def _piece(self, measure: Measure, kind: Kind, rows: Ints) -> _Piece | None:
+        numbers = self._numbers[measure.column]
         if isinstance(numbers, BadInputError):
             if kind is not Kind.OTHER:
                 raise numbers
-            context.note(f"{numbers}, so that column is not read.", "unreadable columns")
+            self._context.note(f"{numbers}, so that column is not read.", "unreadable columns")
             return None
-        values, quality = self._values(measure, kind, numbers, rows)
-        if np.isnan(values).all() and not kind.is_energy:
-            context.note(f"{quote(measure.name)} holds no values.", "empty columns")
+        piece = _Piece(measure, kind, rows, numbers.values[rows], np.zeros(len(rows), np.uint8))
+        if kind.is_energy:
+            self._mark_quality(piece)
+        elif np.isnan(piece.values).all():
+            self._context.note(f"{quote(measure.name)} holds no values.", "empty columns")
             return None
-        is_counter = self._is_counter(measure, kind, rows, values)
-        intervals = self._timeline.intervals(rows, for_counter=is_counter)
-        channel = Channel(
-            name=measure.name,
-            kind=kind,
-            unit=measure.unit,
-            origin=table.origin,
-            lines=table.lines[rows],
-            starts=intervals.starts,
-            ends=intervals.stamps if is_counter else intervals.ends,
-            values=values,
-            quality=quality,
-            is_counter=is_counter,
-            additive=measure.additive,
-            secondary=bool(measure.known and measure.known.secondary),
-        )
-        policy = context.hints.skipped_hour or self._layout.skipped_hour
-        return fit_clock_changes(channel, intervals, policy, context)
+        return piece
 
-    def _values(
-        self, measure: Measure, kind: Kind, numbers: Numbers, rows: Ints
-    ) -> tuple[Floats, Qualities]:
-        values = numbers.values[rows]
-        quality = np.zeros(len(rows), np.uint8)
-        if not kind.is_energy:
-            return values, quality
-        for marks in self._marks_of(measure.column):
-            by_text = np.array([words.quality_of(text) for text in marks.texts], np.uint8)
-            quality = np.maximum(quality, by_text[marks.codes[rows]])
+    def _mark_quality(self, piece: _Piece) -> None:
+        column, rows = piece.measure.column, piece.rows
+        marks = [one for one in self._roles.marks if one.sample]
+        for one in marks:
+            if len(marks) == 1 or self._values_before(one) is column:
+                used, mark_of = np.unique(one.codes[rows], return_inverse=True)
+                qualities = np.array([words.quality_of(one.texts[c]) for c in used], np.uint8)
+                piece.quality = np.maximum(piece.quality, qualities[mark_of])
         substitute = self._roles.substitute
-        if substitute and self._column_before(substitute) is measure.column:
-            stand_ins = read_numbers(substitute, self._table, self._usual_mark(), self._context)
-            used = np.isnan(values) & ~np.isnan(stand_ins.values[rows])
-            values = np.where(used, stand_ins.values[rows], values)
-            quality[used] = Quality.ESTIMATED
-        return values, quality
+        if substitute and self._values_before(substitute) is column:
+            stand_ins = read_numbers(substitute, self._table, self._mark, self._context).values
+            stands_in = np.isnan(piece.values) & ~np.isnan(stand_ins[rows])
+            piece.values = np.where(stands_in, stand_ins[rows], piece.values)
+            piece.quality[stands_in] = Quality.ESTIMATED
 
-    def _column_before(self, other: Column) -> Column:
+    def _values_before(self, other: Column) -> Column:
         before = [column for column in self._roles.values if column.position < other.position]
         return before[-1] if before else self._roles.values[0]
 
-    def _marks_of(self, column: Column) -> list[Column]:
-        marks = [one for one in self._roles.marks if one.sample]
-        return [one for one in marks if len(marks) == 1 or self._column_before(one) is column]
-
-    def _is_counter(self, measure: Measure, kind: Kind, rows: Ints, values: Floats) -> bool:
-        if not (kind.is_energy and measure.unit and measure.unit.dimension is Dimension.ENERGY):
-            return False
+    def _mark_counters(self, pieces: list[_Piece]) -> None:
         if stated := self._context.hints.values or self._layout.values:
-            return stated == "counter"
-        instants = self._timeline.intervals(rows, for_counter=True).stamps
-        by_numbers = counters.looks_like_counter(instants, values)
+            for piece in pieces:
+                piece.is_counter = stated == "counter"
+            return
         flag = self._context.flag("values")
-        verdict: bool | None
-        if words.COUNTER.within(measure.name):
-            verdict = kind is Kind.NET or counters.mostly_rises(instants, values) or None
-        elif by_numbers is None and words.MAYBE_COUNTER.within(measure.name):
-            verdict = True
-        else:
-            verdict = by_numbers
-        if verdict is None:
-            raise self._table.header_error(
-                f"{quote(measure.name)} may be a running counter or the energy of each interval; "
-                f"give {flag} counter or interval"
-            )
-        if verdict:
-            self._context.note(
-                f"{quote(measure.name)} is read as a running counter; {flag} changes this.",
-                "counters",
-            )
-        return verdict
+        verdicts = {piece: self._counter_verdict(piece) for piece in pieces}
+        busy = next(
+            (piece for piece in pieces if verdicts[piece] and np.ptp(np.nan_to_num(piece.values))),
+            None,
+        )
+        for piece, verdict in verdicts.items():
+            name = quote(piece.measure.name)
+            if busy and counters.is_idle_register(piece.values, busy.values):
+                verdict = True
+            if verdict is None:
+                raise self._table.header_error(
+                    f"{name} may be a running counter or the energy of each interval; "
+                    f"give {flag} counter or interval"
+                )
+            piece.is_counter = verdict
+            if verdict:
+                self._context.note(
+                    f"{name} is read as a running counter; {flag} changes this.", "counters"
+                )
+
+    def _counter_verdict(self, piece: _Piece) -> bool | None:
+        instants = self._timeline.intervals(piece.rows, for_counter=True).stamps
+        if words.COUNTER.within(piece.measure.name):
+            return piece.kind is Kind.NET or counters.mostly_rises(instants, piece.values) or None
+        by_numbers = counters.looks_like_counter(instants, piece.values)
+        if by_numbers is None and words.MAYBE_COUNTER.within(piece.measure.name):
+            return True
+        return by_numbers
+
+    def _channel(self, piece: _Piece) -> Channel:
+        measure = piece.measure
+        intervals = self._timeline.intervals(piece.rows, for_counter=piece.is_counter)
+        site, zone = self._places(measure, piece.rows)
+        channel = Channel(
+            name=measure.name,
+            kind=piece.kind,
+            unit=measure.unit,
+            origin=self._table.origin,
+            lines=self._table.lines[piece.rows],
+            starts=intervals.starts,
+            ends=intervals.stamps if piece.is_counter else intervals.ends,
+            values=piece.values,
+            quality=piece.quality,
+            site=site,
+            zone=zone,
+            is_counter=piece.is_counter,
+            additive=measure.additive,
+            secondary=bool(measure.known and measure.known.secondary),
+        )
+        policy = self._context.hints.skipped_hour or self._layout.skipped_hour
+        return fit_clock_changes(channel, intervals, policy, self._context)

@@ -77,7 +77,7 @@ def assign_roles(table: Table, day_values: Column | None, context: Context) -> R
     stamp, end = _time_columns(free, table, context)
     free.all(_is_row_number)
     site = site or free.named(words.SITE) or free.named(words.METER)
-    free.all(lambda c: words.SITE.make_up(c.header) or words.METER.make_up(c.header))
+    meters = free.all(lambda c: words.SITE.make_up(c.header) or words.METER.make_up(c.header))
     zone = free.named(words.ZONE)
     unit = free.first(_holds_units)
     currency = free.named(words.CURRENCY)
@@ -90,7 +90,7 @@ def assign_roles(table: Table, day_values: Column | None, context: Context) -> R
     if not values:
         headers = ", ".join(quote(column.header) for column in table.columns[:12])
         raise table.header_error(f"missing column: there is no column of numbers among {headers}")
-    labels = [column for column in free.columns if column.sample]
+    labels = [column for column in (*free.columns, *meters) if column.sample]
     return Roles(
         stamp, end, values, site, zone, unit, currency, length, time_zone, substitute, marks, labels
     )
@@ -114,7 +114,8 @@ def _has_other_dates(column: Column, table: Table) -> bool:
 def _names_time(column: Column) -> bool:
     rest = words.END.removed_from(words.START.removed_from(column.header))
     is_edge = bool(column.header) and not words.FILLER.removed_from(rest)
-    return (words.TIME.within(column.header) or is_edge) and not find_unit(column.header)
+    measures = find_unit(column.header) or (kind_in(column.header) and "." in column.texts[0])
+    return (words.TIME.within(column.header) or is_edge) and not measures
 
 
 def _holds(column: Column, *, dated: bool) -> bool:
@@ -126,8 +127,7 @@ def _holds(column: Column, *, dated: bool) -> bool:
 
 
 def _has_time_of_day(column: Column) -> bool:
-    spans = [span for text in column.sample if (span := parse_time_cell(text))]
-    # A date at midnight with an offset is a whole instant, unless every row is one.
+    spans = [span for text in column.texts[:200] if (span := parse_time_cell(text))]
     return any(start.seconds for start, _ in spans)
 
 
@@ -218,17 +218,10 @@ def _is_row_number(column: Column) -> bool:
 
 
 def _holds_units(column: Column) -> bool:
-    return (
-        words.UNIT.within(column.header)
-        and not words.CURRENCY.within(column.header)
-        and (
-            column.mostly(only_unit)
-            or (
-                words.UNIT.make_up(column.header)
-                and bool(column.sample)
-                and not column.mostly(is_number)
-            )
-        )
+    if words.UNIT.make_up(column.header):
+        return bool(column.sample) and not column.mostly(is_number)
+    return column.mostly(
+        lambda text: not is_number(text) and "w" in text.lower() and only_unit(text)
     )
 
 
@@ -244,15 +237,16 @@ def _holds_marks(column: Column) -> bool:
     if not column.header:
         return not column.mostly(is_number)
     is_named = words.QUALITY.within(column.header) or words.SUBSTITUTE.make_up(column.header)
-    return is_named and not find_unit(column.header)
+    has_marks = words.QUALITY.make_up(column.header) or not column.mostly(is_number)
+    return is_named and has_marks and not find_unit(column.header)
 
 
 def _holds_values(column: Column) -> bool:
     if find_unit(column.header):
         return True
-    if words.CHANNEL.make_up(column.header) and not words.PRICE.within(column.header):
+    if words.CHANNEL.make_up(column.header) and not words.MAYBE_PRICE.within(column.header):
         return False
     if column.mostly(is_number):
         return not words.AUCTION.within(column.header)
-    is_label = words.CHANNEL.within(column.header) or any(map(kind_in, column.texts[:20]))
+    is_label = bool(column.sample) and not any(map(is_number, column.sample))
     return bool(kind_in(column.header) or words.AMOUNT.make_up(column.header)) and not is_label

@@ -173,7 +173,10 @@ class Timeline:
         offsets = times.offsets
         if self.zone is None or self._is_utc():
             offsets = np.where(np.isnan(offsets), self._offsets, offsets)
-        return _Ends(days + times.seconds, offsets, times.days is None)
+        # Ends such as 00:14 and 00:14:59 name the last minute or second inside the interval.
+        seconds, starts_on_grid = times.seconds, not (self._seconds % 300).any()
+        rest = next((s for s in (1, 60) if starts_on_grid and not ((seconds + s) % 300).any()), 0)
+        return _Ends(days + seconds + rest, offsets, times.days is None)
 
     def _is_utc(self) -> bool:
         return bool((self._offsets == 0).all())
@@ -247,12 +250,7 @@ class Timeline:
             raise self._table.origin.error(
                 self._table.lines[rows[wrong.argmax()]], "the interval does not end after it starts"
             )
-        lengths = np.where(lengths == never, HOUR, lengths)
-        # Ends such as 00:14 and 00:14:59 name the last minute or second inside the interval.
-        for last in (1, 60):
-            if ((lengths + last) % 300 == 0).all():
-                return lengths + last
-        return lengths
+        return np.where(lengths == never, HOUR, lengths)
 
     def _lengths_from_stamps(self, rows: Ints, placed: Placed) -> Ints:
         minutes = self._context.hints.interval
