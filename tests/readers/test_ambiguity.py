@@ -46,7 +46,7 @@ def test_messages_use_the_commands_own_spelling_of_a_flag(write):
         read_file(write(f"time,price\n{NOON},2\n{NEXT},1"), Hints(prefix="prices"))
 
 
-@pytest.mark.parametrize("written", ["%d/%m/%Y", "%m/%d/%Y"])
+@pytest.mark.parametrize("written", ["%d/%m/%Y", "%m/%d/%Y", "%y.%m.%d"])
 def test_days_that_follow_each_other_show_the_date_order(read, written):
     made = slots("2024-02-01", days=3)
     contents = read(table("start (CET),load_kwh", f"{{s.start:{written} %H:%M}},{{s.kwh}}", made))

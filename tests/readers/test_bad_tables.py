@@ -67,6 +67,11 @@ def test_a_file_without_readings(refusal, text, cause):
     assert cause in refusal(text)
 
 
+def test_a_second_table_does_not_hide_the_first(refusal):
+    first, second = (table(f"time,{kind} kWh", "{s.iso},1", slots()[:3]) for kind in ("load", "pv"))
+    assert "line 5" in refusal(first + second)
+
+
 def test_overlapping_intervals(refusal):
     text = "start,end,load_kwh\n2024-01-01T00:00Z,2024-01-01T01:00Z,1\n"
     assert "overlaps" in refusal(text + "2024-01-01T00:30Z,2024-01-01T01:30Z,1")

@@ -65,8 +65,8 @@ METERS = [
     (
         "Fluvius",
         15,
-        "Van (datum);Van (tijdstip);Tot (datum);Tot (tijdstip);EAN-code;Meter;Register;Volume;Eenheid",
-        '{s.start:%d-%m-%Y;%X};{s.end:%d-%m-%Y;%X};="5414";;Afname Dag;{s.comma};kWh',
+        "Van (datum);Van (tijdstip);Tot (datum);Tot (tijdstip);EAN;Register;Volume;Eenheid",
+        '{s.start:%d-%m-%Y;%X};{s.end:%d-%m-%Y;%X};="5414";Afname Dag;{s.comma};kWh',
     ),
 ]
 PRICES = [

@@ -35,6 +35,7 @@ def test_names_stay_text_on_the_terminal(write):
     assert "2 values of 15 min, 3 missing" in shown
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not CASES.exists(), reason="the publishers' own files are not in ../shared")
 def test_publishers_own_files():
     for case in json.loads(CASES.read_text()):

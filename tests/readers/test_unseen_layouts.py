@@ -49,6 +49,8 @@ LAYOUTS = [
     ("load", "Year,Month,Day,Hour,Minute,Load [kW]", "{s.start:%Y,%m,%d,%H,%M},{s.kw}"),
     ("load", "time,consumptionKWh,solarKWh", "{s.start:%Y%m%d%H%M},{s.kwh},0"),
     ("load", "ts,load_kw", "{s.epoch}000,{s.kw}"),
+    ("import", "time,Consumo da rede (kWh),Produção (kWh)", "{s.iso},{s.kwh},1"),
+    ("import", "time,commodity,usage kWh", "{s.iso},electricity,{s.kwh}\n{s.iso},gas,2"),
     ("net", "time,grid_power_kw,battery_kw,soc", "{s.epoch},{s.kw},-3,50"),
     ("price", "Data;Ora inizio;Prezzo (€/MWh)", "{s.start:%d/%m/%Y;%H:%M};{s.comma}"),
     ("price", "time,price", "{s.iso},{s.kwh} EUR/MWh"),

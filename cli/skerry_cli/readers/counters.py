@@ -5,6 +5,7 @@ import numpy as np
 from skerry_cli.readers.clock import DAY, HOUR
 from skerry_domain.arrays import Bools, Floats, Ints, runs
 
+_SUSPECT_RISES = 10
 _CONVINCING_RISES = 20
 
 
@@ -20,7 +21,8 @@ def looks_like_counter(instants: Ints, values: Floats) -> bool | None:
         return False
     towers = np.median(values) > 50 * np.median(rises)
     if len(rises) < _CONVINCING_RISES:
-        return None if towers else False
+        only_rises = len(rises) == len(changes) >= _SUSPECT_RISES
+        return None if towers or only_rises else False
     if not len(falls):
         return True if towers else None
     since_last_fall = np.diff(instants[falls + 1])

@@ -19,7 +19,7 @@ from skerry_cli.readers.formats.workbooks import sheets
 from skerry_cli.readers.hints import Hints
 from skerry_cli.readers.limits import MAX_SERIES
 from skerry_cli.readers.series import Contents
-from skerry_cli.readers.table.cells import Rows, check_line_lengths, split_rows
+from skerry_cli.readers.table.cells import Rows, check_lines, split_rows
 from skerry_cli.readers.table.finding import choose_separator, find_table, peek
 from skerry_cli.readers.table.reader import read_table
 from skerry_cli.text_files import read_bytes
@@ -81,7 +81,7 @@ def _read_parts(file: File, context: Context) -> list[Part]:
         return [_read_xml(text, origin, context)]
     if re.match(r'\s*(\{\s*["}]|\[\s*[\[\]{])', text):
         return read_json(parse_json(text, origin), file.name, context)
-    check_line_lengths(text, origin)
+    check_lines(text, origin)
     separator = choose_separator(text, origin)
     return [_read_rows(split_rows(text, separator, origin), origin, separator, "", context)]
 

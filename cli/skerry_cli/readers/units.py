@@ -6,6 +6,7 @@ from enum import Enum, auto
 from functools import lru_cache
 
 from skerry_cli.readers import words
+from skerry_cli.readers.series import Kind
 from skerry_cli.readers.words import plain
 
 
@@ -90,6 +91,12 @@ def only_unit(text: str) -> Unit | None:
     for pattern in (_PRICE, _ELECTRIC, _OTHER, _SIGN):
         rest = pattern.sub("", rest)
     return None if words.FILLER.removed_from(rest) else find_unit(text)
+
+
+def fits(kind: Kind, unit: Unit | None) -> bool:
+    if kind is Kind.OTHER or unit is None:
+        return kind is Kind.OTHER
+    return unit.is_metered if kind.is_energy else unit.dimension is Dimension.PRICE
 
 
 def contradicts(beside: Unit | None, stated: Unit) -> bool:

@@ -92,7 +92,8 @@ SITE = Words("""
 METER = Words("meter meterid zahler* compteur contador contatore licznik sayac device entity id")
 ZONE = Words("zone zoneid region regionid area price_area bidding_zone bzn gebiet zona omrade")
 CHANNEL = Words("register* channel kanal direction richtung sens type typ tipo category obis* "
-                "variable series metric flow grandeur* rodzaj tariff tarif")  # fmt: skip
+                "variable series metric flow grandeur* rodzaj tariff tarif commodity fuel "
+                "medium sparte")  # fmt: skip
 AUCTION = Words("sequence auction market")
 UNIT = Words(
     "unit units uom *einheit unite unidad unidade unita eenheid jednostka birim *enhet *enhed "
@@ -108,7 +109,7 @@ IMPORT = Words("""
     import imports imported importe* importa* *bezug* bezogen* offtake afname levering geleverd
     soutir* prelev* preliev* pobor pobran* odber cekis delivered from_grid from_the_grid purchased
     bought uttag kop kopt osto aplus 1_8_[0-4] 1_29_0 ae compra* grid_consumption grid_draw
-    forward drawn kupno
+    forward drawn kupno netzverbrauch
 """)
 EXPORT = Words("""
     export exports exported exporte* exporta* *einspeis* eingespeist* inject* injec* inyec*
@@ -117,10 +118,10 @@ EXPORT = Words("""
     returned reverse
 """)
 NET = Words("net netload saldo residual")
-GRID = Words("grid netz netzleistung reseau red rete mains")
+GRID = Words("grid netz netzleistung reseau red rede rete mains")
 PV = Words("""
     pv solar* photovolta* fotovolta* *erzeug* generat* generac* gerac* produc* produk* produz*
-    prodott* opwek* opgewekt zonne* *ertrag yield uretim tuotanto vyroba termeles ges
+    prodott* produit* opwek* opgewekt zonne* *ertrag yield uretim tuotanto vyroba termeles ges
 """)
 LOAD = Words("load loads last lastgang demand demanda carico carga")
 CONSUMPTION = Words("""

@@ -7,7 +7,7 @@ import numpy as np
 from skerry_cli.readers.channels import Channel
 from skerry_cli.readers.context import SITE_COLUMN, Context, Origin, quote
 from skerry_cli.readers.series import Kind, Quality
-from skerry_cli.readers.units import Dimension, Unit
+from skerry_cli.readers.units import Unit, fits
 
 
 @dataclass
@@ -49,9 +49,3 @@ def as_flagged(channels: list[Channel], context: Context) -> list[Channel]:
         if context.wants(channel.name, kind or channel.kind, channel.site or channel.zone):
             chosen.append(replace(channel, kind=kind or channel.kind))
     return chosen
-
-
-def fits(kind: Kind, unit: Unit | None) -> bool:
-    if kind is Kind.OTHER or unit is None:
-        return kind is Kind.OTHER
-    return unit.is_metered if kind.is_energy else unit.dimension is Dimension.PRICE

@@ -44,7 +44,9 @@ def number_as_text(number: float) -> str:
     return text + "0" if re.fullmatch(r"-?\d{1,3}\.\d{3}", text) else text
 
 
-def check_line_lengths(text: str, origin: Origin) -> None:
+def check_lines(text: str, origin: Origin) -> None:
+    if text.count("\n") > MAX_LINES:
+        raise BadInputError(f"{origin.name}: past the limit of {MAX_LINES:,} lines; split the file")
     position = 0
     while position + MAX_LINE_CHARACTERS < len(text):
         last_end = text.rfind("\n", position, position + MAX_LINE_CHARACTERS + 1)
@@ -57,11 +59,8 @@ def check_line_lengths(text: str, origin: Origin) -> None:
 
 
 def split_rows(text: str, separator: str, origin: Origin) -> Rows:
-    if text.count("\n") > MAX_LINES or text.count(separator) > MAX_CELLS:
-        raise BadInputError(
-            f"{origin.name}: past the limit of {MAX_LINES:,} lines or {MAX_CELLS:,} cells; "
-            "split the file"
-        )
+    if text.count(separator) > MAX_CELLS:
+        raise BadInputError(f"{origin.name}: past the limit of {MAX_CELLS:,} cells; split the file")
     reader = csv.reader(chain(_lines(text), _END), delimiter=separator, skipinitialspace=True)
     line = 1
     try:

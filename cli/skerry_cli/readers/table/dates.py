@@ -91,7 +91,10 @@ def _choose_order(
 
     # Rows finer than a day that run on over days in one order would leap by months in the other.
     unbroken = [order for order in possible if _are_consecutive(readings[order])]
-    if len(unbroken) == 1 and len(column.codes) >= 12 * len(dates):
+    is_shown = len(unbroken) == 1 and len(column.codes) >= 12 * len(dates)
+    if "mdy" not in readings and unbroken != ["ymd"]:
+        return "dmy"  # as dates with dots nearly always are
+    if is_shown:
         context.note(
             f"Dates are read as {unbroken[0]}, the only order in which the days follow each other; "
             f"{context.flag('date_order')} changes this."

@@ -102,17 +102,7 @@ def _find_shape(head: list[Row]) -> _Shape | None:
         positions, count = tally.most_common(1)[0]
         first = dated.index(positions)
         if 3 * count >= len(head) - first:
-            # A title row may be dated like the data; the header then lies further down.
-            for index in range(first + 1, min(len(head) - 1, MAX_TITLE_ROWS)):
-                below_titles = dated[:index].count(positions) <= min(3, count / 2)
-                is_header = _is_header(head[index][1]) and dated[index + 1] == positions
-                if (
-                    below_titles
-                    and is_header
-                    and head[index][1] not in [c for _, c in head[:first]]
-                ):
-                    return _shape_above(head, index + 1, positions[0], count)
-            return _shape_above(head, first, positions[0], count)
+            return _shape_above(head, _past_dated_titles(head, dated, first), positions[0], count)
 
     # Dates in digits alone, or in several columns, look like any other number.
     headers_at = [i for i, (_, cells) in enumerate(head[:MAX_TITLE_ROWS]) if _is_header(cells)]
@@ -121,6 +111,18 @@ def _find_shape(head: list[Row]) -> _Shape | None:
     at = max(headers_at, key=lambda index: len(head[index][1]))
     position = next(i for i, cell in enumerate(head[at][1]) if _names_time(cell))
     return _shape_from(head, at, position, 0)
+
+
+def _past_dated_titles(head: list[Row], dated: list[tuple[int, ...]], first: int) -> int:
+    """A title row may be dated like the data. It has no numbers, and the header follows it."""
+    for index in range(first, min(len(head) - 1, MAX_TITLE_ROWS)):
+        cells = head[index][1]
+        if dated[index] == dated[first] and any(map(is_number, cells)):
+            break
+        is_new_header = _is_header(cells) and all(cells != above for _, above in head[:first])
+        if is_new_header and dated[index + 1] == dated[first]:
+            return index + 1
+    return first
 
 
 def _names_time(cell: str) -> bool:

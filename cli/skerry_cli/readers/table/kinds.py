@@ -17,6 +17,8 @@ def kind_in(text: str) -> Kind | None:
         return Kind.NET
     makes = words.PV.within(text)
     uses = words.CONSUMPTION.within(text) or words.LOAD.within(text)
+    if uses and not makes and words.GRID.within(text):
+        return Kind.IMPORT
     if makes or uses:
         return Kind.OTHER if makes and uses else Kind.PV if makes else Kind.LOAD
     return None

@@ -10,7 +10,6 @@ from dataclasses import dataclass
 
 from skerry_cli.readers import words
 from skerry_cli.readers.context import Context, quote
-from skerry_cli.readers.formats.recording import fits
 from skerry_cli.readers.series import Kind
 from skerry_cli.readers.table import titles
 from skerry_cli.readers.table.cells import Column, Table
@@ -21,9 +20,11 @@ from skerry_cli.readers.units import (
     Unit,
     contradicts,
     find_unit,
+    fits,
     only_unit,
     without_unit,
 )
+from skerry_domain.errors import BadInputError
 
 _FILE_WORDS = words.Words("export* import*")  # in a title these speak of the file itself
 
@@ -61,48 +62,46 @@ class Interpreter:
         self._tell_import_from_load(measures)
         self._tell_namesakes_apart(measures)
 
-    def check(self, measure: Measure, others: list[Measure]) -> Kind:
-        """The measure's kind, once it is sure that its unit suits it."""
+    def check(self, measure: Measure, measures: list[Measure]) -> Kind:
+        """The measure's kind if its unit suits it. If not, it is refused or kept as `other`."""
         kind, unit, flag = measure.kind, measure.unit, self._context.flag
         if kind and fits(kind, unit):
             return kind
         name = quote(measure.name)
-        set_aside = f"or set it aside with {flag('kind')} {quote(measure.name + '=other')}"
         has_company = any(
-            other.kind not in (None, Kind.OTHER) and other.unit
-            for other in others
-            if other is not measure
+            other.kind not in (None, Kind.OTHER) and other.unit and other is not measure
+            for other in measures
         )
-        if kind is None and unit and unit.is_metered:
+        if kind is Kind.PRICE and (unit is None or _may_take_price_unit(unit)):
+            if measure.is_settled or not has_company:
+                raise self._no_unit(measure, "EUR/MWh, ct/kWh")
+            self._context.note(f"{name} is not read as a price without {flag('unit')}.", "no unit")
+        elif unit is None:
+            if kind or (self._is_main(measure, measures) and not has_company):
+                raise self._no_unit(measure, "kWh, Wh, kW, W, EUR/MWh")
+            if not has_company:
+                self._context.note(
+                    f"No column says what it measures; give {flag('unit')} and {flag('kind')}."
+                )
+        elif kind:
+            mismatch = f"{name} is in {quote(unit.symbol)}, which does not suit {kind}"
+            if measure.is_settled:
+                raise self._table.header_error(mismatch)
+            self._context.note(f"{mismatch}.", "other units")
+        elif unit.is_metered:
             self._context.note(
                 f"Nothing says what {name} measures; give {flag('kind')} KIND for all such "
                 f"columns, or {flag('kind')} {quote(measure.name + '=load')}.",
                 "unknown kinds",
             )
-        elif kind and unit and not (kind is Kind.PRICE and _may_take_price_unit(unit)):
-            if measure.is_settled:
-                raise self._table.header_error(
-                    f"{name} is in {unit.symbol}, which does not suit {kind}"
-                )
-            if kind.is_energy and unit.dimension is Dimension.OTHER:
-                self._context.note(f"{name} is in {quote(unit.symbol)}, so it is not {kind}.")
-        elif kind is Kind.PRICE and has_company and not measure.is_settled:
-            self._context.note(f"{name} is not read as a price without {flag('unit')}.", "no unit")
-        elif kind is Kind.PRICE:
-            raise self._table.header_error(
-                f"{name} does not say its unit; give {flag('unit')} EUR/MWh, ct/kWh or the like, "
-                + set_aside,
-            )
-        elif unit is None and (kind or (self._is_main(measure, others) and not has_company)):
-            raise self._table.header_error(
-                f"{name} does not say its unit; give {flag('unit')} kWh, Wh, kW, W, EUR/MWh or the "
-                f"like, {set_aside}",
-            )
-        elif kind is None and unit is None and not has_company:
-            self._context.note(
-                f"No column says what it measures; {flag('unit')} and {flag('kind')} do."
-            )
         return Kind.OTHER
+
+    def _no_unit(self, measure: Measure, examples: str) -> BadInputError:
+        flag = self._context.flag
+        return self._table.header_error(
+            f"{quote(measure.name)} does not say its unit; give {flag('unit')} {examples} or the "
+            f"like, or set it aside with {flag('kind')} {quote(measure.name + '=other')}"
+        )
 
     def _read_names(self, measure: Measure, is_alone: bool) -> None:
         header, label = measure.column.header, measure.label

@@ -164,7 +164,7 @@ def _date(first: str, mark: str, second: str, third: str) -> Date | None:
     elif len(third) == 4:
         orders = "dmy" if mark == "." else "dmy mdy"
     else:
-        orders = "dmy" if mark == "." else "dmy mdy ymd"
+        orders = "dmy ymd" if mark == "." else "dmy mdy ymd"
     return Date(int(first), int(second), int(third), orders) if orders else None
 
 
