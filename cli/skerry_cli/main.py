@@ -8,6 +8,7 @@ import typer
 from skerry_cli.commands.demo import demo
 from skerry_cli.commands.plant import init, token, up
 from skerry_cli.commands.read import read
+from skerry_cli.commands.schedule import schedule
 from skerry_cli.commands.serve import edge, serve
 from skerry_cli.commands.simulate import simulate
 from skerry_cli.output import messages, print_json
@@ -21,7 +22,7 @@ def skerry() -> None:
     """Skerry, an open virtual power plant."""
 
 
-for command in (demo, init, up, token, serve, edge, simulate, read):
+for command in (demo, init, up, token, serve, edge, simulate, read, schedule):
     app.command()(command)
 
 

@@ -42,7 +42,7 @@ def demo(
     from skerry_cli.scenarios.scripting import write_script
 
     scenario = with_flags(
-        Scenario(days=1),
+        Scenario(days=1, boxes=3),
         readings=readings,
         prices=prices,
         start=day and day.date(),

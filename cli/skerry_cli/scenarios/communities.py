@@ -25,7 +25,6 @@ TIME_OF_USE = TimeOfUse(
     ),
 )
 
-_BOXES = 3
 _SYNTHETIC_PEAKS_KW = (5.0, 3.5, 6.5, 0.0, 4.0, 8.0)
 # Further than this from noon, the stamps' zone cannot be the one that the homes live in.
 _FARTHEST_NOON_HOURS = 2.5
@@ -51,7 +50,7 @@ def community(
     sites = []
     for index, (site, peak_kw) in enumerate(peaks_kw.items()):
         pv: list[Asset] = [Pv(kind="pv", peak_kw=peak_kw)] if peak_kw > 0 else []
-        box = f"box-{index * _BOXES // len(peaks_kw) + 1}"
+        box = f"box-{index * scenario.boxes // len(peaks_kw) + 1}"
         sites.append(Site(id=site, member=site, section=SECTION, box=box, assets=(*pv, battery)))
     return Portfolio(
         community=name,

@@ -49,6 +49,7 @@ class Scenario(Model):
 
     # These make up the community when there is no portfolio.
     homes: Annotated[int, Field(ge=1, le=MAX_SITES)] = 12
+    boxes: Annotated[int, Field(ge=1, le=50)] = 1
     timezone: ZoneName | None = None
     battery: HomeBattery = HomeBattery(
         kind="battery", capacity_kwh=10, max_charge_kw=5, max_discharge_kw=5
@@ -58,7 +59,7 @@ class Scenario(Model):
 
     @model_validator(mode="after")
     def _nothing_is_said_twice(self) -> Self:
-        for name in ("homes", "timezone", "battery", "tariff", "planning"):
+        for name in ("homes", "boxes", "timezone", "battery", "tariff", "planning"):
             if self.portfolio and name in self.model_fields_set:
                 raise FieldError((name,), "belongs in the portfolio, when there is one")
         if self.readings and "homes" in self.model_fields_set:

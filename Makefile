@@ -1,0 +1,42 @@
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/ready
+
+.PHONY: setup demo test test-slow test-timescale lint generate constraints
+
+setup: $(READY)
+
+$(READY): pyproject.toml constraints.txt
+	@$(PYTHON) -c 'import sys; sys.exit("Skerry needs Python 3.11 or later" if sys.version_info < (3, 11) else 0)'
+	test -x $(BIN)/python || $(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile -c constraints.txt -e '.[dev]'
+	$(BIN)/python -m skerry_cli.stack.prepare
+	@touch $@
+
+demo: $(READY)
+	$(BIN)/skerry demo $(ARGS)
+
+test: $(READY)
+	$(BIN)/pytest $(ARGS)
+
+test-slow: $(READY)
+	$(BIN)/pytest -m slow $(ARGS)
+
+test-timescale: $(READY)
+	tools/with_timescale.sh $(BIN)/pytest tests/runtime/test_store.py
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy --strict
+	$(BIN)/lint-imports
+	$(BIN)/buf lint
+	$(BIN)/python tools/generate.py --check
+
+generate: $(READY)
+	$(BIN)/python tools/generate.py
+
+constraints:
+	{ echo '# The versions that Skerry is tested with. `make constraints` writes this file.'; \
+	  $(BIN)/python -m pip list --format=freeze --exclude-editable --exclude pip --exclude uv --exclude setuptools; \
+	} > constraints.txt

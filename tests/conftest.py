@@ -1,0 +1,63 @@
+import socket
+import tempfile
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+def _free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+@pytest.fixture
+def free_port():
+    return _free_port()
+
+
+@pytest.fixture
+def shell(tmp_path):
+    from support.commands import Shell
+
+    return Shell(tmp_path)
+
+
+@pytest.fixture(scope="session")
+def processes(tmp_path_factory):
+    from skerry_cli.stack.processes import Processes
+
+    started = Processes(tmp_path_factory.mktemp("logs"))
+    yield started
+    started.stop()
+
+
+@pytest.fixture(scope="session")
+def postgres_url(processes, tmp_path_factory):
+    from skerry_cli.stack.database import start_postgres
+
+    with tempfile.TemporaryDirectory() as sockets:
+        yield start_postgres(processes, tmp_path_factory.mktemp("postgres") / "data", Path(sockets))
+        processes.stop()
+
+
+@pytest.fixture(scope="session")
+def needs_kafka():
+    from skerry_cli.stack.broker import what_kafka_lacks
+
+    if lack := what_kafka_lacks():
+        pytest.skip(f"{lack}, so Apache Kafka cannot run")
+
+
+@pytest.fixture(scope="session")
+def kafka_bootstrap(needs_kafka, processes, tmp_path_factory):
+    from skerry_cli.stack import broker
+
+    port = _free_port()
+    address = broker.start_kafka(processes, tmp_path_factory.mktemp("kafka"), port, _free_port())
+    processes.wait_for("Kafka", lambda: broker.is_listening(port))
+    return address

@@ -1,0 +1,171 @@
+"""One plant on Apache Kafka, PostgreSQL and Modbus, for three evening hours with a red light."""
+
+import json
+import urllib.error
+import urllib.parse
+import urllib.request
+import uuid
+from dataclasses import replace
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from grpc_reflection.v1alpha.proto_reflection_descriptor_database import (
+    ProtoReflectionDescriptorDatabase,
+)
+
+from skerry_cli.demo_day import with_evening_light
+from skerry_cli.live_run import LiveRun
+from skerry_cli.readers.hints import Hints
+from skerry_cli.scenarios.model import Scenario
+from skerry_cli.scenarios.scripting import synthetic_history, write_script
+from skerry_cli.stack.conductor import Conductor
+from skerry_cli.stack.plant import running_plant
+from skerry_domain.errors import DeniedError, UnauthenticatedError
+from skerry_domain.fleet import Fleet
+from skerry_domain.slots import HOUR, SLOT
+from skerry_runtime import kafka
+from skerry_runtime.avro import codec
+from skerry_runtime.events import TOPICS, DeadLetter, Forecast, Setpoints
+from skerry_runtime.postgres import connect
+from skerry_runtime.rpc import Client
+from skerry_runtime.settings import Settings
+from skerry_runtime.stubs.settlement.v1.settlement_pb2 import ListBillsRequest, ListBillsResponse
+from skerry_runtime.wire import timestamp
+from skerry_twin.outcome import without_control
+from skerry_twin.replay import Replay
+
+HOMES, SLOTS = 4, 12
+
+
+@pytest.fixture(scope="module")
+def run(kafka_bootstrap, postgres_url, tmp_path_factory):
+    day = with_evening_light(write_script(Scenario(days=1, homes=HOMES, boxes=2), Hints(), Hints()))
+    start = day.start + 17 * HOUR
+    history = synthetic_history(day.portfolio, start)
+    script = replace(day, start=start, end=start + SLOTS * SLOT, history=history)
+    settings = Settings(
+        namespace=f"test_{uuid.uuid4().hex[:8]}",
+        kafka_bootstrap=kafka_bootstrap,
+        database_url=postgres_url,
+        topic_partitions=3,
+        cycle_seconds=900,
+        stepped_clock_start=start,
+        data_dir=tmp_path_factory.mktemp("plant"),
+    )
+    with running_plant(script.portfolio, settings, None, print, script.homes) as plant:
+        live = LiveRun(plant, script)
+        live.load()
+        yield SimpleNamespace(
+            script=script, plant=plant, live=live.play(lambda _: None), player=live
+        )
+        children = list(plant.processes.children.values())
+    assert {
+        child.name: child.process.returncode for child in children if child.process.returncode
+    } == {}
+
+
+def records(plant, kind):
+    name = TOPICS[kind].full_name(plant.settings.namespace)
+    consumer = kafka.open_consumer(plant.settings, uuid.uuid4().hex)
+    consumer.subscribe([name])
+    found = [consumer.poll(30), *consumer.consume(10_000, 1)]
+    consumer.close()
+    return found
+
+
+def test_every_reading_is_stored_once(run, postgres_url):
+    # Three homes have PV. History has load and PV; the run has grid, PV and battery.
+    expected = 28 * 96 * (HOMES + 3) + SLOTS * (2 * HOMES + 3)
+    run.script.history.submit(run.plant.client("operator"), run.script.portfolio)
+    with connect(postgres_url) as database:
+        table = f"{run.plant.settings.namespace}_ingest.readings"
+        [(rows,)] = database.execute(f"SELECT count(*) FROM {table}")
+    assert run.live.readings_sent == run.live.readings_stored == rows == expected
+
+
+def test_the_red_light_is_obeyed_at_the_registers(run):
+    load_kw, pv_kw = run.script.homes.power_kw(run.script.start, SLOTS)
+    draw_kw = (load_kw - pv_kw).sum(axis=0) - run.live.w_set_kw
+    [light] = run.live.outcome.lights
+    assert (draw_kw[4:8] <= np.array([slot.baseline_kw for slot in light.slots]) - HOMES).all()
+    assert run.live.outcome.delivered_kwh == run.live.outcome.ordered_kwh == HOMES
+    assert run.live.dead_letters == 0
+
+
+def test_live_and_simulated_runs_agree(run):
+    live, simulated = run.live.outcome, Replay(run.script).finish()
+    assert live.flows.draw_kw == pytest.approx(simulated.flows.draw_kw, abs=0.05)
+    assert live.energy_kwh == pytest.approx(simulated.energy_kwh, abs=0.02)
+    assert live.cost == pytest.approx(simulated.cost, abs=0.01)
+    for ours, theirs in zip(live.bills, simulated.bills, strict=True):
+        assert float(ours.amount) == pytest.approx(float(theirs.amount), abs=0.011)
+
+
+def test_control_costs_less_than_none(run):
+    outcome, fleet = run.live.outcome, Fleet(run.script.portfolio)
+    assert outcome.cost < without_control(run.script).cost(fleet, outcome.prices_per_mwh)
+
+
+def test_calls_are_denied_without_a_policy_that_allows_them(run):
+    plant, script = run.plant, run.script
+    span = {"start": timestamp(script.start), "end": timestamp(script.end)}
+    request = ListBillsRequest(community="synthetic", **span)
+    assert len(plant.client("viewer").call(request, ListBillsResponse).bills) == HOMES
+    with pytest.raises(DeniedError):
+        plant.client("dso").call(request, ListBillsResponse)
+    for token in ("", "nonsense"):
+        with pytest.raises(UnauthenticatedError):
+            plant.channels.call(request, ListBillsResponse, token)
+    with pytest.raises(UnauthenticatedError):
+        Client(plant.channels, "viewer", "wrong").token()
+
+
+def test_every_process_has_health_reflection_metrics_and_json_logs(run):
+    plant = run.plant
+    for name in plant.addresses.grpc:
+        assert plant.is_serving(name)
+        services = ProtoReflectionDescriptorDatabase(plant.channels.to(name)).get_services()
+        assert "grpc.health.v1.Health" in services
+        if name != "console":
+            assert plant.metric(name, "skerry_work_total") > 0
+        lines = [json.loads(line) for line in (plant.processes.logs / f"{name}.log").open()]
+        assert "serving" in [line["message"] for line in lines]
+        assert [line for line in lines if line["level"] == "ERROR"] == []
+    bsp = ProtoReflectionDescriptorDatabase(plant.channels.to("bsp"))
+    assert bsp.FindFileContainingSymbol("skerry.bsp.v1.BspService").package == "skerry.bsp.v1"
+
+
+def test_a_trace_runs_from_each_forecast_to_the_setpoints(run):
+    def traces(kind):
+        return {
+            dict(one.headers())["traceparent"].split(b"-")[1] for one in records(run.plant, kind)
+        }
+
+    assert len(forecasts := traces(Forecast)) == 4
+    assert forecasts < traces(Setpoints)
+
+
+def test_the_console_needs_a_token_and_shows_the_plant(run):
+    cookies, direct = urllib.request.HTTPCookieProcessor(), urllib.request.ProxyHandler({})
+    browser = urllib.request.build_opener(cookies, direct)
+
+    def sign_in(client):
+        form = {"community": "synthetic", "token": run.plant.client(client).token()}
+        return browser.open(run.plant.console_url, urllib.parse.urlencode(form).encode()).read()
+
+    assert b"home-01" not in browser.open(run.plant.console_url).read()
+    assert b"home-01" in (page := sign_in("viewer")) and b"red_up" in page
+    with pytest.raises(urllib.error.HTTPError, match="403"):
+        sign_in("dso")
+
+
+def test_a_record_that_cannot_be_read_is_a_dead_letter_and_work_goes_on(run):
+    settings = run.plant.settings
+    topic = TOPICS[Forecast].full_name(settings.namespace)
+    kafka.Sender(settings).send([kafka.Record(topic, "synthetic", b"garbage", {})])
+    Conductor(run.plant).settle()
+    [letter] = [codec(DeadLetter).decode(one.value()) for one in records(run.plant, DeadLetter)]
+    assert (letter.service, letter.value) == ("scheduler", b"garbage")
+    assert "single-object" in letter.cause
+    assert run.player.step(run.script.end + SLOT)

@@ -1,0 +1,60 @@
+import json
+import signal
+from contextlib import contextmanager
+from datetime import UTC, datetime
+
+import pytest
+
+from skerry_cli.connection import connect
+from skerry_cli.portfolio_file import read_portfolio
+from skerry_cli.stack.addresses import free_addresses
+from skerry_domain.errors import SkerryError
+from skerry_domain.slots import DAY, floor_time
+from skerry_runtime.stubs.ingest.v1 import ingest_pb2
+from skerry_runtime.stubs.vess.v1 import vess_pb2
+from skerry_runtime.wire import meter_series
+from support.commands import eventually
+
+COMMUNITY = "my-community"
+
+
+@contextmanager
+def up(shell):
+    port = free_addresses(read_portfolio(shell.folder / "portfolio.yaml"), None).console
+    with shell.start("up", "--port", port, "--json", SKERRY_CYCLE_SECONDS="5") as process:
+        assert json.loads(process.stdout.readline())["revision"] == 1
+        yield connect(shell.folder / ".skerry", "operator", "").client
+        process.send_signal(signal.SIGINT)
+        process.communicate(timeout=120)
+    assert (process.returncode, shell.strays()) == (0, [])
+
+
+def reasons(client):
+    try:
+        fleet = client.call(
+            vess_pb2.GetFleetRequest(community=COMMUNITY), vess_pb2.GetFleetResponse
+        )
+    except SkerryError:
+        return set()
+    return {site.reason for site in fleet.sites}
+
+
+@pytest.mark.usefixtures("needs_kafka")
+def test_a_new_portfolio_runs_in_real_time_and_keeps_its_data(shell):
+    shell.run("init")
+    reading = meter_series(
+        "house-1", "grid", floor_time(datetime.now(UTC) - DAY), [1], [0], "measured"
+    )
+    request = ingest_pb2.SubmitReadingsRequest(community=COMMUNITY, series=[reading])
+    with up(shell) as client:
+        eventually(lambda: "schedule" in reasons(client), 120)
+        assert client.call(request, ingest_pb2.SubmitReadingsResponse).stored == 1
+        token = shell.run("token").stdout.strip()
+    with up(shell) as client:
+        assert client.call(request, ingest_pb2.SubmitReadingsResponse).unchanged == 1
+        asked = ingest_pb2.GetPortfolioRequest(community=COMMUNITY)
+        assert client._channels.call(asked, ingest_pb2.GetPortfolioResponse, token).revision == 1
+        [vess] = [process for process in shell.strays() if process.cmdline()[-1] == "vess"]
+        vess.kill()
+        eventually(lambda: not reasons(client))
+        eventually(lambda: "schedule" in reasons(client), 120)

@@ -1,0 +1,174 @@
+"""The same behaviour in memory, on PostgreSQL and, when one is given, on TimescaleDB."""
+
+import os
+import uuid
+from contextlib import closing, nullcontext
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+
+import skerry_ingest
+from skerry_domain.errors import SkerryError, UnavailableError
+from skerry_domain.readings import Reading
+from skerry_runtime.events import Tick
+from skerry_runtime.postgres import PostgresStore, SchemaBusyError, connect
+from skerry_runtime.store import MemoryStore
+from skerry_runtime.tables import READINGS
+from skerry_runtime.unit_of_work import UnitOfWork
+from support.plants import at
+
+MIGRATIONS = Path(skerry_ingest.__file__).with_name("migrations")
+SERVICE_MIGRATIONS = sorted(MIGRATIONS.parents[2].glob("*/*/migrations"))
+TIMESCALE_URL = os.environ.get("SKERRY_TEST_TIMESCALE_URL")
+DATABASES = ["postgres", *(["timescale"] if TIMESCALE_URL else [])]
+
+
+@dataclass(frozen=True)
+class Note:
+    """A document."""
+
+    text: str
+
+
+def reading(hours, kwh=1.0, site="a"):
+    return Reading(at(hours), site, "grid", kwh, 0.0, "measured")
+
+
+def url_for(request):
+    return (
+        TIMESCALE_URL if request.param == "timescale" else request.getfixturevalue("postgres_url")
+    )
+
+
+@pytest.fixture(params=DATABASES)
+def url(request):
+    return url_for(request)
+
+
+@pytest.fixture
+def schema():
+    return f"test_{uuid.uuid4().hex}"
+
+
+@pytest.fixture
+def database(url, schema):
+    with closing(PostgresStore(url, schema, MIGRATIONS)) as opened:
+        yield opened
+
+
+@pytest.fixture(params=["memory", *DATABASES])
+def store(request, schema):
+    if request.param == "memory":
+        opened = nullcontext(MemoryStore())
+    else:
+        opened = closing(PostgresStore(url_for(request), schema, MIGRATIONS))
+    with opened as any_store:
+        yield any_store
+
+
+def query(url, statement, *values):
+    with connect(url) as connection:
+        return connection.execute(statement, values or None).fetchall()
+
+
+def test_a_repeated_batch_is_stored_once(store):
+    batch = [reading(0), reading(0, site="b"), reading(24 * 40)]
+    assert store.upsert(READINGS, "c", batch) == batch
+    assert store.upsert(READINGS, "c", batch) == []
+    assert sorted(store.select(READINGS, "c", at(0), at(9999))) == batch
+
+
+def test_only_corrections_count_as_changes(store):
+    store.upsert(READINGS, "c", [reading(0), reading(1)])
+    assert store.upsert(READINGS, "c", [reading(0), reading(1, 2.5)]) == [reading(1, 2.5)]
+    assert store.select(READINGS, "c", at(1), at(2)) == [reading(1, 2.5)]
+
+
+def test_a_span_is_half_open_ordered_and_of_one_community(store):
+    store.upsert(READINGS, "c", [reading(2), reading(1), reading(0), reading(3)])
+    store.upsert(READINGS, "other", [reading(1.5)])
+    assert store.select(READINGS, "c", at(1), at(3)) == [reading(1), reading(2)]
+
+
+def test_users_text_stays_text(store):
+    name = "x'); DROP TABLE readings; -- %s ü{}"
+    store.upsert(READINGS, name, [reading(0, site=name)])
+    assert store.select(READINGS, name, at(0), at(1)) == [reading(0, site=name)]
+
+
+def test_documents(store):
+    for key in ("b", "a", "c", "b"):
+        store.put(key, Note(key))
+    store.delete(Note, "c")
+    assert store.all(Note) == [Note("a"), Note("b")]
+    assert store.get(Note, "c") is None
+
+
+def test_data_outlives_the_process_that_wrote_it(database, url, schema):
+    database.put("k", Note("kept"))
+    database.upsert(READINGS, "c", [reading(0)])
+    with pytest.raises(SchemaBusyError):
+        PostgresStore(url, schema, MIGRATIONS)
+    database.close()
+    query(url, "SELECT pg_advisory_lock(hashtext(%s)), pg_advisory_unlock_all()", schema)
+    with closing(PostgresStore(url, schema, MIGRATIONS)) as again:
+        assert again.get(Note, "k") == Note("kept")
+        assert again.select(READINGS, "c", at(0), at(1)) == [reading(0)]
+
+
+def test_a_corrected_value_is_kept(database, url, schema):
+    database.upsert(READINGS, "c", [reading(0, 1.0)])
+    database.upsert(READINGS, "c", [reading(0, 2.0)])
+    assert query(url, f"SELECT import_kwh FROM {schema}.replaced_readings") == [(1.0,)]
+
+
+@pytest.mark.parametrize("folder", SERVICE_MIGRATIONS, ids=lambda path: path.parent.name)
+def test_series_are_hypertables_exactly_where_timescale_is(url, schema, folder):
+    PostgresStore(url, schema, folder).close()
+    listed = "SELECT tablename FROM pg_tables WHERE schemaname = %s AND tablename IN (%s, %s)"
+    series = query(url, listed, schema, "readings", "prices")
+    assert series
+    if url == TIMESCALE_URL:
+        found = "SELECT hypertable_name FROM timescaledb_information.hypertables"
+        assert sorted(query(url, f"{found} WHERE hypertable_schema = %s", schema)) == sorted(series)
+    else:
+        assert query(url, "SELECT 1 FROM pg_extension WHERE extname = 'timescaledb'") == []
+
+
+def test_a_schema_from_a_later_release_is_left_alone(url, schema):
+    PostgresStore(url, schema, MIGRATIONS).close()
+    query(url, f"INSERT INTO {schema}.migrations VALUES ('service', 9999) RETURNING 1")
+    with pytest.raises(SkerryError, match="newer Skerry"):
+        PostgresStore(url, schema, MIGRATIONS)
+
+
+class Wire:
+    def __init__(self):
+        self.is_up, self.keys = True, []
+
+    def send(self, records):
+        if not self.is_up:
+            raise UnavailableError("down")
+        self.keys += [record.key for record in records]
+
+
+def test_a_failed_handler_stores_and_publishes_nothing(database):
+    work = UnitOfWork("test", wire := Wire(), database)
+    with pytest.raises(ZeroDivisionError), work.begin():
+        database.put("k", Note("lost"))
+        work.publish(Tick("c", at(0), 0))
+        raise ZeroDivisionError
+    work.relay()
+    assert (database.get(Note, "k"), wire.keys) == (None, [])
+
+
+def test_events_wait_in_the_outbox_in_order_for_the_next_process(database):
+    work = UnitOfWork("test", wire := Wire(), database)
+    wire.is_up, keys = False, [str(number) for number in range(230)]
+    for key in keys:
+        with work.begin():
+            work.publish(Tick(key, at(0), 0))
+    wire.is_up = True
+    UnitOfWork("test", wire, database).relay()
+    assert wire.keys == keys
