@@ -16,19 +16,31 @@ skerry.forecasts.v1:
   key: community
   retention: 7 days
   owner: forecast
-  readers: [scheduler]
+  readers: [scheduler, vess]
 skerry.prices.v1:
   schema: prices.v1.avsc
   key: community
   retention: 30 days
   owner: market-gateway
-  readers: [scheduler, settlement]
+  readers: [scheduler, settlement, vess]
 skerry.schedules.v1:
   schema: schedules.v1.avsc
   key: community
   retention: 7 days
   owner: scheduler
   readers: [bsp, vess]
+skerry.flexibility.v1:
+  schema: flexibility.v1.avsc
+  key: community
+  retention: 2 days
+  owner: vess
+  readers: [scheduler]
+skerry.allocations.v1:
+  schema: allocations.v1.avsc
+  key: community
+  retention: 7 days
+  owner: scheduler
+  readers: [vess]
 skerry.bids.v1:
   schema: bids.v1.avsc
   key: community

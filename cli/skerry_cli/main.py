@@ -1,7 +1,9 @@
 """The `skerry` command. Command modules import their heavy parts only when they run."""
 
+import os
 import signal
 import sys
+import threading
 
 import typer
 
@@ -26,7 +28,16 @@ for command in (demo, init, up, token, serve, edge, simulate, read, schedule):
     app.command()(command)
 
 
+def _repeat_lost_interrupt(lost: "sys.UnraisableHookArgs") -> None:
+    """Ctrl-C can land in a callback or an extension's import, where Python cannot raise it."""
+    if lost.exc_type is KeyboardInterrupt:
+        threading.Timer(0.1, os.kill, [os.getpid(), signal.SIGINT]).start()
+    else:
+        sys.__unraisablehook__(lost)
+
+
 def main() -> None:
+    sys.unraisablehook = _repeat_lost_interrupt
     # These unwind as Ctrl-C does, so that whatever was started is stopped.
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.default_int_handler)

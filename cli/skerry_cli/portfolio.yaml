@@ -16,6 +16,7 @@ tariff:
 
 planning:
   objective: cost                # or self_consumption, or position
+  level: site                    # or pool, to plan each section's batteries as one storage
   forecast_quantile: 0.5         # higher plans for more load and less PV
 
 # Who gets a bill. A member may have several sites.

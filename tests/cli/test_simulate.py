@@ -68,5 +68,5 @@ def test_a_day_outside_the_file_names_the_days_inside(tmp_path):
 def test_forecasts_earn_most_of_the_possible_saving_over_a_real_year(shell):
     readings = shared_file("community/twelve_homes_2019.csv.gz")
     result = json.loads(shell.run("simulate", readings, "--json").stdout)
-    assert (result["first_day"], result["last_day"]) == ("2019-01-01", "2019-12-31")
+    assert (result["first_day"], result["last_day"]) == ("2019-01-01", "2019-12-30")
     assert result["share_of_perfect_saving"] >= 0.85

@@ -26,6 +26,9 @@ def demo(
     objective: Annotated[
         str, typer.Option(help="What the plan seeks: cost, self_consumption or position.")
     ] = "cost",
+    level: Annotated[
+        str, typer.Option(help="Plan each site, or each pool as one storage: site or pool.")
+    ] = "site",
     keep: Annotated[
         bool, typer.Option("--keep", help="Go on in real time afterwards, until Ctrl-C.")
     ] = False,
@@ -47,6 +50,6 @@ def demo(
         prices=prices,
         start=day and day.date(),
         homes=homes,
-        planning={"objective": objective},
+        planning={"objective": objective, "level": level},
     )
     run_demo(write_script(scenario, hints, prices_hints), report, port, keep=keep, as_json=as_json)

@@ -31,7 +31,6 @@ from skerry_twin.homes import RecordedHomes
 from skerry_twin.script import History, Order, Script
 from skerry_twin.synthetic import SyntheticHomes
 
-SYNTHETIC_HISTORY = 28 * DAY
 # Perfect foresight looks this far past the end.
 _LOOKAHEAD = 3 * DAY
 _SYNTHETIC_DAY = date(2025, 5, 14)
@@ -81,8 +80,9 @@ def write_script(scenario: Scenario, hints: Hints, prices_hints: Hints) -> Scrip
 
 
 def synthetic_history(portfolio: Portfolio, end: datetime) -> History:
-    start = end - SYNTHETIC_HISTORY
-    power_kw = SyntheticHomes(portfolio).power_kw(start, SYNTHETIC_HISTORY // SLOT)
+    """Many sites teach the shared model as much in a few days as a few do in four weeks."""
+    start = end - DAY * min(max(3000 // len(portfolio.sites), 3), 28)
+    power_kw = SyntheticHomes(portfolio).power_kw(start, slots_between(start, end))
     return History(start, *np.round(np.multiply(power_kw, SLOT_HOURS), 4))
 
 

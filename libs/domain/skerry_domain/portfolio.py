@@ -31,6 +31,7 @@ class Location(Model):
 
 class Planning(Model):
     objective: Literal["cost", "self_consumption", "position"] = "cost"
+    level: Literal["site", "pool"] = "site"
     solver: Literal["auto", "or-tools"] = "auto"
     forecast_quantile: Annotated[float, Field(ge=0.1, le=0.9)] = 0.5
     gate_closure: Annotated[ClockTime, Field(ge=time(1))] = time(12)

@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from skerry_domain.arrays import Floats
+from skerry_domain.arrays import Floats, Ints
 from skerry_domain.assets import Storage
 
 
@@ -32,6 +32,9 @@ class StorageSpecs:
                 for field in fields(cls)
             )
         )
+
+    def take(self, indices: Ints) -> Self:
+        return type(self)(*(getattr(self, field.name)[indices] for field in fields(self)))
 
     def idle_energy_kwh(self, energy_kwh: Floats, hours: float, usage_kw: Floats | float) -> Floats:
         kept: Floats = energy_kwh * (1 - self.self_discharge_per_hour) ** hours

@@ -19,6 +19,7 @@ from skerry_runtime.avro import Matrix, Series
 from skerry_runtime.topics import TOPICS as TOPICS
 from skerry_runtime.topics import Event as Event
 from skerry_runtime.topics import box_key, topic
+from skerry_runtime.virtual_storage import VirtualStorage
 
 SERVICES_WITH_PORTFOLIO = "bsp forecast market-gateway scheduler settlement vess"
 
@@ -49,7 +50,7 @@ class Readings(Event):
     readings: list[Reading]
 
 
-@topic("forecasts.v1", owner="forecast", readers="scheduler", retention_days=7)
+@topic("forecasts.v1", owner="forecast", readers="scheduler vess", retention_days=7)
 @dataclass(frozen=True, eq=False)
 class Forecast(Event):
     """Quantiles of mean power: a row per site, a value per step. Generation is positive here."""
@@ -76,7 +77,7 @@ class Price(NamedTuple):
     currency: str
 
 
-@topic("prices.v1", owner="market-gateway", readers="scheduler settlement", retention_days=30)
+@topic("prices.v1", owner="market-gateway", readers="scheduler settlement vess", retention_days=30)
 @dataclass(frozen=True, eq=False)
 class Prices(Event):
     """New and corrected prices. Each replaces any with the same start."""
@@ -88,7 +89,10 @@ class Prices(Event):
 @topic("schedules.v1", owner="scheduler", readers="bsp vess", retention_days=7)
 @dataclass(frozen=True, eq=False)
 class Schedule(Event):
-    """The plan in force: a row per site or storage, a value per quarter-hour from `start`."""
+    """The plan in force: a row per site or storage, a value per quarter-hour from `start`.
+
+    For a community that is planned at pool level, vess publishes it.
+    """
 
     issued_at: datetime
     start: datetime
@@ -124,6 +128,38 @@ class Schedule(Event):
     def of_storages(self, values: Floats, fleet: Fleet, start: datetime, slots: int) -> Floats:
         part = window(values, slots_between(self.start, start), slots)
         return align(part, self.storage_keys, fleet.storage_keys)
+
+
+@dataclass(frozen=True, eq=False)
+class PoolFlexibility:
+    """One section's assets of one kind. A matrix has a row per band or point of its curve."""
+
+    section: str
+    kind: Annotated[str, "'battery', 'water_heater' or 'pv', whose curtailment counts as charging."]
+    devices: Annotated[int, "Those that answer."]
+    storage: VirtualStorage
+    cost_v1_per_mwh: Annotated[Matrix, "Five equal bands, from -100% to 100% of the power."]
+    cost_v2_power_kw: Annotated[Matrix, "Six points, from full discharge to full charge."]
+    cost_v2_per_mwh: Annotated[Matrix, "The five pieces between them."]
+    state_of_charge: Annotated[float | None, "Of the usable capacity, from 0 to 1. Null for PV."]
+    short_term_index: Annotated[float, "The share of the rated power that lasts a quarter-hour."]
+    long_term_index: Annotated[float, "The share of the rated power that lasts four hours."]
+
+
+@topic("flexibility.v1", owner="vess", readers="scheduler", retention_days=2)
+@dataclass(frozen=True, eq=False)
+class Flexibility(Event):
+    """What each pool can do, with a value per quarter-hour from `start`."""
+
+    issued_at: datetime
+    start: datetime
+    pools: list[PoolFlexibility]
+
+
+@topic("allocations.v1", owner="scheduler", readers="vess", retention_days=7)
+@dataclass(frozen=True, eq=False)
+class Allocation(Schedule):
+    """A plan at pool level. Its sites are sections, and its storages' assets are kinds of pool."""
 
 
 @topic("bids.v1", owner="scheduler", readers="market-gateway", retention_days=30)

@@ -7,6 +7,8 @@ import numpy as np
 
 from skerry_domain.arrays import Floats
 from skerry_domain.fleet import Fleet
+from skerry_domain.slots import HOUR, floor_time
+from skerry_domain.storage import StorageSpecs
 from skerry_runtime.events import SiteState, Telemetry
 
 # A box that has missed a whole cycle counts as silent.
@@ -21,7 +23,12 @@ class Snapshot:
     pv_kw: Floats
     power_kw: Floats
     energy_kwh: Floats
-    commanded_kw: Floats
+
+    def energy_at_slot_start_kwh(self, specs: StorageSpecs, now: datetime) -> Floats:
+        """Plans start with the running quarter-hour, so what was stored since is taken back."""
+        hours = (now - floor_time(now)) / HOUR
+        since_kwh = specs.stored_kw(np.nan_to_num(self.power_kw)) * hours
+        return np.clip(self.energy_kwh - since_kwh, 0, specs.capacity_kwh)
 
 
 class FleetState:
@@ -46,15 +53,15 @@ class FleetState:
         """`pv_kw` is what each site generates, as a positive number."""
         draw: list[float | None] = [None] * len(fleet.site_ids)
         pv = [0.0] * len(fleet.site_ids)
-        storages: list[tuple[float | None, ...]] = [(None, None, None)] * len(fleet.storage_keys)
+        storages: list[tuple[float | None, ...]] = [(None, None)] * len(fleet.storage_keys)
         for name, state in self.sites(fleet, now).items():
             if (site := fleet.site_index.get(name)) is None:
                 continue
             draw[site] = state.draw_kw
             for asset in state.assets:
                 if (storage := fleet.storage_index.get((name, asset.asset))) is not None:
-                    storages[storage] = asset[1:]
+                    storages[storage] = asset[1:3]
                 elif asset.power_kw is not None:
                     pv[site] -= asset.power_kw
-        power, energy, commanded = np.array(storages, dtype=float).reshape(-1, 3).T
-        return Snapshot(np.array(draw, dtype=float), np.array(pv), power, energy, commanded)
+        power, energy = np.array(storages, dtype=float).reshape(-1, 2).T
+        return Snapshot(np.array(draw, dtype=float), np.array(pv), power, energy)

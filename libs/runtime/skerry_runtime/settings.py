@@ -64,6 +64,7 @@ class Settings(EnvironmentSettings):
     client_secret: SecretStr | None = None
 
     cycle_seconds: Annotated[int, Field(ge=5)] = 10
+    publish_flexibility: bool = True
     stepped_clock_start: AwareDatetime | None = None
     log_level: Literal["DEBUG", "INFO", "WARNING", "ERROR"] = "INFO"
     data_dir: Path = Path(".skerry")

@@ -15,7 +15,8 @@ permit (
     Action::"skerry.market_gateway.v1.MarketGatewayService/ListPrices",
     Action::"skerry.scheduler.v1.SchedulerService/GetSchedule",
     Action::"skerry.settlement.v1.SettlementService/ListBills",
-    Action::"skerry.vess.v1.VessService/GetFleet"
+    Action::"skerry.vess.v1.VessService/GetFleet",
+    Action::"skerry.vess.v1.VessService/GetFlexibility"
   ],
   resource
 )

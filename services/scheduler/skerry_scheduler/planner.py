@@ -7,9 +7,20 @@ import numpy as np
 from prometheus_client import Gauge
 
 from skerry_domain.fleet import Fleet
-from skerry_domain.slots import DAY, HOUR, SLOT, SLOT_HOURS, day_bounds, floor_time, stamp
+from skerry_domain.slots import (
+    DAY,
+    HOUR,
+    SLOT,
+    SLOT_HOURS,
+    day_bounds,
+    floor_time,
+    slots_between,
+    stamp,
+)
 from skerry_runtime.events import (
+    Allocation,
     Bid,
+    Flexibility,
     Forecast,
     GridState,
     Position,
@@ -19,10 +30,12 @@ from skerry_runtime.events import (
     day_key,
 )
 from skerry_runtime.fleet_state import FleetState
+from skerry_runtime.outlook import Outlook
 from skerry_runtime.service import Context
 from skerry_runtime.tables import PRICES
 from skerry_scheduler.bands import power_bands_kw
-from skerry_scheduler.inputs import Inputs, Posed, pose
+from skerry_scheduler.inputs import Inputs, Posed, pose_sites
+from skerry_scheduler.pool_inputs import pose_pools
 from skerry_scheduler.solver import Plan, Shortfall, solve
 
 log = logging.getLogger(__name__)
@@ -45,6 +58,11 @@ class Planner:
     def on_replacement(self, event: Forecast | GridState) -> None:
         if self._context.keep_latest(event):
             self._replan_community(event.community)
+
+    def on_flexibility(self, offer: Flexibility) -> None:
+        fleet = self._context.find_fleet(offer.community)
+        if fleet and fleet.portfolio.planning.level == "pool" and self._context.keep_latest(offer):
+            self.replan(fleet)
 
     def on_prices(self, event: Prices) -> None:
         if self._store.upsert(PRICES, event.community, event.prices):
@@ -80,25 +98,23 @@ class Planner:
         forecast, grid = self._store.get(Forecast, community), self._store.get(GridState, community)
         if forecast is None:
             return
-        start, planning = floor_time(now), fleet.portfolio.planning
-        inputs = Inputs(
-            fleet=fleet,
-            now=now,
-            forecast=forecast,
-            prices=self._store.select(
-                PRICES, community, start - DAY, start + HOUR * planning.horizon_hours
-            ),
-            lights=grid.lights if grid else [],
-            positions=[one for one in self._store.all(Position) if one.community == community],
-            measured=self._state.snapshot(fleet, now),
-        )
         if fleet.storage_keys and not self._state.fresh(fleet, now):
             # As after a restart: the plan in force is better than one without storages.
             self._available.pop(community, None)
             return
-        self._available[community] = np.isnan(inputs.measured.energy_kwh).tobytes()
-        if (posed := pose(inputs)) is None:
+        measured, planning = self._state.snapshot(fleet, now), fleet.portfolio.planning
+        self._available[community] = np.isnan(measured.energy_kwh).tobytes()
+        if (outlook := Outlook(forecast, self._store, fleet, now)).is_empty:
             log.warning("no forecast or price to plan with", extra={"community": community})
+            return
+        positions = [one for one in self._store.all(Position) if one.community == community]
+        inputs = Inputs(fleet, now, outlook, grid.lights if grid else [], positions)
+        if planning.level == "site":
+            posed = pose_sites(inputs, measured)
+        elif (offer := self._store.get(Flexibility, community)) and offer.start == outlook.start:
+            posed = pose_pools(inputs, offer)
+        else:
+            # This quarter-hour's offer is on its way, and will bring a plan.
             return
         plan = solve(
             posed.problem,
@@ -121,14 +137,17 @@ class Planner:
             return
         start, end = day_bounds(day, zone)
         if end <= schedule.end:
-            draw_kw = schedule.of_sites(schedule.draw_kw, fleet, start, (end - start) // SLOT)
-            energy_kwh = np.nansum(draw_kw, axis=0) * SLOT_HOURS
+            first, last = (slots_between(schedule.start, moment) for moment in (start, end))
+            energy_kwh = schedule.draw_kw[:, first:last].sum(axis=0) * SLOT_HOURS
             self._context.bus.publish(Bid(fleet.community, now, day, start, energy_kwh))
 
 
+def plan_kind(fleet: Fleet) -> type[Schedule]:
+    return Allocation if fleet.portfolio.planning.level == "pool" else Schedule
+
+
 def _schedule(fleet: Fleet, now: datetime, posed: Posed, plan: Plan) -> Schedule:
-    sites = [fleet.site_ids[index] for index in posed.sites]
-    storages = [fleet.storage_keys[index] for index in posed.storages]
+    sites, storages, start = posed.sites, posed.storages, floor_time(now)
 
     def in_words(shortfall: Shortfall) -> str:
         if shortfall.kind in ("min_energy", "max_energy"):
@@ -137,7 +156,7 @@ def _schedule(fleet: Fleet, now: datetime, posed: Posed, plan: Plan) -> Schedule
             name = posed.problem.sections[shortfall.index].name
         else:
             name = fleet.community if shortfall.kind == "position" else sites[shortfall.index]
-        since = stamp(posed.start + SLOT * shortfall.first_slot)
+        since = stamp(start + SLOT * shortfall.first_slot)
         return f"{name}: {shortfall.cause} ({shortfall.energy_kwh:.2f} kWh from {since})"
 
     shortfalls = [in_words(shortfall) for shortfall in plan.shortfalls[:_MOST_SHORTFALLS]]
@@ -145,10 +164,10 @@ def _schedule(fleet: Fleet, now: datetime, posed: Posed, plan: Plan) -> Schedule
         shortfalls.append(f"and {more} more")
     low_kw, high_kw = power_bands_kw(posed.problem, plan)
     value = plan.energy_value_per_mwh
-    return Schedule(
+    return plan_kind(fleet)(
         community=fleet.community,
         issued_at=now,
-        start=posed.start,
+        start=start,
         objective=fleet.portfolio.planning.objective,
         method=plan.method,
         cost=plan.cost,

@@ -2,18 +2,25 @@
 
 from skerry_domain.errors import NotFoundError
 from skerry_runtime.clock import Stage, Timer
-from skerry_runtime.events import Forecast, GridState, Position, Prices, Schedule, Telemetry
+from skerry_runtime.events import (
+    Flexibility,
+    Forecast,
+    GridState,
+    Position,
+    Prices,
+    Telemetry,
+)
 from skerry_runtime.service import Context, Service, Subscription
 from skerry_runtime.stubs.scheduler.v1 import scheduler_pb2 as pb
 from skerry_runtime.wire import timestamp
-from skerry_scheduler.planner import Planner
+from skerry_scheduler.planner import Planner, plan_kind
 
 
 def build(context: Context) -> Service:
     planner = Planner(context)
 
     def get_schedule(request: pb.GetScheduleRequest) -> pb.GetScheduleResponse:
-        plan = context.store.get(Schedule, context.fleet(request.community).community)
+        plan = context.store.get(plan_kind(context.fleet(request.community)), request.community)
         if plan is None:
             raise NotFoundError(f"{request.community!r} has no plan yet")
         return pb.GetScheduleResponse(
@@ -39,6 +46,7 @@ def build(context: Context) -> Service:
             context.follow_portfolios(planner.replan),
             Subscription(Forecast, planner.on_replacement),
             Subscription(GridState, planner.on_replacement),
+            Subscription(Flexibility, planner.on_flexibility),
             Subscription(Prices, planner.on_prices),
             Subscription(Position, planner.on_position),
             Subscription(Telemetry, planner.on_telemetry),

@@ -31,7 +31,8 @@ class Replay:
         portfolio = script.portfolio
         self._fleet = fleet = Fleet(portfolio)
         self.system = InProcessSystem(
-            Settings.model_construct(cycle_seconds=SLOT.seconds), script.start
+            Settings.model_construct(cycle_seconds=SLOT.seconds, publish_flexibility=False),
+            script.start,
         )
         self.world = World(portfolio, script.homes, self.system.clock)
         forecast = skerry_forecast.service.build

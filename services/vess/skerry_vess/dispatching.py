@@ -38,14 +38,16 @@ class Dispatching:
         if self._context.keep_latest(event):
             self._dispatch_community(event.community)
 
-    def on_telemetry(self, telemetry: Telemetry) -> None:
-        """The others make up at once for a device that drops out or falls short."""
+    def on_telemetry(self, telemetry: Telemetry) -> bool:
+        """The others make up at once for a device that drops out or falls short. True if so."""
         self.state.update(telemetry)
         box = telemetry.community, telemetry.box
         faults = [(site.site, site.fault) for site in telemetry.sites if site.fault]
         has_changed, self._faults[box] = faults != self._faults.get(box, []), faults
-        if self.derating[telemetry.community].observe(telemetry) or has_changed:
+        has_changed |= self.derating[telemetry.community].observe(telemetry)
+        if has_changed:
             self._dispatch_community(telemetry.community)
+        return has_changed
 
     def _dispatch_community(self, community: str) -> None:
         if fleet := self._context.find_fleet(community):

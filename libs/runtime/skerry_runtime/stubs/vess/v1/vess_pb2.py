@@ -25,7 +25,7 @@ _sym_db = _symbol_database.Default()
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19skerry/vess/v1/vess.proto\x12\x0eskerry.vess.v1\x1a\x1fgoogle/protobuf/timestamp.proto\"$\n\x0fGetFleetRequest\x12\x11\n\tcommunity\x18\x01 \x01(\t\"h\n\x0b\x41ssetStatus\x12\r\n\x05\x61sset\x18\x01 \x01(\t\x12\x15\n\x08power_kw\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x17\n\nenergy_kwh\x18\x03 \x01(\x01H\x01\x88\x01\x01\x42\x0b\n\t_power_kwB\r\n\x0b_energy_kwh\"\x88\x01\n\nSiteStatus\x12\x0c\n\x04site\x18\x01 \x01(\t\x12\x14\n\x07\x64raw_kw\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x0e\n\x06reason\x18\x03 \x01(\t\x12+\n\x06\x61ssets\x18\x04 \x03(\x0b\x32\x1b.skerry.vess.v1.AssetStatus\x12\r\n\x05\x66\x61ult\x18\x05 \x01(\tB\n\n\x08_draw_kw\"f\n\x10GetFleetResponse\x12\'\n\x03now\x18\x01 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12)\n\x05sites\x18\x02 \x03(\x0b\x32\x1a.skerry.vess.v1.SiteStatus2\\\n\x0bVessService\x12M\n\x08GetFleet\x12\x1f.skerry.vess.v1.GetFleetRequest\x1a .skerry.vess.v1.GetFleetResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19skerry/vess/v1/vess.proto\x12\x0eskerry.vess.v1\x1a\x1fgoogle/protobuf/timestamp.proto\"$\n\x0fGetFleetRequest\x12\x11\n\tcommunity\x18\x01 \x01(\t\"h\n\x0b\x41ssetStatus\x12\r\n\x05\x61sset\x18\x01 \x01(\t\x12\x15\n\x08power_kw\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x17\n\nenergy_kwh\x18\x03 \x01(\x01H\x01\x88\x01\x01\x42\x0b\n\t_power_kwB\r\n\x0b_energy_kwh\"\x88\x01\n\nSiteStatus\x12\x0c\n\x04site\x18\x01 \x01(\t\x12\x14\n\x07\x64raw_kw\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x0e\n\x06reason\x18\x03 \x01(\t\x12+\n\x06\x61ssets\x18\x04 \x03(\x0b\x32\x1b.skerry.vess.v1.AssetStatus\x12\r\n\x05\x66\x61ult\x18\x05 \x01(\tB\n\n\x08_draw_kw\"f\n\x10GetFleetResponse\x12\'\n\x03now\x18\x01 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12)\n\x05sites\x18\x02 \x03(\x0b\x32\x1a.skerry.vess.v1.SiteStatus\"*\n\x15GetFlexibilityRequest\x12\x11\n\tcommunity\x18\x01 \x01(\t\"b\n\x06Losses\x12\x19\n\x11\x63harge_efficiency\x18\x01 \x01(\x01\x12\x1c\n\x14\x64ischarge_efficiency\x18\x02 \x01(\x01\x12\x1f\n\x17self_discharge_per_hour\x18\x03 \x01(\x01\"\xc8\x01\n\x08PoolSlot\x12\x0f\n\x07\x62\x61se_kw\x18\x01 \x01(\x01\x12\x15\n\rmax_charge_kw\x18\x02 \x01(\x01\x12\x18\n\x10max_discharge_kw\x18\x03 \x01(\x01\x12\x16\n\x0emin_energy_kwh\x18\x04 \x01(\x01\x12\x16\n\x0emax_energy_kwh\x18\x05 \x01(\x01\x12\x17\n\x0f\x63ost_v1_per_mwh\x18\x06 \x03(\x01\x12\x18\n\x10\x63ost_v2_power_kw\x18\x07 \x03(\x01\x12\x17\n\x0f\x63ost_v2_per_mwh\x18\x08 \x03(\x01\"\xc9\x02\n\x04Pool\x12\x0f\n\x07section\x18\x01 \x01(\t\x12\x0c\n\x04kind\x18\x02 \x01(\t\x12\x0f\n\x07\x64\x65vices\x18\x03 \x01(\x05\x12\x1c\n\x0fstate_of_charge\x18\x04 \x01(\x01H\x00\x88\x01\x01\x12\x18\n\x10short_term_index\x18\x05 \x01(\x01\x12\x17\n\x0flong_term_index\x18\x06 \x01(\x01\x12\x12\n\nenergy_kwh\x18\x07 \x01(\x01\x12+\n\x0bmost_losses\x18\x08 \x01(\x0b\x32\x16.skerry.vess.v1.Losses\x12,\n\x0cleast_losses\x18\t \x01(\x0b\x32\x16.skerry.vess.v1.Losses\x12\x14\n\x0cwear_per_mwh\x18\n \x01(\x01\x12\'\n\x05slots\x18\x0b \x03(\x0b\x32\x18.skerry.vess.v1.PoolSlotB\x12\n\x10_state_of_charge\"h\n\x16GetFlexibilityResponse\x12)\n\x05start\x18\x01 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12#\n\x05pools\x18\x02 \x03(\x0b\x32\x14.skerry.vess.v1.Pool2\xbd\x01\n\x0bVessService\x12M\n\x08GetFleet\x12\x1f.skerry.vess.v1.GetFleetRequest\x1a .skerry.vess.v1.GetFleetResponse\x12_\n\x0eGetFlexibility\x12%.skerry.vess.v1.GetFlexibilityRequest\x1a&.skerry.vess.v1.GetFlexibilityResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -40,6 +40,16 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_SITESTATUS']._serialized_end=359
   _globals['_GETFLEETRESPONSE']._serialized_start=361
   _globals['_GETFLEETRESPONSE']._serialized_end=463
-  _globals['_VESSSERVICE']._serialized_start=465
-  _globals['_VESSSERVICE']._serialized_end=557
+  _globals['_GETFLEXIBILITYREQUEST']._serialized_start=465
+  _globals['_GETFLEXIBILITYREQUEST']._serialized_end=507
+  _globals['_LOSSES']._serialized_start=509
+  _globals['_LOSSES']._serialized_end=607
+  _globals['_POOLSLOT']._serialized_start=610
+  _globals['_POOLSLOT']._serialized_end=810
+  _globals['_POOL']._serialized_start=813
+  _globals['_POOL']._serialized_end=1142
+  _globals['_GETFLEXIBILITYRESPONSE']._serialized_start=1144
+  _globals['_GETFLEXIBILITYRESPONSE']._serialized_end=1248
+  _globals['_VESSSERVICE']._serialized_start=1251
+  _globals['_VESSSERVICE']._serialized_end=1440
 # @@protoc_insertion_point(module_scope)

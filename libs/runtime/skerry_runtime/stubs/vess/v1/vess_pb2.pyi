@@ -46,3 +46,73 @@ class GetFleetResponse(_message.Message):
     now: _timestamp_pb2.Timestamp
     sites: _containers.RepeatedCompositeFieldContainer[SiteStatus]
     def __init__(self, now: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., sites: _Optional[_Iterable[_Union[SiteStatus, _Mapping]]] = ...) -> None: ...
+
+class GetFlexibilityRequest(_message.Message):
+    __slots__ = ("community",)
+    COMMUNITY_FIELD_NUMBER: _ClassVar[int]
+    community: str
+    def __init__(self, community: _Optional[str] = ...) -> None: ...
+
+class Losses(_message.Message):
+    __slots__ = ("charge_efficiency", "discharge_efficiency", "self_discharge_per_hour")
+    CHARGE_EFFICIENCY_FIELD_NUMBER: _ClassVar[int]
+    DISCHARGE_EFFICIENCY_FIELD_NUMBER: _ClassVar[int]
+    SELF_DISCHARGE_PER_HOUR_FIELD_NUMBER: _ClassVar[int]
+    charge_efficiency: float
+    discharge_efficiency: float
+    self_discharge_per_hour: float
+    def __init__(self, charge_efficiency: _Optional[float] = ..., discharge_efficiency: _Optional[float] = ..., self_discharge_per_hour: _Optional[float] = ...) -> None: ...
+
+class PoolSlot(_message.Message):
+    __slots__ = ("base_kw", "max_charge_kw", "max_discharge_kw", "min_energy_kwh", "max_energy_kwh", "cost_v1_per_mwh", "cost_v2_power_kw", "cost_v2_per_mwh")
+    BASE_KW_FIELD_NUMBER: _ClassVar[int]
+    MAX_CHARGE_KW_FIELD_NUMBER: _ClassVar[int]
+    MAX_DISCHARGE_KW_FIELD_NUMBER: _ClassVar[int]
+    MIN_ENERGY_KWH_FIELD_NUMBER: _ClassVar[int]
+    MAX_ENERGY_KWH_FIELD_NUMBER: _ClassVar[int]
+    COST_V1_PER_MWH_FIELD_NUMBER: _ClassVar[int]
+    COST_V2_POWER_KW_FIELD_NUMBER: _ClassVar[int]
+    COST_V2_PER_MWH_FIELD_NUMBER: _ClassVar[int]
+    base_kw: float
+    max_charge_kw: float
+    max_discharge_kw: float
+    min_energy_kwh: float
+    max_energy_kwh: float
+    cost_v1_per_mwh: _containers.RepeatedScalarFieldContainer[float]
+    cost_v2_power_kw: _containers.RepeatedScalarFieldContainer[float]
+    cost_v2_per_mwh: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, base_kw: _Optional[float] = ..., max_charge_kw: _Optional[float] = ..., max_discharge_kw: _Optional[float] = ..., min_energy_kwh: _Optional[float] = ..., max_energy_kwh: _Optional[float] = ..., cost_v1_per_mwh: _Optional[_Iterable[float]] = ..., cost_v2_power_kw: _Optional[_Iterable[float]] = ..., cost_v2_per_mwh: _Optional[_Iterable[float]] = ...) -> None: ...
+
+class Pool(_message.Message):
+    __slots__ = ("section", "kind", "devices", "state_of_charge", "short_term_index", "long_term_index", "energy_kwh", "most_losses", "least_losses", "wear_per_mwh", "slots")
+    SECTION_FIELD_NUMBER: _ClassVar[int]
+    KIND_FIELD_NUMBER: _ClassVar[int]
+    DEVICES_FIELD_NUMBER: _ClassVar[int]
+    STATE_OF_CHARGE_FIELD_NUMBER: _ClassVar[int]
+    SHORT_TERM_INDEX_FIELD_NUMBER: _ClassVar[int]
+    LONG_TERM_INDEX_FIELD_NUMBER: _ClassVar[int]
+    ENERGY_KWH_FIELD_NUMBER: _ClassVar[int]
+    MOST_LOSSES_FIELD_NUMBER: _ClassVar[int]
+    LEAST_LOSSES_FIELD_NUMBER: _ClassVar[int]
+    WEAR_PER_MWH_FIELD_NUMBER: _ClassVar[int]
+    SLOTS_FIELD_NUMBER: _ClassVar[int]
+    section: str
+    kind: str
+    devices: int
+    state_of_charge: float
+    short_term_index: float
+    long_term_index: float
+    energy_kwh: float
+    most_losses: Losses
+    least_losses: Losses
+    wear_per_mwh: float
+    slots: _containers.RepeatedCompositeFieldContainer[PoolSlot]
+    def __init__(self, section: _Optional[str] = ..., kind: _Optional[str] = ..., devices: _Optional[int] = ..., state_of_charge: _Optional[float] = ..., short_term_index: _Optional[float] = ..., long_term_index: _Optional[float] = ..., energy_kwh: _Optional[float] = ..., most_losses: _Optional[_Union[Losses, _Mapping]] = ..., least_losses: _Optional[_Union[Losses, _Mapping]] = ..., wear_per_mwh: _Optional[float] = ..., slots: _Optional[_Iterable[_Union[PoolSlot, _Mapping]]] = ...) -> None: ...
+
+class GetFlexibilityResponse(_message.Message):
+    __slots__ = ("start", "pools")
+    START_FIELD_NUMBER: _ClassVar[int]
+    POOLS_FIELD_NUMBER: _ClassVar[int]
+    start: _timestamp_pb2.Timestamp
+    pools: _containers.RepeatedCompositeFieldContainer[Pool]
+    def __init__(self, start: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., pools: _Optional[_Iterable[_Union[Pool, _Mapping]]] = ...) -> None: ...

@@ -40,6 +40,11 @@ class VessServiceStub:
                 request_serializer=skerry_dot_vess_dot_v1_dot_vess__pb2.GetFleetRequest.SerializeToString,
                 response_deserializer=skerry_dot_vess_dot_v1_dot_vess__pb2.GetFleetResponse.FromString,
                 _registered_method=True)
+        self.GetFlexibility = channel.unary_unary(
+                '/skerry.vess.v1.VessService/GetFlexibility',
+                request_serializer=skerry_dot_vess_dot_v1_dot_vess__pb2.GetFlexibilityRequest.SerializeToString,
+                response_deserializer=skerry_dot_vess_dot_v1_dot_vess__pb2.GetFlexibilityResponse.FromString,
+                _registered_method=True)
 
 
 class VessServiceServicer:
@@ -53,6 +58,13 @@ class VessServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def GetFlexibility(self, request, context):
+        """Returns what each pool can do from the running quarter-hour on. All of it can be delivered.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_VessServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -60,6 +72,11 @@ def add_VessServiceServicer_to_server(servicer, server):
                     servicer.GetFleet,
                     request_deserializer=skerry_dot_vess_dot_v1_dot_vess__pb2.GetFleetRequest.FromString,
                     response_serializer=skerry_dot_vess_dot_v1_dot_vess__pb2.GetFleetResponse.SerializeToString,
+            ),
+            'GetFlexibility': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetFlexibility,
+                    request_deserializer=skerry_dot_vess_dot_v1_dot_vess__pb2.GetFlexibilityRequest.FromString,
+                    response_serializer=skerry_dot_vess_dot_v1_dot_vess__pb2.GetFlexibilityResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -90,6 +107,33 @@ class VessService:
             '/skerry.vess.v1.VessService/GetFleet',
             skerry_dot_vess_dot_v1_dot_vess__pb2.GetFleetRequest.SerializeToString,
             skerry_dot_vess_dot_v1_dot_vess__pb2.GetFleetResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetFlexibility(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/skerry.vess.v1.VessService/GetFlexibility',
+            skerry_dot_vess_dot_v1_dot_vess__pb2.GetFlexibilityRequest.SerializeToString,
+            skerry_dot_vess_dot_v1_dot_vess__pb2.GetFlexibilityResponse.FromString,
             options,
             channel_credentials,
             insecure,
