@@ -65,7 +65,7 @@ def check_delivery(members, power_kw):
         )
         energy = energy * (1 - specs.self_discharge_per_hour) ** HOURS + (stored - usage) * HOURS
         assert (energy <= specs.capacity_kwh + SLACK).all()
-        # One that starts under its floor may be so still, but only while it charges flat out.
+        # One that starts under its floor may be so still, but never discharges there.
         is_low = energy < specs.min_kwh - SLACK
         assert (members.energy_kwh[is_low] < specs.min_kwh[is_low]).all() and (
             power[is_low] >= 0

@@ -169,7 +169,9 @@ class Pool:
         costs = technical_costs(specs, price_per_mwh)
         for slot, wanted_kw in enumerate(power_kw.tolist()):
             usage_kw, base_kw = members.usage_kw[:, slot], self._base_kw[:, slot]
-            low_kw, high_kw = specs.power_range_kw(energy_kwh, SLOT_HOURS, usage_kw)
+            energy_kwh = specs.idle_energy_kwh(energy_kwh, SLOT_HOURS, usage_kw)
+            low_kw = specs.power_to_store((specs.min_kwh - energy_kwh) / SLOT_HOURS)
+            high_kw = specs.power_to_store((specs.capacity_kwh - energy_kwh) / SLOT_HOURS)
             if wanted_kw > 0:
                 room_kw = np.minimum(high_kw, members.high_kw[:, slot]) - base_kw
             else:
@@ -179,7 +181,6 @@ class Pool:
             if moved_kw.sum() < abs(wanted_kw) - _EXACT_KW:
                 return None
             columns.append(base_kw + np.sign(wanted_kw) * moved_kw)
-            energy_kwh = specs.idle_energy_kwh(energy_kwh, SLOT_HOURS, usage_kw)
             energy_kwh = energy_kwh + specs.stored_kw(columns[-1]) * SLOT_HOURS
         return np.array(columns).T
 
