@@ -1,5 +1,6 @@
 """Plans the storages of a fleet. docs/solver.md explains the method."""
 
+from skerry_scheduler.solver.checking import LARGEST
 from skerry_scheduler.solver.problem import (
     Plan,
     Position,
@@ -12,6 +13,7 @@ from skerry_scheduler.solver.problem import (
 from skerry_scheduler.solver.solving import Method, solve
 
 __all__ = [
+    "LARGEST",
     "Method",
     "Plan",
     "Position",

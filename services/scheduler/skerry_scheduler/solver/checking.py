@@ -56,7 +56,7 @@ def checked_fleet(problem: Problem) -> tuple[Fleet, list[Shortfall]]:
         name: _table(name, getattr(problem.sites, name), (site_count, slots))
         for name in _SITE_RANGES
     }
-    tables["load_kw"] = np.require(problem.sites.load_kw, np.float64, "CWE")
+    tables["load_kw"] = np.require(problem.sites.load_kw, np.float64, ["C", "W", "E"])
     for field in fields(problem.storages):
         if field.name in _STORAGE_TABLE_RANGES:
             values = getattr(problem.storages, field.name)
@@ -78,6 +78,7 @@ def checked_fleet(problem: Problem) -> tuple[Fleet, list[Shortfall]]:
     scale = max(1.0, imbalance, np.abs(np.concatenate((buy, sell, wear, final_value))).max())
     can_discharge = tables["max_discharge_kw"].max(axis=1) > 0
     floor = np.where(can_discharge, tables["min_kwh"].min(axis=1), -np.inf)
+    floor = vector("min_kwh", floor, len(owner))
     curtailable = vector("curtailable", problem.sites.curtailable, site_count) != 0
     curtailable[list(faults)] = False
     fleet = Fleet(
@@ -88,8 +89,8 @@ def checked_fleet(problem: Problem) -> tuple[Fleet, list[Shortfall]]:
         sell=sell,
         curtailable=curtailable,
         first_storage=np.bincount(owner[usable] + 1, minlength=site_count + 1).cumsum(),
-        storages=usable[owner[usable].argsort(kind="stable")],
-        floor_kwh=vector("min_kwh", floor, len(owner)),
+        storages=usable[np.lexsort((floor[usable], owner[usable]))],
+        floor_kwh=floor,
         initial_kwh=tables["initial_kwh"],
         charge_efficiency=tables["charge_efficiency"],
         discharge_efficiency=tables["discharge_efficiency"],

@@ -15,9 +15,10 @@ class Incumbent:
         self.limits, self.relative_gap = limits, relative_gap
         self.dispatch, self.values = alone, values
         self.score = limits.score(alone)
-        self.bound = float((alone.cost + alone.penalty - alone.doubt).sum())
+        self.bound = self._unlimited = float((alone.cost + alone.penalty - alone.doubt).sum())
         self.prices = np.zeros(limits.low_kw.shape)
         self.hit_time_limit = False
+        self.steps = ["kernel"]
 
     @property
     def gap(self) -> float:
@@ -31,13 +32,23 @@ class Incumbent:
     def is_good_enough(self) -> bool:
         return self.gap <= self.allowance
 
-    def offer(self, candidate: Dispatch, head_start: float = 0.0) -> Dispatch:
-        """Keeps the better plan, and returns the other for its arrays to be used again."""
+    @property
+    def least_cost(self) -> float:
+        """No plan that misses no more than this one costs less."""
+        cost = self.score.cost
+        # Any doubt about how much must be missed makes the gap as large as a penalty.
+        return min(max(cost - self.gap, self._unlimited - self.dispatch.penalty.sum()), cost)
+
+    def offer(self, candidate: Dispatch, prices: Floats, head_start: float = 0.0) -> bool:
+        """Keeps the candidate if it is better, and says so."""
         score = self.limits.score(candidate)
         if score.total > self.score.total + head_start:
-            return candidate
-        loser, self.dispatch, self.score = self.dispatch, candidate, score
-        return loser
+            return False
+        self.dispatch, self.prices, self.score = candidate, prices, score
+        return True
 
     def offer_bound(self, bound: float) -> None:
         self.bound = max(self.bound, bound)
+
+    def note(self, *steps: str) -> None:
+        self.steps = list(dict.fromkeys((*self.steps, *steps)))

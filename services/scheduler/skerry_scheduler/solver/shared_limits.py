@@ -1,11 +1,11 @@
-"""Section limits and the position, in one form: a band for a summed draw, and a price for a miss."""
+"""Section limits and the position, in one form: a band for a summed draw and a miss price."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from skerry_domain.arrays import Floats, Ints
+from skerry_domain.arrays import Bools, Floats, Ints
 from skerry_domain.errors import BadInputError
 from skerry_scheduler.solver.checking import LARGEST, site_indices, vector
 from skerry_scheduler.solver.kernel.layout import Dispatch, Fleet
@@ -27,7 +27,7 @@ class Score(NamedTuple):
         return self.cost + self.penalty
 
     def allowance(self, relative_gap: float) -> float:
-        """Payments and earnings can cancel, so a tenth of the turnover stands in for a small cost."""
+        """Payments and earnings can cancel, so a tenth of the turnover stands in for the cost."""
         return relative_gap * max(abs(self.cost), 0.1 * self.turnover) + 1e-6 + 1e-11 * self.penalty
 
 
@@ -42,6 +42,15 @@ class SharedLimits:
     section_count: int
     hours: float
 
+    @property
+    def price_range(self) -> tuple[Floats, Floats]:
+        """No limit's price goes beyond that of a miss, and an open side has none."""
+        miss_price = self.miss_price[:, None]
+        return (
+            np.where(self.low_kw > -np.inf, -miss_price, 0.0),
+            np.where(self.high_kw < np.inf, miss_price, 0.0),
+        )
+
     def totals(self, draw_kw: Floats) -> Floats:
         totals = np.empty(self.low_kw.shape)
         for total, sites in zip(totals, self.sites, strict=True):
@@ -52,6 +61,12 @@ class SharedLimits:
         misses = np.maximum(totals_kw - self.high_kw, self.low_kw - totals_kw)
         rounding = _ROUNDING_KW * np.array([len(sites) for sites in self.sites])
         return np.where(misses > rounding[:, None], misses, 0.0)
+
+    def missed_by(self, dispatch: Dispatch) -> Bools:
+        if not self.sites:
+            return np.zeros(0, np.bool_)
+        missed: Bools = self.misses(self.totals(dispatch.draw_kw)).sum(axis=1) > 0
+        return missed
 
     def charged(self, of_sites: Score, totals_kw: Floats) -> Score:
         """Adds the position's imbalance to the cost, and missed sections to the penalty."""

@@ -5,17 +5,24 @@ import time
 import numpy as np
 
 from skerry_domain.arrays import Floats
-from skerry_scheduler.solver.coupling.groups import Groups, group_sites
+from skerry_scheduler.solver.coupling.box import Box
+from skerry_scheduler.solver.coupling.groups import group_sites
 from skerry_scheduler.solver.coupling.mixing import blend, deal_out, locks_like, rewards_draw
 from skerry_scheduler.solver.coupling.price_search import Outcome, PriceSearch
+from skerry_scheduler.solver.coupling.survey import Survey
+from skerry_scheduler.solver.deadlines import after_share
 from skerry_scheduler.solver.incumbent import Incumbent
 from skerry_scheduler.solver.kernel.layout import NO_LOCKS, Locks, empty_dispatch
 from skerry_scheduler.solver.site_by_site import SitePlanner
 
 # Half-widths of the first box, as shares of the largest price.
 _COLD_START, _WARM_START = 0.1, 0.002
-# Sites per group. A sample finds nearly the right prices at a fraction of the work.
-_SAMPLES = (6, 96)
+# In sites. A sample finds nearly the right prices at a fraction of the work.
+_SAMPLES = (800, 8000)
+# Of the time that is left.
+_SAMPLE_TIME = 0.3
+# The rest of the gap is left for what blending may lose.
+_SEARCH_SHARE = 0.75
 
 
 class Coordination:
@@ -23,22 +30,26 @@ class Coordination:
         self._planner, self._best = planner, best
         self._groups = group_sites(best.limits, len(best.dispatch.cost))
         self._scratch = empty_dispatch(planner.fleet)
+        self._gap = _SEARCH_SHARE * best.relative_gap
+        # The locks under which the best plan was found, once it is one of this object's.
+        self._best_locks: Locks | None = None
 
     def run(self) -> None:
-        best = self._best
-        prices, width = best.prices, _COLD_START
-        for per_group in _SAMPLES:
-            sample = self._groups.sample(per_group)
-            if 3 * sample.site_count <= self._groups.site_count:
-                prices, width = self._search(sample, NO_LOCKS, prices, width).prices, _WARM_START
-        outcome = self._search(self._groups, NO_LOCKS, prices, width)
-        best.offer_bound(outcome.bound)
-        best.prices = outcome.prices
-        self._offer(outcome, NO_LOCKS)
-        if not best.is_good_enough:
-            self._settle_choices(outcome)
-        if len(best.values):
-            self._write_values()
+        best, deadline = self._best, self._planner.deadline
+        if time.monotonic() >= deadline or len(self._groups) == 0:
+            return
+        best.note("column generation")
+        if best.prices.any():
+            outcome = self._search(NO_LOCKS, self._box(best.prices, _WARM_START))
+        else:
+            outcome = self._search(NO_LOCKS, self._box_from_samples())
+        self._settle_choices(outcome)
+        if len(best.values) and self._best_locks:
+            sites, rows = self._groups.members(np.arange(len(self._groups)))
+            surcharges = self._groups.surcharges(best.prices)
+            self._planner.answer(
+                sites, rows, surcharges, self._best_locks, self._scratch, best.values
+            )
 
     def _settle_choices(self, free: Outcome) -> None:
         """Where costs are not convex, a blend is worse than the master promised.
@@ -50,29 +61,41 @@ class Coordination:
         delicate = rewards_draw(planner.fleet, self._groups.surcharges(free.prices).min(axis=0))
         for slots in [delicate] if delicate.all() else [delicate, np.ones_like(delicate)]:
             for make_guide in (deal_out, blend):
-                if best.is_good_enough or best.hit_time_limit:
+                allowance = best.allowance + free.doubt
+                if best.score.total - free.bound <= allowance or best.hit_time_limit:
                     return
                 make_guide(planner, self._groups, free.mixture, NO_LOCKS, self._scratch)
-                locks = locks_like(planner.fleet, self._scratch, slots)
-                self._offer(self._search(self._groups, locks, free.prices, _WARM_START), locks)
+                self._search(
+                    locks_like(planner.fleet, self._scratch, slots),
+                    self._box(free.prices, _WARM_START),
+                )
 
-    def _search(self, groups: Groups, locks: Locks, prices: Floats, width: float) -> Outcome:
-        search = PriceSearch(self._planner, self._best.limits, groups, locks, self._scratch)
-        # Some of the gap is left for what blending may lose.
-        outcome = search.run(prices, width, 0.75 * self._best.relative_gap)
-        self._best.hit_time_limit |= search.ran_out_of_time
-        return outcome
+    def _box(self, centre: Floats, width: float) -> Box:
+        scale = max(self._planner.fleet.price_scale, float(np.abs(centre).max()))
+        return Box(self._best.limits, centre, width * scale)
 
-    def _offer(self, outcome: Outcome, locks: Locks) -> None:
+    def _box_from_samples(self) -> Box:
+        box = self._box(self._best.prices, _COLD_START)
+        for size in _SAMPLES:
+            sample = self._groups.sample(-(-size // len(self._groups)))
+            if 3 * len(sample.sites) <= len(self._groups.sites):
+                survey = Survey(self._planner, self._best.limits, sample, NO_LOCKS, self._scratch)
+                search = PriceSearch(survey, box, after_share(self._planner.deadline, _SAMPLE_TIME))
+                if search.find_prices(self._gap):
+                    box = self._box(box.centre, _WARM_START)
+        return box
+
+    def _search(self, locks: Locks, box: Box) -> Outcome:
+        """Searches for a mixture, and offers its plan."""
+        best = self._best
+        survey = Survey(self._planner, best.limits, self._groups, locks, self._scratch)
+        search = PriceSearch(survey, box, self._planner.deadline)
+        outcome = search.find_mixture(self._gap)
+        best.hit_time_limit |= search.ran_out_of_time
+        if locks is NO_LOCKS and self._planner.is_exact:
+            best.offer_bound(outcome.bound)
         blend(self._planner, self._groups, outcome.mixture, locks, self._scratch)
-        self._scratch = self._best.offer(self._scratch)
-        self._best.hit_time_limit |= time.monotonic() > self._planner.deadline
-
-    def _write_values(self) -> None:
-        surcharges = self._groups.surcharges(self._best.prices)
-        self._planner.on_all_cores(
-            lambda job: self._planner.answer(
-                job[0], job[1], NO_LOCKS, self._scratch, self._best.values
-            ),
-            list(zip(self._groups.sites, surcharges, strict=True)),
-        )
+        earlier = best.dispatch
+        if best.offer(self._scratch, outcome.prices):
+            self._scratch, self._best_locks = earlier, locks
+        return outcome

@@ -5,7 +5,7 @@ Only sums are kept of each column, so the sites answer its surcharge again.
 
 import numpy as np
 
-from skerry_domain.arrays import Bools, Floats
+from skerry_domain.arrays import Bools, Floats, Ints
 from skerry_scheduler.solver.coupling.groups import Groups
 from skerry_scheduler.solver.coupling.master import Mixture
 from skerry_scheduler.solver.kernel.layout import (
@@ -28,55 +28,71 @@ def blend(
     Without those losses a site draws a little less than the master counted on. Where that could
     do harm, it curtails the difference if it can.
     """
+    is_mixed = np.bincount(mixture.groups)[mixture.groups] > 1
+    sites, rows = groups.members(mixture.groups[~is_mixed])
+    planner.answer(sites, rows, mixture.surcharges[~is_mixed], locks, out)
+    if is_mixed.any():
+        _blend_mixed(planner, groups, Mixture._make(part[is_mixed] for part in mixture), locks, out)
+
+
+def _blend_mixed(
+    planner: SitePlanner, groups: Groups, mixture: Mixture, locks: Locks, out: Dispatch
+) -> None:
     fleet = planner.fleet
-
-    def blend_group(group: int) -> None:
-        sites, mix = groups.sites[group], mixture[group]
-        if len(mix) == 1:
-            planner.answer(sites, mix[0][0].surcharge, locks, out)
-            return
+    gain, loss = fleet.charge_efficiency[:, None], fleet.discharge_efficiency[:, None]
+    # Only the rows that are written take up memory.
+    rate, mean_power = np.zeros(out.power_kw.shape), np.zeros(out.power_kw.shape)
+    curtailed, draw = np.zeros(out.draw_kw.shape), np.zeros(out.draw_kw.shape)
+    for layer in _layers(mixture):
+        sites, rows = groups.members(mixture.groups[layer])
+        planner.answer(sites, rows, mixture.surcharges[layer], locks, out)
         storages, places = storages_at(fleet, sites)
-        gain = fleet.charge_efficiency[storages, None]
-        loss = fleet.discharge_efficiency[storages, None]
-        rate = np.zeros((len(storages), len(fleet.buy)))
-        mean_power = np.zeros(rate.shape)
-        curtailed = np.zeros((len(sites), len(fleet.buy)))
-        draw = np.zeros(curtailed.shape)
-        for column, weight in mix:
-            planner.answer(sites, column.surcharge, locks, out)
-            power = out.power_kw[storages]
-            rate += weight * np.minimum(power * gain, power / loss)
-            mean_power += weight * power
-            curtailed += weight * out.curtailed_kw[sites]
-            draw += weight * out.draw_kw[sites]
-        out.power_kw[storages] = power = np.maximum(rate / gain, rate * loss)
-        saved = np.zeros(curtailed.shape)
-        np.add.at(saved, places, mean_power - power)
-        beyond_export_limit = (saved - draw - rows_of(fleet.max_export_kw, sites)).clip(min=0)
-        wants_draw = rewards_draw(fleet, np.min([column.surcharge for column, _ in mix], axis=0))
-        curtailed += np.where(wants_draw, saved, np.minimum(saved, beyond_export_limit))
-        room = rows_of(fleet.pv_kw, sites).clip(min=0) * fleet.curtailable[sites, None]
-        out.curtailed_kw[sites] = curtailed.clip(0.0, room)
-        replay(fleet, sites, out)
+        weight, power = mixture.weights[layer][rows, None], out.power_kw[storages]
+        stored = np.minimum(power * gain[storages], power / loss[storages])
+        rate[storages] += weight[places] * stored
+        mean_power[storages] += weight[places] * power
+        curtailed[sites] += weight * out.curtailed_kw[sites]
+        draw[sites] += weight * out.draw_kw[sites]
 
-    planner.on_all_cores(blend_group, range(len(mixture)))
+    mixed, of_column = np.unique(mixture.groups, return_inverse=True)
+    sites, rows = groups.members(mixed)
+    storages, places = storages_at(fleet, sites)
+    power = np.maximum(rate[storages] / gain[storages], rate[storages] * loss[storages])
+    out.power_kw[storages] = power
+    saved = np.zeros((len(sites), len(fleet.buy)))
+    np.add.at(saved, places, mean_power[storages] - power)
+    lowest = np.full((len(mixed), len(fleet.buy)), np.inf)
+    np.minimum.at(lowest, of_column, mixture.surcharges)
+    beyond_export_limit = (saved - draw[sites] - rows_of(fleet.max_export_kw, sites)).clip(min=0)
+    more = np.where(
+        rewards_draw(fleet, lowest)[rows], saved, np.minimum(saved, beyond_export_limit)
+    )
+    room = rows_of(fleet.pv_kw, sites).clip(min=0) * fleet.curtailable[sites, None]
+    out.curtailed_kw[sites] = (curtailed[sites] + more).clip(0.0, room)
+    replay(fleet, sites, out)
+
+
+def _layers(mixture: Mixture) -> list[Ints]:
+    """Each group's heaviest column, then each group's second heaviest, and so on."""
+    order = np.lexsort((-mixture.weights, mixture.groups))
+    groups = mixture.groups[order]
+    ranks = np.arange(len(order)) - np.searchsorted(groups, groups)
+    return [order[ranks == rank] for rank in range(ranks.max() + 1)]
 
 
 def deal_out(
     planner: SitePlanner, groups: Groups, mixture: Mixture, locks: Locks, out: Dispatch
 ) -> None:
     """Gives each column, unmixed, to its share of the group's sites. Limits hold only roughly."""
-
-    def deal_group(group: int) -> None:
-        sites = groups.sites[group]
-        mix = sorted(mixture[group], key=lambda entry: -entry[1])
-        weights = np.array([weight for _, weight in mix])
-        ends = np.ceil(weights.cumsum()[:-1] * len(sites) - 0.25).astype(np.int64)
-        for (column, _), share in zip(mix, np.split(sites, ends), strict=True):
-            if len(share):
-                planner.answer(share, column.surcharge, locks, out)
-
-    planner.on_all_cores(deal_group, range(len(mixture)))
+    order = np.lexsort((-mixture.weights, mixture.groups))
+    # Group g covers the numbers from g to g + 1, and so do its columns' weights.
+    ends = mixture.weights[order].cumsum()
+    sizes = np.diff(groups.starts)
+    group = np.repeat(np.arange(len(groups)), sizes)
+    spots = group + (np.arange(len(group)) - groups.starts[group] + 0.25) / sizes[group]
+    planner.answer(
+        groups.sites, order[np.searchsorted(ends, spots)], mixture.surcharges, locks, out
+    )
 
 
 def rewards_draw(fleet: Fleet, surcharge: Floats) -> Bools:

@@ -5,127 +5,131 @@ The master's best mixture gives an upper bound, and the search ends when the two
 """
 
 import time
-from dataclasses import dataclass
+from collections.abc import Iterator
+from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
 from skerry_domain.arrays import Floats
 from skerry_scheduler.solver.coupling.box import Box
-from skerry_scheduler.solver.coupling.groups import Groups
-from skerry_scheduler.solver.coupling.master import Column, Master, Mixture, Proposal
-from skerry_scheduler.solver.kernel.layout import Dispatch, Locks
-from skerry_scheduler.solver.shared_limits import SharedLimits
-from skerry_scheduler.solver.site_by_site import SitePlanner
+from skerry_scheduler.solver.coupling.master import Master, Mixture, Proposal
+from skerry_scheduler.solver.coupling.survey import Survey
+from skerry_scheduler.solver.deadlines import after_share
 
-_MAX_ROUNDS = 400
-# With so few rows the search is cheap enough to finish, which makes its prices true duals.
-_FEW_ROWS, _FEW_SITES, _EXACT = 16, 64, 1e-8
+_MAX_ROUNDS = 600
+# With so few sites the search is cheap enough to finish, which makes its prices true duals.
+_FEW_SITES, _ROUNDS_TO_FINISH, _FINISHED = 64, 40, 1e-9
 # A sweep solves the master once a step, which must be worth the sites' work in between.
-_SITES_PER_STEP, _MAX_STEPS = 200, 16
-# Passes over the fleet that turning a mixture into a plan takes.
-_PASSES_TO_FINISH = 5
+_SITES_PER_STEP, _MAX_STEPS = 200, 32
+# Passes over the fleet that a round, and turning a mixture into a plan, take.
+_PASSES_TO_FINISH = 3
+# The rest of the time is kept for putting the limits first.
+_SEARCH_TIME, _LAST_SWEEPS = 0.8, 20
+# The share of the allowed gap by which the master LP may stop short.
+_MASTER_SLACK = 0.05
 
 
-@dataclass(frozen=True)
-class Outcome:
+class Outcome(NamedTuple):
     mixture: Mixture
     prices: Floats  # [limits, slots]
     bound: float
+    doubt: float  # how much of the gap comes from sites' answers that may not be their best
 
 
 class PriceSearch:
-    def __init__(
-        self,
-        planner: SitePlanner,
-        limits: SharedLimits,
-        groups: Groups,
-        locks: Locks,
-        scratch: Dispatch,
-    ) -> None:
-        self._planner, self._limits, self._groups = planner, limits, groups
-        self._locks, self._scratch = locks, scratch
-        self._everyone = range(len(groups.sites))
-        self._latest: dict[int, Column] = {}
-        self._pass_seconds = 0.0
+    def __init__(self, survey: Survey, box: Box, deadline: float) -> None:
+        """Starts from the box's centre, and moves the box."""
+        self._survey, self._box, self._deadline = survey, box, deadline
+        self._bound = survey.bound(box.centre)
+        self._master = Master(survey.limits, survey.groups.membership, survey.latest, deadline)
         self.ran_out_of_time = False
 
-    def run(self, prices: Floats, width: float, relative_gap: float) -> Outcome:
-        """Starts from `prices`, in a box whose half-width is `width` times the largest price."""
-        self._ask(prices, self._everyone)
-        first = list(self._latest.values())
-        master = Master(self._limits, self._groups.membership, first)
-        box = Box(self._limits, prices, width * self._planner.fleet.price_scale)
-        bound = self._bound(prices)
-        is_small = self._groups.site_count <= _FEW_SITES
-        for _ in range(_MAX_ROUNDS):
-            if self._time_is_up() or (proposal := master.solve(box.lowest, box.highest)) is None:
-                break
-            gap = _EXACT if is_small and master.row_count <= _FEW_ROWS else relative_gap
-            allowance = master.best_score.allowance(gap) + self._doubt()
-            if master.best_score.total - bound > allowance:
-                proposal = self._sweep(master, box, proposal, bound + allowance)
-            if proposal.value - bound <= allowance < master.best_score.total - bound:
-                # The prices are good, and only the box keeps the mixture from the limits.
-                master.solve(*box.widest)
-            if master.best_score.total - bound <= allowance:
-                return Outcome(master.best_mixture, box.centre, bound)
-            master.offer(self._ask(proposal.prices, self._everyone), proposal)
-            reached = self._bound(proposal.prices)
-            box.adapt(proposal.prices, reached - bound, proposal.value - bound, allowance)
-            bound = max(bound, reached)
-        master.solve(*box.widest)
-        return Outcome(master.best_mixture, box.centre, bound)
+    def find_prices(self, gap: float) -> bool:
+        """Says whether the box's centre is now as good as the master can promise."""
+        promises = self._rounds(gap, self._deadline)
+        return any(gain <= self._allowance(gap) for gain in promises) or self._is_within(gap)
 
-    def _sweep(self, master: Master, box: Box, proposal: Proposal, enough: float) -> Proposal:
+    def find_mixture(self, gap: float) -> Outcome:
+        deadline = after_share(self._deadline, _SEARCH_TIME)
+        if not self._close_gap(gap, _MAX_ROUNDS, deadline):
+            self._put_limits_first(gap)
+        elif len(self._survey.groups.sites) <= _FEW_SITES:
+            self._close_gap(min(gap, _FINISHED), _ROUNDS_TO_FINISH, deadline)
+        return Outcome(self._master.best_mixture, self._box.centre, self._bound, self._survey.doubt)
+
+    def _close_gap(self, gap: float, most_rounds: int, deadline: float) -> bool:
+        for promised in islice(self._rounds(gap, deadline), most_rounds):
+            if promised <= self._allowance(gap) and not self._is_within(gap):
+                # The prices are good, and only the box keeps the mixture from the limits.
+                self._master.try_without_box(self._slack(gap))
+            if self._is_within(gap):
+                return True
+        return self._is_within(gap)
+
+    def _rounds(self, gap: float, deadline: float) -> Iterator[float]:
+        """Yields, before each new set of prices is tried, what it promises to add to the bound."""
+        for _ in range(_MAX_ROUNDS):
+            if self._is_within(gap):
+                return
+            if (proposal := self._solve(self._box.edges, gap, deadline)) is None:
+                return
+            steps = min(len(self._survey.groups.sites) // _SITES_PER_STEP, _MAX_STEPS)
+            if steps > 1:
+                proposal = self._sweep(proposal, steps, self._box.edges, gap, deadline)
+            promised = proposal.value - self._bound
+            yield promised
+            gained = self._survey.bound(proposal.prices) - self._bound
+            self._master.offer(self._survey.latest, proposal)
+            self._box.adapt(proposal.prices, gained, promised, self._allowance(gap))
+            self._bound += max(gained, 0.0)
+
+    def _put_limits_first(self, gap: float) -> None:
+        """For a search that was cut short. Without the box, a few sweeps remove most of a miss."""
+        edges, steps = self._survey.limits.price_range, min(len(self._survey.groups), _MAX_STEPS)
+        proposal = self._master.solve(*edges, self._slack(gap))
+        for _ in range(_LAST_SWEEPS):
+            before = self._master.best_score
+            if proposal is None or before.penalty == 0:
+                return
+            proposal = self._sweep(proposal, steps, edges, gap, self._deadline)
+            if self._master.best_score is before:
+                return
+
+    def _sweep(
+        self,
+        proposal: Proposal,
+        steps: int,
+        edges: tuple[Floats, Floats],
+        gap: float,
+        deadline: float,
+    ) -> Proposal:
         """Asks a few groups at a time, each at newer prices.
 
         Groups that answer the same prices bring nearly the same column. For the work of one
         pass, a sweep brings many different ones, though no bound.
         """
-        groups = len(self._everyone)
-        steps = min(self._groups.site_count // _SITES_PER_STEP, groups // 2, _MAX_STEPS)
-        for step in range(steps if steps > 1 else 0):
-            if master.best_score.total <= enough or self._time_is_up():
+        for step in range(steps):
+            if self._is_within(gap):
                 break
-            master.offer(self._ask(proposal.prices, self._everyone[step::steps]), proposal)
-            proposal = master.solve(box.lowest, box.highest) or proposal
+            groups = np.arange(step, len(self._survey.groups), steps)
+            self._master.offer(self._survey.ask(proposal.prices, groups), proposal)
+            if (newer := self._solve(edges, gap, deadline)) is None:
+                break
+            proposal = newer
         return proposal
 
-    def _time_is_up(self) -> bool:
-        left = self._planner.deadline - time.monotonic()
-        self.ran_out_of_time = left < _PASSES_TO_FINISH * self._pass_seconds
-        return self.ran_out_of_time
+    def _solve(self, edges: tuple[Floats, Floats], gap: float, deadline: float) -> Proposal | None:
+        if time.monotonic() + _PASSES_TO_FINISH * self._survey.pass_seconds >= deadline:
+            self.ran_out_of_time = True
+            return None
+        return self._master.solve(*edges, self._slack(gap))
 
-    def _ask(self, prices: Floats, groups: range) -> list[Column]:
-        """The answers of those of the groups whose surcharge has changed."""
-        started = time.monotonic()
-        surcharges, out = self._groups.surcharges(prices), self._scratch
+    def _slack(self, gap: float) -> float:
+        return _MASTER_SLACK * self._master.best_score.allowance(gap)
 
-        def answer(group: int) -> Column:
-            sites, scale = self._groups.sites[group], self._groups.stands_for[group]
-            draw_kw = scale * self._planner.answer(sites, surcharges[group], self._locks, out)
-            sums = (
-                scale * x[sites].sum() for x in (out.cost, out.penalty, out.turnover, out.doubt)
-            )
-            return Column(group, surcharges[group], draw_kw, *sums)
+    def _allowance(self, gap: float) -> float:
+        return self._master.best_score.allowance(gap) + self._survey.doubt
 
-        changed = [
-            group
-            for group in groups
-            if group not in self._latest
-            or not np.array_equal(self._latest[group].surcharge, surcharges[group])
-        ]
-        sites = sum(len(self._groups.sites[group]) for group in changed)
-        columns = self._planner.on_all_cores(answer, changed, sites)
-        self._latest.update(zip(changed, columns, strict=True))
-        if groups == self._everyone:
-            self._pass_seconds = time.monotonic() - started
-        return columns
-
-    def _doubt(self) -> float:
-        return sum(column.doubt for column in self._latest.values())
-
-    def _bound(self, prices: Floats) -> float:
-        """True only when every group's latest answer is to these prices."""
-        paid = sum(c.paid(c.surcharge, self._limits.hours) for c in self._latest.values())
-        return paid - self._doubt() - self._limits.worth(prices)
+    def _is_within(self, gap: float) -> bool:
+        return self._master.best_score.total - self._bound <= self._allowance(gap)

@@ -14,6 +14,7 @@ from skerry_scheduler.solver.shared_limits import SharedLimits
 class Goal(NamedTuple):
     deadline: float  # on the monotonic clock
     gap: float  # in the kernels' unit of cost
+    most_binaries: float = np.inf
 
 
 def plan_site(
@@ -65,9 +66,11 @@ def _add_limit(program: Program, limits: SharedLimits, index: int, models: list[
 def _solve(program: Program, models: list[SiteModel], goal: Goal) -> Solution | None:
     """Most sites need no binaries, so they are added only where a solution needs them."""
     best = None
-    while (solution := program.solve(goal.deadline, goal.gap)) is not None:
+    while program.binary_count <= goal.most_binaries:
+        if (solution := program.solve(goal.deadline, goal.gap)) is None:
+            break
         bound = max(solution.bound, best.bound if best else -np.inf)
-        if not program.is_linear:
+        if program.binary_count:
             solution = program.solve_with_choices_of(solution, goal.deadline) or solution
         best = Solution(solution.values, solution.duals, bound)
         if sum(model.tighten(solution) for model in models) == 0:

@@ -2,6 +2,7 @@
 
 import time
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from ortools.linear_solver.python import model_builder_helper as or_tools
@@ -12,9 +13,6 @@ from skerry_domain.arrays import Floats, Ints
 Numbers = Floats | float
 # One variable and one coefficient for each row. A variable of -1 leaves that row alone.
 Term = tuple[Ints, Numbers]
-
-# GLOP starts faster, HiGHS grows more slowly.
-_LARGEST_FOR_GLOP = 20_000
 
 
 @dataclass(frozen=True)
@@ -34,8 +32,8 @@ class Program:
         self._largest_nudge = 0.0
 
     @property
-    def is_linear(self) -> bool:
-        return len(self._binaries) == 0
+    def binary_count(self) -> int:
+        return len(self._binaries)
 
     def variables(
         self, count: int, low: Numbers, high: Numbers, cost: Numbers = 0.0, nudge: float = 0.0
@@ -88,11 +86,13 @@ class Program:
             (coefficients[used], (rows[used], columns[used])),
             shape=(self._row_count, self._variable_count),
         )
-        model = or_tools.ModelBuilderHelper()
+        model: Any = or_tools.ModelBuilderHelper()
         low, high = np.concatenate(self._rows, axis=1)
         model.fill_model_from_sparse_data(*variables[:2], variables[2], low, high, matrix)
         for binary in binaries.tolist():
             model.set_var_integrality(binary, True)
+        # OR-Tools' type stubs do not match its functions.
+        solver: Any
         if len(binaries):
             solver = or_tools.ModelSolverHelper("scip")
             solver.set_solver_specific_parameters(f"limits/gap = 0\nlimits/absgap = {gap}")

@@ -16,17 +16,35 @@ from pickle import UnpicklingError
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import caching
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+# numba compiles a function a second time for an argument that starts as the literal 0.
+ZERO = cast(int, np.int64(0))
+
 _KERNELS = Path(__file__).parent
+
+
+def _inlined(function: Function, **options: Any) -> Function:
+    options |= {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True}
+    return cast(Function, numba.njit(error_model="numpy", **options)(function))
 
 
 def compiled(function: Function) -> Function:
     """For functions that only kernels call. Their code is cached inside their callers'."""
-    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True}
-    return cast(Function, numba.njit(error_model="numpy", **options)(function))
+    return _inlined(function)
+
+
+def inner_loop(function: Function) -> Function:
+    """As `compiled`, for functions that make no arrays and so need not count references to them."""
+    return _inlined(function, _nrt=False)
+
+
+def vector_loop(function: Function) -> Function:
+    """As `inner_loop`, and sums may be taken in any order."""
+    return _inlined(function, _nrt=False, fastmath={"reassoc", "contract"})
 
 
 def entry_point(function: Function) -> Function:
@@ -73,7 +91,7 @@ def _cache_in(folder: Path, function: Callable[..., Any]) -> Any:
             return cls()
 
     class Implementation(caching.CompileResultCacheImpl):
-        _locator_classes = [Locator]  # noqa: RUF012
+        _locator_classes: Any = [Locator]  # noqa: RUF012
 
     class Cache(caching.FunctionCache):
         _impl_class = Implementation
@@ -97,6 +115,11 @@ class _FirstUsableFolder(caching.NullCache):
 
     def save_overload(self, sig: Any, cres: Any) -> None:
         for folder in _cache_folders():
-            with suppress(OSError, EOFError, UnpicklingError):
-                _cache_in(folder, self._function).save_overload(sig, cres)
+            with suppress(OSError):
+                files = _cache_in(folder, self._function)
+                try:
+                    files.save_overload(sig, cres)
+                except (EOFError, UnpicklingError):  # The index is damaged.
+                    files.flush()
+                    files.save_overload(sig, cres)
                 return

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from skerry_domain.arrays import Bools, Floats, Ints
-from skerry_scheduler.solver.kernel.compiling import compiled
+from skerry_scheduler.solver.kernel.compiling import inner_loop
 
 Signs = NDArray[np.int8]
 
@@ -33,7 +33,7 @@ class Fleet(NamedTuple):
     curtailable: Bools
     max_import_kw: Floats
     max_export_kw: Floats
-    # The storages of site i are storages[first_storage[i] : first_storage[i + 1]].
+    # The storages of site i are storages[first_storage[i] : first_storage[i + 1]], heaters first.
     first_storage: Ints
     storages: Ints
     max_charge_kw: Floats
@@ -81,7 +81,7 @@ def empty_dispatch(fleet: Fleet) -> Dispatch:
     return Dispatch(*(np.zeros(shape) for shape in shapes))
 
 
-@compiled
+@inner_loop
 def at(table: Floats | Signs, row: int, slot: int) -> float:
     value: float = table[min(row, table.shape[0] - 1), min(slot, table.shape[1] - 1)]
     return value
@@ -101,8 +101,13 @@ def storages_of(fleet: Fleet, site: int) -> Ints:
 
 def storages_at(fleet: Fleet, sites: Ints) -> tuple[Ints, Ints]:
     """The storages of these sites, and for each its site's place in `sites`."""
-    first = fleet.first_storage[sites]
-    counts = fleet.first_storage[sites + 1] - first
-    places = np.repeat(np.arange(len(sites)), counts)
-    rank = np.arange(len(places)) - (counts.cumsum() - counts)[places]
-    return fleet.storages[first[places] + rank], places
+    indices, places = ranges(fleet.first_storage, sites)
+    return fleet.storages[indices], places
+
+
+def ranges(starts: Ints, chosen: Ints) -> tuple[Ints, Ints]:
+    """The numbers from starts[i] up to starts[i + 1] for each chosen i, and their i's place."""
+    first = starts[chosen]
+    counts = starts[chosen + 1] - first
+    places = np.repeat(np.arange(len(chosen)), counts)
+    return np.arange(len(places)) + (first + counts - counts.cumsum())[places], places

@@ -6,12 +6,12 @@ A function is an array of points [n, 2], sorted by X.
 import numpy as np
 
 from skerry_domain.arrays import Floats
-from skerry_scheduler.solver.kernel.compiling import compiled
+from skerry_scheduler.solver.kernel.compiling import ZERO, compiled, inner_loop
 
 X, Y = 0, 1
 
 
-@compiled
+@inner_loop
 def _on_line(points: Floats, left: int, right: int, x: float) -> float:
     width = points[right, X] - points[left, X]
     share = (x - points[left, X]) / width if width > 0 else 0.0
@@ -19,7 +19,7 @@ def _on_line(points: Floats, left: int, right: int, x: float) -> float:
     return value
 
 
-@compiled
+@inner_loop
 def value_at(points: Floats, x: float) -> float:
     """Beyond either end, the value at that end."""
     left, right = 0, len(points) - 1
@@ -33,10 +33,10 @@ def value_at(points: Floats, x: float) -> float:
     return _on_line(points, left, right, x)
 
 
-@compiled
+@inner_loop
 def lower_envelope(a: Floats, b: Floats, out: Floats) -> int:
     """Writes min(a, b), which must be continuous, and returns its number of points."""
-    i = j = count = np.int64(0)
+    i = j = count = ZERO
     last_x = last_a = last_lead = 0.0
     while i < len(a) or j < len(b):
         next_a = a[i, X] if i < len(a) else np.inf
@@ -66,15 +66,15 @@ def lower_envelope(a: Floats, b: Floats, out: Floats) -> int:
     return int(count)
 
 
-@compiled
+@inner_loop
 def _steeper(a: Floats, i: int, b: Floats, j: int) -> bool:
     """Whether the piece of `a` after point i rises faster than that of `b` after point j."""
     rise_a, rise_b = a[i + 1, Y] - a[i, Y], b[j + 1, Y] - b[j, Y]
     return bool(rise_a * (b[j + 1, X] - b[j, X]) > rise_b * (a[i + 1, X] - a[i, X]))
 
 
-@compiled
-def _convex_until(points: Floats, start: int) -> int:
+@inner_loop
+def convex_until(points: Floats, start: int) -> int:
     end = min(start + 1, len(points) - 1)
     while end < len(points) - 1 and not _steeper(points, end - 1, points, end):
         end += 1
@@ -100,12 +100,12 @@ def _lower_to(points: Floats, count: int, other: Floats) -> tuple[Floats, int]:
 @compiled
 def _convolve_with_convex(a: Floats, convex: Floats) -> Floats:
     run = np.empty((len(a) + len(convex), 2))
-    result, count = np.empty((4 * len(run), 2)), np.int64(0)
-    start = np.int64(0)
+    result, count = np.empty((4 * len(run), 2)), ZERO
+    start = ZERO
     while True:
-        end = _convex_until(a, start)
+        end = convex_until(a, start)
         size = end - start + len(convex)
-        i, j = start, np.int64(0)
+        i, j = start, ZERO
         for point in range(size):
             run[point, X], run[point, Y] = a[i, X] + convex[j, X], a[i, Y] + convex[j, Y]
             if j == len(convex) - 1 or (i < end and _steeper(convex, j, a, i)):
@@ -127,11 +127,11 @@ def convolve(a: Floats, b: Floats) -> Floats:
     Two convex functions convolve by merging their pieces by slope. Others are cut into convex
     runs, and the result is the lower envelope over all pairs of runs.
     """
-    end = _convex_until(b, np.int64(0))
+    end = convex_until(b, ZERO)
     result = _convolve_with_convex(a, b[: end + 1])
     count = len(result)
     while end < len(b) - 1:
-        start, end = end, _convex_until(b, end)
+        start, end = end, convex_until(b, end)
         result, count = _lower_to(result, count, _convolve_with_convex(a, b[start : end + 1]))
     return result[:count]
 
@@ -139,7 +139,7 @@ def convolve(a: Floats, b: Floats) -> Floats:
 @compiled
 def simplify(points: Floats, tolerance: float) -> tuple[Floats, float]:
     """Drops, in place, points that barely bend the function. Also returns the largest change."""
-    kept = np.int64(0)
+    kept = ZERO
     drift = worst = 0.0
     for i in range(1, len(points)):
         if i < len(points) - 1:

@@ -1,20 +1,19 @@
 """Plays decisions through the physics. Every path's figures come from here, not from its solver."""
 
-import numpy as np
-
 from skerry_domain.arrays import Floats, Ints
 from skerry_scheduler.solver.kernel.compiling import entry_point
 from skerry_scheduler.solver.kernel.layout import Dispatch, Fleet, at
 
 # Less than this is rounding, which penalties would blow up into money.
 ROUNDING = 1e-7
+# Columns of `sums`.
+COST, PENALTY, TURNOVER, DOUBT = range(4)
 
 
 @entry_point
-def replay(fleet: Fleet, sites: Ints, out: Dispatch) -> Floats:
-    """Fills in what follows from the sites' power and curtailment; returns their summed draw."""
+def replay(fleet: Fleet, sites: Ints, out: Dispatch) -> None:
+    """Fills in what follows from the sites' power and curtailment."""
     slots, hours, penalties = len(fleet.buy), fleet.hours, fleet.penalties
-    total_kw = np.zeros(slots)
     for site in sites:
         cost = penalty = turnover = 0.0
         for t in range(slots):
@@ -44,11 +43,22 @@ def replay(fleet: Fleet, sites: Ints, out: Dispatch) -> Floats:
             payment = hours * draw * (fleet.buy[t] if draw > 0 else fleet.sell[t])
             cost += payment
             turnover += abs(payment)
-            total_kw[t] += draw
             overrun = max(
                 draw - at(fleet.max_import_kw, site, t), -draw - at(fleet.max_export_kw, site, t)
             )
             if overrun > ROUNDING:
                 penalty += hours * overrun * penalties.connection
         out.cost[site], out.penalty[site], out.turnover[site] = cost, penalty, turnover
-    return total_kw
+
+
+@entry_point
+def add_up(sites: Ints, rows: Ints, dispatch: Dispatch, draw_kw: Floats, sums: Floats) -> None:
+    """Adds each site's draw, and its cost, penalty, turnover and doubt, to its row."""
+    for place, site in enumerate(sites):
+        row = rows[place]
+        for t in range(draw_kw.shape[1]):
+            draw_kw[row, t] += dispatch.draw_kw[site, t]
+        sums[row, COST] += dispatch.cost[site]
+        sums[row, PENALTY] += dispatch.penalty[site]
+        sums[row, TURNOVER] += dispatch.turnover[site]
+        sums[row, DOUBT] += dispatch.doubt[site]

@@ -1,68 +1,86 @@
-"""Plans sites that have at most one storage."""
+"""Plans sites one by one. The plan of a site with at most one storage is the best there is.
+
+Several storages take turns, each with the others as load. That plan is usable, but proves nothing.
+"""
 
 import numpy as np
 
 from skerry_domain.arrays import Floats, Ints
-from skerry_scheduler.solver.kernel.compiling import compiled, entry_point
-from skerry_scheduler.solver.kernel.convex import Horizon, plan_convex, write_energy_values
+from skerry_scheduler.solver.kernel.compiling import compiled, entry_point, inner_loop
+from skerry_scheduler.solver.kernel.convex import (
+    NOT_CONVEX,
+    Horizon,
+    empty_horizon,
+    plan_convex,
+    write_energy_values,
+)
 from skerry_scheduler.solver.kernel.layout import Dispatch, Fleet, Locks, at
-from skerry_scheduler.solver.kernel.nonconvex import cost_curve, plan_nonconvex
-from skerry_scheduler.solver.kernel.piecewise import lower_envelope, simplify
+from skerry_scheduler.solver.kernel.nonconvex import MAX_POINTS, plan_nonconvex
 from skerry_scheduler.solver.kernel.slot_cost import (
-    MAX_SEGMENTS,
     Slot,
     Store,
     best_curtailment,
-    bill,
-    lowest_power,
+    cheaper_tariff,
     power_for,
+    restricted,
     write_segments,
 )
+
+# How often the storages of one site answer each other.
+_TURNS = 2
 
 
 @entry_point
 def plan_sites(
-    fleet: Fleet, sites: Ints, surcharge: Floats, locks: Locks, out: Dispatch, values: Floats
+    fleet: Fleet,
+    sites: Ints,
+    rows: Ints,
+    surcharges: Floats,
+    locks: Locks,
+    out: Dispatch,
+    values: Floats,
 ) -> None:
-    """Writes power, curtailment and doubt, with `surcharge` added to both prices.
+    """Writes power, curtailment and doubt, with each site's row of `surcharges` on both prices.
 
     Also writes the value of stored energy, unless `values` is empty.
     """
     count = len(fleet.buy)
-    horizon = Horizon(
-        np.empty((count, MAX_SEGMENTS, 4)),
-        np.empty(count, np.int64),
-        np.empty(count),
-        np.empty(count),
-        np.empty(count),
-    )
-    gains = np.empty(count)
+    horizon = empty_horizon(count, MAX_POINTS)
+    gains, own_kw, others_kw = np.empty(count), np.empty(count), np.empty(count)
     # Not a comprehension: after inlining one, numba drops writes to arrays held in tuples.
     slots = [Slot(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)] * count
-    for site in sites:
+    for place, site in enumerate(sites):
         first = fleet.first_storage[site]
-        storage = fleet.storages[first] if first < fleet.first_storage[site + 1] else -1
-        _read_slots(fleet, site, storage, surcharge, locks, slots)
+        storage_count = fleet.first_storage[site + 1] - first
         out.doubt[site] = 0.0
-        if storage >= 0:
+        for t in range(count):
+            own_kw[t] = others_kw[t] = 0.0
+        for turn in range(_TURNS * storage_count if storage_count > 1 else 1):
+            storage = fleet.storages[first + turn % storage_count] if storage_count else -1
+            for t in range(count if turn else 0):
+                earlier_kw = out.power_kw[storage, t] if turn >= storage_count else 0.0
+                others_kw[t] += own_kw[t] - earlier_kw
+            _read_slots(fleet, site, storage, surcharges[rows[place]], others_kw, locks, slots)
+            if storage < 0:
+                break
             store = _read_store(fleet, storage)
             for t in range(count):
                 horizon.min_kwh[t] = at(fleet.min_kwh, storage, t)
                 horizon.max_kwh[t] = at(fleet.max_kwh, storage, t)
             if not _write_horizon(slots, store, horizon):
-                out.doubt[site] = _make_convex(slots, store, horizon, gains)
-                _write_horizon(slots, store, horizon)
+                out.doubt[site] = plan_nonconvex(slots, horizon, store, gains)
+                _keep_choices(slots, store, horizon, gains)
             plan_convex(horizon, store, gains)
             if len(values):
                 write_energy_values(horizon, store, gains, values[storage])
             for t in range(count):
-                out.power_kw[storage, t] = power_for(slots[t], store, gains[t])
+                out.power_kw[storage, t] = own_kw[t] = power_for(slots[t], store, gains[t])
         for t in range(count):
-            power = out.power_kw[storage, t] if storage >= 0 else 0.0
-            out.curtailed_kw[site, t] = best_curtailment(_cheaper_tariff(slots[t], power), power)
+            slot = cheaper_tariff(slots[t], own_kw[t])
+            out.curtailed_kw[site, t] = best_curtailment(slot, own_kw[t])
 
 
-@compiled
+@inner_loop
 def _read_store(fleet: Fleet, storage: int) -> Store:
     return Store(
         fleet.hours,
@@ -80,7 +98,13 @@ def _read_store(fleet: Fleet, storage: int) -> Store:
 
 @compiled
 def _read_slots(
-    fleet: Fleet, site: int, storage: int, surcharge: Floats, locks: Locks, slots: list[Slot]
+    fleet: Fleet,
+    site: int,
+    storage: int,
+    surcharge: Floats,
+    others_kw: Floats,
+    locks: Locks,
+    slots: list[Slot],
 ) -> None:
     for t in range(len(slots)):
         pv_kw = at(fleet.pv_kw, site, t)
@@ -93,7 +117,7 @@ def _read_slots(
             discharge_kw = at(fleet.max_discharge_kw, storage, t) * (direction <= 0)
             usage_kw = at(fleet.usage_kw, storage, t)
         slots[t] = Slot(
-            fleet.load_kw[site, t] - pv_kw,
+            fleet.load_kw[site, t] - pv_kw + others_kw[t],
             max(pv_kw, 0.0) * fleet.curtailable[site],
             at(fleet.max_import_kw, site, t),
             at(fleet.max_export_kw, site, t),
@@ -108,80 +132,31 @@ def _read_slots(
 
 
 @compiled
-def _restricted(slot: Slot, charge_kw: float, discharge_kw: float, buy: float, sell: float) -> Slot:
-    return Slot(
-        slot.idle_kw,
-        slot.curtailable_kw,
-        slot.max_import_kw,
-        slot.max_export_kw,
-        charge_kw,
-        discharge_kw,
-        slot.usage_kw,
-        buy,
-        sell,
-        slot.overrun_price,
-        slot.lateness,
-    )
-
-
-@compiled
-def _at_one_price(slot: Slot, price: float) -> Slot:
-    return _restricted(slot, slot.max_charge_kw, slot.max_discharge_kw, price, price)
-
-
-@compiled
-def _cheaper_tariff(slot: Slot, power_kw: float) -> Slot:
-    """Where selling pays more than buying, the bill is the lesser of two one-price bills."""
-    if slot.sell <= slot.buy:
-        return slot
-    buying, selling = _at_one_price(slot, slot.buy), _at_one_price(slot, slot.sell)
-    return buying if bill(buying, power_kw) <= bill(selling, power_kw) else selling
-
-
-@compiled
 def _write_horizon(slots: list[Slot], store: Store, horizon: Horizon) -> bool:
     """Returns whether every slot is convex."""
     segments, counts, least_gain = horizon.segments, horizon.counts, horizon.least_gain
+    all_convex = True
     for t in range(len(slots)):
-        if slots[t].sell > slots[t].buy:
-            return False
         least_gain[t], counts[t], convex = write_segments(slots[t], store, segments, t)
-        if not convex:
-            return False
-    return True
+        if not convex or slots[t].sell > slots[t].buy:
+            counts[t], all_convex = NOT_CONVEX, False
+    return all_convex
 
 
 @compiled
-def _curve(slot: Slot, store: Store, segments: Floats, t: int) -> Floats:
-    least_gain, count, _ = write_segments(slot, store, segments, t)
-    return cost_curve(segments, t, count, least_gain, store.hours * bill(slot, lowest_power(slot)))
+def _keep_choices(slots: list[Slot], store: Store, horizon: Horizon, gains: Floats) -> None:
+    """Restricts each slot that is not convex to a convex part that holds its gain.
 
-
-@compiled
-def _make_convex(slots: list[Slot], store: Store, horizon: Horizon, gains: Floats) -> float:
-    """Restricts each slot to a convex part that holds the best plan, and returns the doubt.
-
-    The convex kernel then finds that plan again, with its order among ties and its duals.
+    The convex kernel then finds the same plan again, with its order among ties and its duals.
     """
-    segments = horizon.segments
-    curves = []
+    segments, counts, least_gain = horizon.segments, horizon.counts, horizon.least_gain
     for t in range(len(slots)):
-        slot = slots[t]
-        if slot.sell > slot.buy:
-            buying = _curve(_at_one_price(slot, slot.buy), store, segments, t)
-            selling = _curve(_at_one_price(slot, slot.sell), store, segments, t)
-            both = np.empty((4 * (MAX_SEGMENTS + 1), 2))
-            selling[-1, 0] = buying[-1, 0]  # Equal but for rounding, which would be a jump.
-            curves.append(simplify(both[: lower_envelope(buying, selling, both)], 0.0)[0])
-        else:
-            curves.append(_curve(slot, store, segments, t))
-    doubt = plan_nonconvex(curves, horizon, store, gains)
-    for t in range(len(slots)):
-        power = power_for(slots[t], store, gains[t])
-        slot = _cheaper_tariff(slots[t], power)
-        if not write_segments(slot, store, segments, t)[2]:
-            charge_kw = slot.max_charge_kw if power >= 0 else 0.0
-            discharge_kw = slot.max_discharge_kw if power < 0 else 0.0
-            slot = _restricted(slot, charge_kw, discharge_kw, slot.buy, slot.sell)
-        slots[t] = slot
-    return doubt
+        if counts[t] == NOT_CONVEX:
+            power = power_for(slots[t], store, gains[t])
+            slot = cheaper_tariff(slots[t], power)
+            if not write_segments(slot, store, segments, t)[2]:
+                charge_kw = slot.max_charge_kw if power >= 0 else 0.0
+                discharge_kw = slot.max_discharge_kw if power < 0 else 0.0
+                slot = restricted(slot, charge_kw, discharge_kw, slot.buy, slot.sell)
+            slots[t] = slot
+            least_gain[t], counts[t], _ = write_segments(slot, store, segments, t)

@@ -8,7 +8,7 @@ stored energy. The slopes rise, except at zero power when one more kW earns mone
 from typing import NamedTuple
 
 from skerry_domain.arrays import Floats
-from skerry_scheduler.solver.kernel.compiling import compiled
+from skerry_scheduler.solver.kernel.compiling import compiled, inner_loop
 
 # Columns of a segment. START is set by the convex kernel.
 SLOPE, LENGTH, PREFERENCE, START = range(4)
@@ -93,7 +93,7 @@ def power_for(slot: Slot, store: Store, gain_kwh: float) -> float:
     return min(max(power, -slot.max_discharge_kw), slot.max_charge_kw)
 
 
-@compiled
+@inner_loop
 def write_segments(slot: Slot, store: Store, segments: Floats, t: int) -> tuple[float, int, bool]:
     """Fills `segments[t]`, from full discharge to full charge.
 
@@ -133,3 +133,34 @@ def write_segments(slot: Slot, store: Store, segments: Floats, t: int) -> tuple[
                 segments[t, count, PREFERENCE] = preference
                 count += 1
     return least_gain, count, convex
+
+
+@compiled
+def restricted(slot: Slot, charge_kw: float, discharge_kw: float, buy: float, sell: float) -> Slot:
+    return Slot(
+        slot.idle_kw,
+        slot.curtailable_kw,
+        slot.max_import_kw,
+        slot.max_export_kw,
+        charge_kw,
+        discharge_kw,
+        slot.usage_kw,
+        buy,
+        sell,
+        slot.overrun_price,
+        slot.lateness,
+    )
+
+
+@compiled
+def at_one_price(slot: Slot, price: float) -> Slot:
+    return restricted(slot, slot.max_charge_kw, slot.max_discharge_kw, price, price)
+
+
+@compiled
+def cheaper_tariff(slot: Slot, power_kw: float) -> Slot:
+    """Where selling pays more than buying, the bill is the lesser of two one-price bills."""
+    if slot.sell <= slot.buy:
+        return slot
+    buying, selling = at_one_price(slot, slot.buy), at_one_price(slot, slot.sell)
+    return buying if bill(buying, power_kw) <= bill(selling, power_kw) else selling
