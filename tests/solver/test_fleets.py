@@ -81,7 +81,7 @@ def test_without_any_time_every_site_still_gets_a_plan_and_the_bound_is_true(met
 
 
 def test_a_search_that_is_cut_short_puts_the_limit_before_the_cost(monkeypatch):
-    monkeypatch.setattr("skerry_scheduler.solver.coupling.price_search._MAX_ROUNDS", 2)
+    monkeypatch.setattr("skerry_scheduler.solver.stages.MOST_ROUNDS", 2)
     problem = limited(fleet(100), -130, 130)
     plan = solve(problem)
     assert played(problem, plan).section == approx(0, abs=1e-3)

@@ -53,7 +53,9 @@ def solve(
         # The plan to fall back on must keep the limits too.
         if limits.missed_by(best.dispatch).any():
             Coordination(planner, best).run()
-        if solve_as_one_program(fleet, best, deadline, np.inf, head_start=best.allowance):
+        if solve_as_one_program(
+            fleet, best, deadline, with_binaries=True, head_start=best.allowance
+        ):
             best.steps = ["or-tools"]
 
     dispatch = best.dispatch

@@ -5,7 +5,7 @@ import time
 import numpy as np
 
 from skerry_domain.arrays import Floats
-from skerry_scheduler.solver.coupling.coordination import Coordination
+from skerry_scheduler.solver.coupling.coordination import MOST_ROUNDS, Coordination
 from skerry_scheduler.solver.incumbent import Incumbent
 from skerry_scheduler.solver.kernel.layout import Fleet, empty_dispatch
 from skerry_scheduler.solver.kernel.replay import replay
@@ -13,8 +13,11 @@ from skerry_scheduler.solver.shared_limits import SharedLimits
 from skerry_scheduler.solver.site_by_site import SitePlanner
 from skerry_scheduler.solver.weak_bound import paid_by, weak_bounds
 
-# Beyond these sizes, one program for all sites takes many seconds and seldom finds a better plan.
-_MOST_SITE_SLOTS, _MOST_BINARIES = 4000, 300
+# In site-slots. Beyond these sizes one program for all sites takes many seconds, and with binaries
+# it seldom finds a better plan.
+_LARGEST_LINEAR, _LARGEST_WITH_BINARIES = 4000, 500
+# Where one program is an option, it is faster than more rounds than these.
+_ROUNDS_WHEN_SMALL = 200
 
 
 def plan_alone(
@@ -34,10 +37,12 @@ def plan_alone(
 def improve(planner: SitePlanner, best: Incumbent) -> None:
     """From the sites' own plans to one within the allowed gap, or as near as time lets it get."""
     fleet, deadline = planner.fleet, planner.deadline
-    is_small = fleet.load_kw.size <= _MOST_SITE_SLOTS
+    is_small = fleet.load_kw.size <= _LARGEST_LINEAR
     is_coupled = bool(best.limits.missed_by(best.dispatch).any())
+    is_finished = False
     if is_coupled:
-        Coordination(planner, best).run()
+        rounds = _ROUNDS_WHEN_SMALL if is_small else MOST_ROUNDS
+        is_finished = Coordination(planner, best, rounds).run() and planner.is_exact
     if not planner.is_exact and not (is_coupled and is_small) and time.monotonic() < deadline:
         from skerry_scheduler.solver.general.exact_sites import ExactPlanner
 
@@ -52,11 +57,13 @@ def improve(planner: SitePlanner, best: Incumbent) -> None:
         if is_coupled and not is_small and not best.is_good_enough:
             Coordination(planner, best).run()
     if is_coupled and is_small and not best.is_good_enough:
-        solve_as_one_program(fleet, best, deadline, _MOST_BINARIES)
+        with_binaries = fleet.load_kw.size <= _LARGEST_WITH_BINARIES
+        if with_binaries or not is_finished:
+            solve_as_one_program(fleet, best, deadline, with_binaries)
 
 
 def solve_as_one_program(
-    fleet: Fleet, best: Incumbent, deadline: float, most_binaries: float, head_start: float = 0.0
+    fleet: Fleet, best: Incumbent, deadline: float, with_binaries: bool, head_start: float = 0.0
 ) -> bool:
     """All sites and limits in one OR-Tools program. Says whether its plan was taken."""
     from skerry_scheduler.solver.general.planning import Goal, plan_fleet
@@ -64,7 +71,7 @@ def solve_as_one_program(
     if len(fleet.load_kw) == 0 or time.monotonic() >= deadline:
         return False
     candidate, values = empty_dispatch(fleet), best.values.copy()
-    goal = Goal(deadline, best.allowance / 2, most_binaries)
+    goal = Goal(deadline, best.allowance / 2, with_binaries)
     if (result := plan_fleet(fleet, best.limits, goal, candidate, values)) is None:
         return False
     bound, prices = result

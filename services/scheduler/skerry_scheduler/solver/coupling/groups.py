@@ -15,6 +15,7 @@ _LEAST_GROUPS, _GROUPS_PER_ROOT = 64, 2.5
 
 @dataclass(frozen=True)
 class Groups:
+    limits: SharedLimits
     sites: Ints  # sorted by group
     starts: Ints  # [groups + 1], into `sites`
     membership: Bools  # [groups, limits]
@@ -36,7 +37,9 @@ class Groups:
         indices, groups = ranges(starts, np.arange(len(self)))
         offsets = (indices - starts[groups]) * sizes[groups] // counts[groups]
         picked = self.sites[self.starts[groups] + offsets]
-        return Groups(picked, starts, self.membership, self.stands_for * sizes / counts)
+        return Groups(
+            self.limits, picked, starts, self.membership, self.stands_for * sizes / counts
+        )
 
     def surcharges(self, prices: Floats) -> Floats:
         """[groups, slots]"""
@@ -58,4 +61,4 @@ def group_sites(limits: SharedLimits, site_count: int) -> Groups:
     bounds = np.concatenate(starts)
     leaders = order[bounds[:-1]]
     membership = np.column_stack([np.isin(leaders, sites) for sites in limits.sites])
-    return Groups(order, bounds, membership, np.ones(len(leaders)))
+    return Groups(limits, order, bounds, membership, np.ones(len(leaders)))

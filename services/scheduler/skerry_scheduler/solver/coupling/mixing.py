@@ -63,13 +63,20 @@ def _blend_mixed(
     np.add.at(saved, places, mean_power[storages] - power)
     lowest = np.full((len(mixed), len(fleet.buy)), np.inf)
     np.minimum.at(lowest, of_column, mixture.surcharges)
-    beyond_export_limit = (saved - draw[sites] - rows_of(fleet.max_export_kw, sites)).clip(min=0)
-    more = np.where(
-        rewards_draw(fleet, lowest)[rows], saved, np.minimum(saved, beyond_export_limit)
-    )
     room = rows_of(fleet.pv_kw, sites).clip(min=0) * fleet.curtailable[sites, None]
-    out.curtailed_kw[sites] = (curtailed[sites] + more).clip(0.0, room)
-    replay(fleet, sites, out)
+    to_spare = draw[sites] + rows_of(fleet.max_export_kw, sites)
+
+    def curtail(wants_draw: Bools) -> None:
+        more = np.where(wants_draw[rows], saved, np.clip(saved - to_spare, 0.0, saved))
+        out.curtailed_kw[sites] = (curtailed[sites] + more).clip(0.0, room)
+        replay(fleet, sites, out)
+
+    curtail(rewards_draw(fleet, lowest))
+    # A limit can hold without a price.
+    limits = groups.limits
+    too_low = groups.membership[mixed] @ (limits.totals(out.draw_kw) < limits.low_kw)
+    if too_low.any():
+        curtail(rewards_draw(fleet, lowest) | too_low)
 
 
 def _layers(mixture: Mixture) -> list[Ints]:

@@ -17,7 +17,6 @@ from skerry_scheduler.solver.coupling.master import Master, Mixture, Proposal
 from skerry_scheduler.solver.coupling.survey import Survey
 from skerry_scheduler.solver.deadlines import after_share
 
-_MAX_ROUNDS = 600
 # With so few sites the search is cheap enough to finish, which makes its prices true duals.
 _FEW_SITES, _ROUNDS_TO_FINISH, _FINISHED = 64, 40, 1e-9
 # A sweep solves the master once a step, which must be worth the sites' work in between.
@@ -32,9 +31,10 @@ _MASTER_SLACK = 0.05
 
 class Outcome(NamedTuple):
     mixture: Mixture
+    value: float  # what the mixture would cost if blending lost nothing
     prices: Floats  # [limits, slots]
     bound: float
-    doubt: float  # how much of the gap comes from sites' answers that may not be their best
+    is_finished: bool
 
 
 class PriceSearch:
@@ -45,18 +45,25 @@ class PriceSearch:
         self._master = Master(survey.limits, survey.groups.membership, survey.latest, deadline)
         self.ran_out_of_time = False
 
-    def find_prices(self, gap: float) -> bool:
+    def find_prices(self, gap: float, most_rounds: int) -> bool:
         """Says whether the box's centre is now as good as the master can promise."""
-        promises = self._rounds(gap, self._deadline)
+        promises = islice(self._rounds(gap, self._deadline), most_rounds)
         return any(gain <= self._allowance(gap) for gain in promises) or self._is_within(gap)
 
-    def find_mixture(self, gap: float) -> Outcome:
+    def find_mixture(self, gap: float, most_rounds: int) -> Outcome:
         deadline = after_share(self._deadline, _SEARCH_TIME)
-        if not self._close_gap(gap, _MAX_ROUNDS, deadline):
+        is_finished = self._close_gap(gap, most_rounds, deadline)
+        if not is_finished:
             self._put_limits_first(gap)
         elif len(self._survey.groups.sites) <= _FEW_SITES:
             self._close_gap(min(gap, _FINISHED), _ROUNDS_TO_FINISH, deadline)
-        return Outcome(self._master.best_mixture, self._box.centre, self._bound, self._survey.doubt)
+        return Outcome(
+            self._master.best_mixture,
+            self._master.best_score.total,
+            self._box.centre,
+            self._bound,
+            is_finished,
+        )
 
     def _close_gap(self, gap: float, most_rounds: int, deadline: float) -> bool:
         for promised in islice(self._rounds(gap, deadline), most_rounds):
@@ -69,9 +76,7 @@ class PriceSearch:
 
     def _rounds(self, gap: float, deadline: float) -> Iterator[float]:
         """Yields, before each new set of prices is tried, what it promises to add to the bound."""
-        for _ in range(_MAX_ROUNDS):
-            if self._is_within(gap):
-                return
+        while not self._is_within(gap):
             if (proposal := self._solve(self._box.edges, gap, deadline)) is None:
                 return
             steps = min(len(self._survey.groups.sites) // _SITES_PER_STEP, _MAX_STEPS)

@@ -9,7 +9,6 @@ from skerry_domain.arrays import Floats, Ints
 from skerry_scheduler.solver.coupling.groups import Groups
 from skerry_scheduler.solver.kernel.layout import Dispatch, Locks
 from skerry_scheduler.solver.kernel.replay import COST, DOUBT, PENALTY, add_up
-from skerry_scheduler.solver.shared_limits import SharedLimits
 from skerry_scheduler.solver.site_by_site import SitePlanner
 
 
@@ -29,16 +28,11 @@ class Answers(NamedTuple):
 
 class Survey:
     def __init__(
-        self,
-        planner: SitePlanner,
-        limits: SharedLimits,
-        groups: Groups,
-        locks: Locks,
-        scratch: Dispatch,
+        self, planner: SitePlanner, groups: Groups, locks: Locks, scratch: Dispatch
     ) -> None:
-        self.limits, self.groups = limits, groups
+        self.limits, self.groups = groups.limits, groups
         self._planner, self._locks, self._scratch = planner, locks, scratch
-        shape = (len(groups), limits.low_kw.shape[1])
+        shape = (len(groups), self.limits.low_kw.shape[1])
         unasked, sums = np.full(shape, np.nan), np.zeros((len(groups), 4))
         self.latest = Answers(np.arange(len(groups)), unasked, np.zeros(shape), sums)
         self.doubt = self.pass_seconds = 0.0

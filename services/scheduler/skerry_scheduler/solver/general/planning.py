@@ -14,7 +14,7 @@ from skerry_scheduler.solver.shared_limits import SharedLimits
 class Goal(NamedTuple):
     deadline: float  # on the monotonic clock
     gap: float  # in the kernels' unit of cost
-    most_binaries: float = np.inf
+    with_binaries: bool = True
 
 
 def plan_site(
@@ -66,11 +66,11 @@ def _add_limit(program: Program, limits: SharedLimits, index: int, models: list[
 def _solve(program: Program, models: list[SiteModel], goal: Goal) -> Solution | None:
     """Most sites need no binaries, so they are added only where a solution needs them."""
     best = None
-    while program.binary_count <= goal.most_binaries:
+    while goal.with_binaries or program.is_linear:
         if (solution := program.solve(goal.deadline, goal.gap)) is None:
             break
         bound = max(solution.bound, best.bound if best else -np.inf)
-        if program.binary_count:
+        if not program.is_linear:
             solution = program.solve_with_choices_of(solution, goal.deadline) or solution
         best = Solution(solution.values, solution.duals, bound)
         if sum(model.tighten(solution) for model in models) == 0:

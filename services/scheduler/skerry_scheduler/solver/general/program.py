@@ -32,8 +32,8 @@ class Program:
         self._largest_nudge = 0.0
 
     @property
-    def binary_count(self) -> int:
-        return len(self._binaries)
+    def is_linear(self) -> bool:
+        return len(self._binaries) == 0
 
     def variables(
         self, count: int, low: Numbers, high: Numbers, cost: Numbers = 0.0, nudge: float = 0.0
