@@ -11,6 +11,12 @@ skerry.readings.v1:
   retention: 30 days
   owner: ingest
   readers: [bsp, forecast, settlement]
+skerry.segments.v1:
+  schema: segments.v1.avsc
+  key: community
+  retention: 30 days
+  owner: ingest
+  readers: []
 skerry.forecasts.v1:
   schema: forecasts.v1.avsc
   key: community

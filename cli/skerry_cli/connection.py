@@ -5,8 +5,10 @@ from typing import NamedTuple
 
 from skerry_cli.stack.access import Access
 from skerry_domain.errors import BadInputError
+from skerry_domain.portfolio import Portfolio
 from skerry_runtime.rpc import Channels, Client
 from skerry_runtime.settings import Settings
+from skerry_runtime.stubs.ingest.v1.ingest_pb2 import GetPortfolioRequest, GetPortfolioResponse
 
 
 class Connection(NamedTuple):
@@ -32,3 +34,16 @@ def connect(data_dir: Path | None, client: str | None, usual_client: str) -> Con
         raise BadInputError(f"{name!r} is no client; choose from {', '.join(access.secrets)}")
     channels = Channels(settings.model_copy(update={"peers": access.peers}))
     return Connection(Client(channels, name, access.secrets[name]), access.community)
+
+
+class Community(NamedTuple):
+    operator: Client
+    portfolio: Portfolio
+
+
+def open_community(data_dir: Path | None, name: str | None) -> Community:
+    client, local = connect(data_dir, None, "operator")
+    if not (name := name or local):
+        raise BadInputError("name the community with --community")
+    stored = client.call(GetPortfolioRequest(community=name), GetPortfolioResponse)
+    return Community(client, Portfolio.model_validate_json(stored.portfolio_json))

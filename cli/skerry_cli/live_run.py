@@ -10,6 +10,7 @@ from skerry_cli.stack.conductor import Conductor
 from skerry_cli.stack.plant import Plant
 from skerry_domain.fleet import Fleet
 from skerry_domain.slots import SLOT, slot_starts
+from skerry_runtime.stubs.ingest.v1.ingest_pb2 import QUALITY_FILLED
 from skerry_runtime.stubs.twin.v1.twin_pb2 import Device, ListDevicesRequest, ListDevicesResponse
 from skerry_runtime.wire import stored_series
 from skerry_twin.outcome import Outcome, collect
@@ -69,7 +70,8 @@ class LiveRun:
         return LiveOutcome(
             outcome=outcome,
             readings_sent=self._history_sent + round(sum(from_boxes)),
-            readings_stored=outcome.readings + sum(len(series.import_kwh) for series in history),
+            readings_stored=outcome.readings
+            + sum(len(series.import_kwh) for series in history if series.quality != QUALITY_FILLED),
             modbus_writes=sum(device.modbus_writes for device in devices.values()),
             dead_letters=self._conductor.dead_letters(),
             deviations=round(plant.metric("bsp", "skerry_bsp_deviations_total")),

@@ -7,6 +7,7 @@ import threading
 
 import typer
 
+from skerry_cli.commands.data import export, findings, import_, segments
 from skerry_cli.commands.demo import demo
 from skerry_cli.commands.plant import init, token, up
 from skerry_cli.commands.read import read
@@ -26,6 +27,8 @@ def skerry() -> None:
 
 for command in (demo, init, up, token, serve, edge, simulate, read, schedule):
     app.command()(command)
+for command in (import_, export, findings, segments):
+    app.command(command.__name__.rstrip("_"))(command)
 
 
 def _repeat_lost_interrupt(lost: "sys.UnraisableHookArgs") -> None:

@@ -22,6 +22,7 @@ planning:
 # Who gets a bill. A member may have several sites.
 members:
   - id: member-1
+    consent: share               # none, keep (the default), or share with archives and exports
   - id: member-2
 
 # Parts of the grid. The DSO sets its traffic lights on these.

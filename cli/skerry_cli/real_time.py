@@ -27,10 +27,10 @@ def run_in_real_time(
     ):
         operator = plant.client("operator")
         revision = put_portfolio(operator, portfolio)
-        simulated = tuple(site for site in portfolio.sites if site.meter is None)
+        simulated = list(plant.addresses.simulated.values())
         if revision == 1 and simulated and not (seeded := plant.folder / "seeded").exists():
             steps.say("Sending synthetic history")
-            world = portfolio.model_copy(update={"sites": simulated})
+            world = portfolio.only(simulated)
             synthetic_history(world, floor_time(datetime.now(UTC))).submit(operator, world)
             seeded.touch()
         steps.close()

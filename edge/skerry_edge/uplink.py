@@ -13,8 +13,12 @@ from skerry_domain.readings import Reading
 from skerry_domain.slots import floor_time
 from skerry_edge.metering import Count, Metering
 from skerry_runtime.service import Context
-from skerry_runtime.stubs.ingest.v1.ingest_pb2 import SubmitReadingsRequest, SubmitReadingsResponse
-from skerry_runtime.wire import to_series
+from skerry_runtime.stubs.ingest.v1.ingest_pb2 import (
+    REASON_UNKNOWN_METER,
+    SubmitReadingsRequest,
+    SubmitReadingsResponse,
+)
+from skerry_runtime.wire import from_series, to_series
 
 log = logging.getLogger(__name__)
 
@@ -68,9 +72,11 @@ class Uplink:
         due = [one for one in self._store.all(Unsent) if self._refused_in.get(one.key) != slot]
         for batch in due[:_BATCHES_PER_CYCLE]:
             series = to_series(batch.readings)
-            request = SubmitReadingsRequest(community=self._community, series=series)
+            request = SubmitReadingsRequest(
+                community=self._community, series=series, accept_partly=True
+            )
             try:
-                self._context.peers.call(request, SubmitReadingsResponse)
+                refused = self._context.peers.call(request, SubmitReadingsResponse).refused
             except UnavailableError as error:
                 log.warning("readings wait on the box", extra={"cause": str(error)})
                 break
@@ -78,7 +84,23 @@ class Uplink:
                 log.error("readings were refused", extra={"cause": str(error)})
                 self._refused_in[batch.key] = slot
             else:
-                self._store.delete(Unsent, batch.key)
-                self._refused_in.pop(batch.key, None)
-                SENT.inc(len(batch.readings))
+                SENT.inc(
+                    len(batch.readings) - sum(len(series[one.series].import_kwh) for one in refused)
+                )
+                # What has no consent is dropped. An unknown meter may yet join the portfolio.
+                unknown = [
+                    series[one.series] for one in refused if one.reason == REASON_UNKNOWN_METER
+                ]
+                self._keep(
+                    batch.key, [reading for run in unknown for reading in from_series(run)], slot
+                )
         WAITING.set(len(self._store.all(Unsent)))
+
+    def _keep(self, key: str, readings: list[Reading], slot: datetime) -> None:
+        if readings:
+            log.error("ingest does not know a meter", extra={"site": readings[0].site})
+            self._store.put(key, Unsent(key, readings))
+            self._refused_in[key] = slot
+        else:
+            self._store.delete(Unsent, key)
+            self._refused_in.pop(key, None)

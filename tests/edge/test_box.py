@@ -42,6 +42,7 @@ class Bench:
         if self.fault:
             raise self.fault
         self.readings += [one for series in request.series for one in from_series(series)]
+        return response()
 
     def order(self, band=(0, 0), low=None, high=None, below=None, issued=0):
         setpoint = Setpoint(

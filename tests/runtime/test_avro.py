@@ -4,22 +4,24 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import fastavro
+import numpy as np
 import pytest
 
-from skerry_domain.readings import Reading
 from skerry_runtime import avro
-from skerry_runtime.events import Readings
+from skerry_runtime.events import MeterRun, Readings
 from support.plants import at
 
 SCHEMAS = Path(__file__).parents[2] / "schemas"
 
 
 def test_a_subscriber_can_decode_with_the_published_schema():
-    content = avro.codec(Readings).encode(Readings("c", [Reading(at(1), "a", "grid", 1.5, 0, "x")]))
+    content = avro.codec(Readings).encode(
+        Readings("c", [MeterRun(at(1), "a", "grid", "measured", np.array([1.5]), np.zeros(1))])
+    )
     schema = json.loads((SCHEMAS / "readings.v1.avsc").read_text())
     record = fastavro.schemaless_reader(io.BytesIO(content[10:]), schema)
-    assert (record["community"], record["readings"][0]["start"]) == ("c", at(1))
-    assert record["readings"][0]["import_kwh"] == 1.5
+    assert (record["community"], record["runs"][0]["start"]) == ("c", at(1))
+    assert record["runs"][0]["import_kwh"] == [1.5]
 
 
 def test_the_header_holds_the_fingerprint_little_endian():

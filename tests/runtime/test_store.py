@@ -6,15 +6,17 @@ from contextlib import closing, nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import skerry_ingest
 from skerry_domain.errors import SkerryError, UnavailableError
-from skerry_domain.readings import Reading
+from skerry_domain.readings import QUALITIES, Batch, Reading
+from skerry_domain.slots import EPOCH, slots_between
 from skerry_runtime.events import Tick
 from skerry_runtime.postgres import PostgresStore, SchemaBusyError, connect
 from skerry_runtime.store import MemoryStore
-from skerry_runtime.tables import READINGS
+from skerry_runtime.tables import READINGS, store_readings
 from skerry_runtime.unit_of_work import UnitOfWork
 from support.plants import at
 
@@ -172,3 +174,30 @@ def test_events_wait_in_the_outbox_in_order_for_the_next_process(database):
     wire.is_up = True
     UnitOfWork("test", wire, database).relay()
     assert wire.keys == keys
+
+
+def test_many_readings_take_the_quick_way_in_and_come_out_the_same(store):
+    meters = [("a", "grid"), ("längere", "pv"), ("b", "grid")]
+    slots = np.tile(slots_between(EPOCH, at(0)) + np.arange(300), 3)
+    energy_kwh = np.random.default_rng(0).random((2, 900))
+    batch = Batch(meters, np.repeat([0, 1, 2], 300), slots, slots % 3, energy_kwh)
+    expected = [
+        Reading(at(n % 300 / 4), *meters[n // 300], *energy_kwh[:, n], QUALITIES[slots[n] % 3])
+        for n in range(900)
+    ]
+    assert len(store_readings(store, "c", batch)) == 900
+    assert sorted(store.select(READINGS, "c", at(0), at(99))) == sorted(expected)
+    energy_kwh[0, 450] = 7
+    assert list(store_readings(store, "c", batch).rows()) == [expected[450]._replace(import_kwh=7)]
+
+
+def test_erasing_by_age_and_by_site(store):
+    store.upsert(
+        READINGS, "c", [reading(0), reading(1), reading(1, site="b"), reading(2, site="b")]
+    )
+    store.upsert(READINGS, "other", [reading(0, site="b")])
+    store.erase(READINGS, "c", before=at(1))
+    assert store.select(READINGS, "c", at(0), at(9), site="a") == [reading(1)]
+    store.erase(READINGS, "c", site="b")
+    assert store.select(READINGS, "c", at(0), at(9)) == [reading(1)]
+    assert [store.oldest(READINGS, name) for name in ("c", "other", "none")] == [at(1), at(0), None]

@@ -49,6 +49,11 @@ def write_script(scenario: Scenario, hints: Hints, prices_hints: Hints) -> Scrip
     prices = read_prices(scenario.prices, prices_hints) if scenario.prices else None
     notes = [*(homes.notes if homes else ()), *(prices.notes if prices else ())]
     tariff = _tariff(portfolio.tariff if portfolio else scenario.tariff, prices, scenario.prices)
+    if portfolio is not None and (withheld := portfolio.sites_without("keep")):
+        if len(withheld) == len(portfolio.sites):
+            raise BadInputError(f"{scenario.portfolio}: no site's member has consented")
+        portfolio = portfolio.only(site for site in portfolio.sites if site.id not in withheld)
+        notes.append(f"{len(withheld)} sites are left out: their members have not consented.")
     if portfolio is None:
         if homes is not None and timezone is None:
             timezone, remark = communities.zone_of(homes)

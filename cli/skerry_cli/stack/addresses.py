@@ -17,25 +17,28 @@ _SEARCHED = range(20_000, 30_000, 100)
 
 class Addresses:
     def __init__(self, portfolio: Portfolio, first_port: int) -> None:
+        # No box measures a site whose member has not consented.
+        self.sites = [
+            one for one in portfolio.sites if one.id not in portfolio.sites_without("keep")
+        ]
         self.console = first_port
         self.grpc = {service: grpc_port_of(service, first_port) for service in SERVICES}
         self.metrics = {service: port + METRICS_PORT_OFFSET for service, port in self.grpc.items()}
         spare = count(first_port + 2 * METRICS_PORT_OFFSET)
         self.kafka, self.controller = next(spare), next(spare)
         # Boxes go by number, because their names need not suit a file or a process.
-        names = dict.fromkeys(site.box for site in portfolio.sites)
+        names = dict.fromkeys(site.box for site in self.sites)
         self.boxes = {f"edge-{number}": box for number, box in enumerate(names, 1)}
         for process in self.boxes:
             self.grpc[process], self.metrics[process] = next(spare), next(spare)
         self._first_modbus, self._units = next(spare), 0
         if (
-            self._first_modbus
-            + sum(len(site.meters) for site in portfolio.sites) // _UNITS_PER_PORT
+            self._first_modbus + sum(len(site.meters) for site in self.sites) // _UNITS_PER_PORT
             > 65535
         ):
             raise BadInputError(f"--port {first_port} leaves too few ports above it")
         self.simulated = {
-            site.id: self._addressed(site) for site in portfolio.sites if site.meter is None
+            site.id: self._addressed(site) for site in self.sites if site.meter is None
         }
 
     def _next_unit(self) -> ModbusAddress:

@@ -5,7 +5,7 @@ import json
 import os
 import sys
 import urllib.request
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from functools import partial
@@ -81,7 +81,7 @@ class Plant:
         for process in self.addresses.grpc.keys() & self.processes.children.keys():
             self.processes.wait_for(process, partial(self.is_serving, process))
 
-    def start_services(self, homes: RecordedHomes | None) -> None:
+    def start_services(self, services: Sequence[str], homes: RecordedHomes | None) -> None:
         clients = self.access.clients(self.portfolio, self.addresses.boxes)
         self.access.save(self.folder)
         extra = {
@@ -90,12 +90,12 @@ class Plant:
             "SKERRY_CONSOLE_COMMUNITY": self.portfolio.community,
         }
         if simulated := tuple(self.addresses.simulated.values()):
-            world = self.portfolio.model_copy(update={"sites": simulated})
+            world = self.portfolio.only(simulated)
             extra["SKERRY_TWIN_PORTFOLIO_FILE"] = self._write("twin.json", world)
         if homes is not None:
             homes.save(self.folder / "config" / "homes.npz")
             extra["SKERRY_TWIN_HOMES_FILE"] = str(self.folder / "config" / "homes.npz")
-        for service in SERVICES:
+        for service in services:
             if service != "twin" or simulated:
                 self.start(service, ["serve", service], _SERVICES_TIER, extra)
 
@@ -104,7 +104,7 @@ class Plant:
         for process, box in self.addresses.boxes.items():
             sites = [
                 self.addresses.simulated.get(one.id, one)
-                for one in portfolio.sites
+                for one in self.addresses.sites
                 if one.box == box
             ]
             config = BoxConfig(
@@ -153,6 +153,7 @@ def running_plant(
     first_port: int | None,
     say: Callable[[str], None],
     homes: RecordedHomes | None = None,
+    services: Sequence[str] = SERVICES,
 ) -> Iterator[Plant]:
     """A plant whose services all answer. Sites without Modbus addresses are simulated."""
     addresses = free_addresses(portfolio, first_port)
@@ -173,9 +174,10 @@ def running_plant(
             portfolio, folder, settings, servers.broker_kind, addresses, access, processes, channels
         )
         say("Starting the services")
-        plant.start_services(homes)
+        plant.start_services(services, homes)
         plant.wait_until_serving()
-        say("Starting the boxes")
-        plant.start_boxes()
-        plant.wait_until_serving()
+        if "vess" in services:
+            say("Starting the boxes")
+            plant.start_boxes()
+            plant.wait_until_serving()
         yield plant

@@ -63,7 +63,10 @@ class Fleet(Equipment):
         super().__init__(portfolio.sites, portfolio.zone)
         self.portfolio = portfolio
         self.community = portfolio.community
-        self.meter_count = sum(len(site.meters) for site in portfolio.sites)
+        self.meters = [
+            (site.id, meter) for site in portfolio.sites for meter in sorted(site.meters)
+        ]
+        self.meter_index = {key: index for index, key in enumerate(self.meters)}
         sections: dict[str, list[int]] = {section.id: [] for section in portfolio.sections}
         self.box_sites: dict[str, list[int]] = defaultdict(list)
         for index, site in enumerate(portfolio.sites):

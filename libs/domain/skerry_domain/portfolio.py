@@ -1,8 +1,9 @@
 """A community: its members, sites, assets and grid sections. docs/portfolio.md has the format."""
 
+from collections.abc import Iterable
 from datetime import date, datetime, time, tzinfo
 from functools import cached_property
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, get_args
 
 from pydantic import AfterValidator, Field, model_validator
 
@@ -21,6 +22,8 @@ def _known_zone(name: str) -> str:
     return name
 
 
+# What may be done with a member's readings. Each level includes those before it.
+Consent = Literal["none", "keep", "share"]
 ZoneName = Annotated[str, AfterValidator(_known_zone)]
 
 
@@ -47,6 +50,7 @@ class Planning(Model):
 class Member(Model):
     id: Name
     name: Name | None = None
+    consent: Consent = "keep"
 
 
 class Section(Model):
@@ -152,6 +156,24 @@ class Portfolio(Model):
     @cached_property
     def _parents(self) -> dict[str, str | None]:
         return {section.id: section.parent for section in self.sections}
+
+    @cached_property
+    def _sites_without(self) -> dict[Consent, frozenset[str]]:
+        levels = get_args(Consent)
+        given = {member.id: levels.index(member.consent) for member in self.members}
+        return {
+            level: frozenset(site.id for site in self.sites if given[site.member] < rank)
+            for rank, level in enumerate(levels)
+        }
+
+    def sites_without(self, consent: Consent) -> frozenset[str]:
+        return self._sites_without[consent]
+
+    def only(self, sites: Iterable[Site]) -> Self:
+        return type(self)(
+            **{name: getattr(self, name) for name in type(self).model_fields}
+            | {"sites": tuple(sites)}
+        )
 
     def section_path(self, section: str) -> list[str]:
         """The section and every section above it."""

@@ -11,10 +11,12 @@ from psycopg import sql
 from psycopg.types.json import Jsonb
 
 from skerry_domain.errors import BadInputError, UnavailableError
+from skerry_domain.readings import Batch, Reading
+from skerry_runtime import binary_copy
 from skerry_runtime.avro import codec
 from skerry_runtime.kafka import Record
 from skerry_runtime.migrate import migrate
-from skerry_runtime.store import Document, Row, Table
+from skerry_runtime.store import END_OF_TIME, Document, Row, Table
 from skerry_runtime.unit_of_work import RELAY_BATCH
 
 _SQL_TYPES = {datetime: "timestamptz", str: "text", float: "float8", int: "int8"}
@@ -136,14 +138,38 @@ class PostgresStore:
         changed = set(self._connection.execute(statement, [community, *arrays], binary=True))
         return [row for row in rows if row[: table.key_fields] in changed]
 
+    def insert_if_new(self, table: Table[Reading], community: str, batch: Batch) -> bool:
+        statement = sql.SQL("COPY {} ({}) FROM STDIN (FORMAT binary)").format(
+            sql.Identifier(table.name), sql.SQL(binary_copy.COLUMNS)
+        )
+        try:
+            with self._connection.transaction(), self._connection.cursor().copy(statement) as copy:
+                copy.write(binary_copy.encode(community, batch))
+        except psycopg.errors.UniqueViolation:
+            return False
+        return True
+
     def select(
-        self, table: Table[Row], community: str, start: datetime, end: datetime
+        self, table: Table[Row], community: str, start: datetime, end: datetime, **equal: str
     ) -> list[Row]:
-        statement = sql.SQL(
-            "SELECT {} FROM {} WHERE community = %s AND start >= %s AND start < %s ORDER BY start"
-        ).format(_listed(list(get_type_hints(table.row))), sql.Identifier(table.name))
-        rows = self._connection.execute(statement, [community, start, end], binary=True)
+        statement = sql.SQL("SELECT {} {} AND start >= %s ORDER BY start").format(
+            _listed(list(get_type_hints(table.row))), _rows_before(table, equal)
+        )
+        values = [community, end, *equal.values(), start]
+        rows = self._connection.execute(statement, values, binary=True)
         return [table.row(*row) for row in rows.fetchall()]
+
+    def oldest(self, table: Table[Any], community: str) -> datetime | None:
+        statement = sql.SQL("SELECT min(start) {}").format(_rows_before(table, {}))
+        rows = self._connection.execute(statement, [community, END_OF_TIME]).fetchall()
+        first: datetime | None = rows[0][0]
+        return first
+
+    def erase(
+        self, table: Table[Any], community: str, before: datetime = END_OF_TIME, **equal: str
+    ) -> None:
+        statement = sql.SQL("DELETE {}").format(_rows_before(table, equal))
+        self._connection.execute(statement, [community, before, *equal.values()])
 
     def add_to_outbox(self, records: Sequence[Record]) -> None:
         self._connection.cursor().executemany(
@@ -168,3 +194,11 @@ class PostgresStore:
 
 def _listed(names: list[str], *qualifier: str) -> sql.Composed:
     return sql.SQL(", ").join(sql.Identifier(*qualifier, name) for name in names)
+
+
+def _rows_before(table: Table[Any], equal: dict[str, str]) -> sql.Composed:
+    """Takes the community, the end, and a value for each name."""
+    conditions = [sql.SQL(" AND {} = %s").format(sql.Identifier(name)) for name in equal]
+    return sql.SQL("FROM {} WHERE community = %s AND start < %s{}").format(
+        sql.Identifier(table.name), sql.Composed(conditions)
+    )

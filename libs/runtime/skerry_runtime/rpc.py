@@ -26,6 +26,7 @@ STATUS_CODES: dict[type[errors.SkerryError], grpc.StatusCode] = {
 }
 _ERRORS = {code: error for error, code in STATUS_CODES.items()}
 _ERRORS[grpc.StatusCode.DEADLINE_EXCEEDED] = errors.UnavailableError
+_ERRORS[grpc.StatusCode.RESOURCE_EXHAUSTED] = errors.UnavailableError
 
 SIZE_OPTIONS = [("grpc.max_receive_message_length", MAX_EVENT_BYTES)]
 _DEADLINE_SECONDS = 60

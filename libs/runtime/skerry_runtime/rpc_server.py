@@ -25,6 +25,9 @@ log = logging.getLogger(__name__)
 # These two carry their own proof of identity, a secret or a token, which aai checks.
 UNGUARDED = (IssueTokenRequest, AuthorizeRequest)
 _GRACE_SECONDS = 5
+_WORKERS = 8
+# Further calls get RESOURCE_EXHAUSTED, so that overload cannot fill the memory.
+_MOST_CALLS = 64
 
 
 class RpcServer:
@@ -32,7 +35,9 @@ class RpcServer:
         self._channels = channels
         # With port reuse, which is gRPC's default, a busy port would silently be shared.
         options = [*SIZE_OPTIONS, ("grpc.so_reuseport", 0)]
-        self._server = grpc.server(ThreadPoolExecutor(8), options=options)
+        self._server = grpc.server(
+            ThreadPoolExecutor(_WORKERS), options=options, maximum_concurrent_rpcs=_MOST_CALLS
+        )
         self._health = health.HealthServicer()
         self._names = [""]
         self.set_serving(False)

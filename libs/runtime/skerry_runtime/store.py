@@ -4,8 +4,12 @@ from bisect import bisect_left, insort
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import UTC, datetime
 from typing import Any, Generic, Protocol, TypeVar
+
+from skerry_domain.readings import Batch, Reading
+
+END_OF_TIME = datetime(9000, 1, 1, tzinfo=UTC)
 
 Document = TypeVar("Document")
 Row = TypeVar("Row", bound=tuple[Any, ...])
@@ -37,10 +41,23 @@ class Store(Protocol):
     def upsert(self, table: Table[Row], community: str, rows: Sequence[Row]) -> list[Row]:
         """Store rows with distinct keys, and return those that were new or different."""
 
+    def insert_if_new(self, table: Table[Reading], community: str, batch: Batch) -> bool:
+        """A quick way in for many readings. False means that none were stored: use `upsert`."""
+
     def select(
-        self, table: Table[Row], community: str, start: datetime, end: datetime
+        self, table: Table[Row], community: str, start: datetime, end: datetime, **equal: str
     ) -> list[Row]:
         """The rows from `start` up to but not including `end`, in order of time."""
+
+    def oldest(self, table: Table[Any], community: str) -> datetime | None: ...
+
+    def erase(
+        self, table: Table[Any], community: str, before: datetime = END_OF_TIME, **equal: str
+    ) -> None: ...
+
+
+def _matches(row: Any, equal: dict[str, str]) -> bool:
+    return all(getattr(row, name) == value for name, value in equal.items())
 
 
 class _Rows:
@@ -84,9 +101,26 @@ class MemoryStore:
                 changed.append(row)
         return changed
 
+    def insert_if_new(self, table: Table[Reading], community: str, batch: Batch) -> bool:
+        return False
+
     def select(
-        self, table: Table[Row], community: str, start: datetime, end: datetime
+        self, table: Table[Row], community: str, start: datetime, end: datetime, **equal: str
     ) -> list[Row]:
         stored = self._tables[table.name, community]
         starts = stored.starts[bisect_left(stored.starts, start) : bisect_left(stored.starts, end)]
-        return [row for moment in starts for row in stored.by_start[moment].values()]
+        rows = [row for moment in starts for row in stored.by_start[moment].values()]
+        return [row for row in rows if _matches(row, equal)] if equal else rows
+
+    def oldest(self, table: Table[Any], community: str) -> datetime | None:
+        return next(iter(self._tables[table.name, community].starts), None)
+
+    def erase(
+        self, table: Table[Any], community: str, before: datetime = END_OF_TIME, **equal: str
+    ) -> None:
+        stored = self._tables[table.name, community]
+        for moment in stored.starts[: bisect_left(stored.starts, before)]:
+            rows = stored.by_start.pop(moment)
+            if kept := {key: row for key, row in rows.items() if not _matches(row, equal)}:
+                stored.by_start[moment] = kept
+        stored.starts = sorted(stored.by_start)

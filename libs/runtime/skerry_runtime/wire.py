@@ -8,16 +8,20 @@ from google.protobuf.timestamp_pb2 import Timestamp
 
 from skerry_domain.errors import BadInputError
 from skerry_domain.fleet import Fleet
-from skerry_domain.readings import ESTIMATED, MEASURED, Reading
+from skerry_domain.readings import ESTIMATED, FILLED, MEASURED, Reading
 from skerry_domain.slots import DAY, EPOCH, SLOT
 from skerry_runtime.service import Peers
 from skerry_runtime.stubs.ingest.v1 import ingest_pb2
 
-MAX_LISTED_READINGS = 500_000
+MAX_LISTED_READINGS = 250_000
 
 _SECOND = timedelta(seconds=1)
 _LATEST_SECONDS = 2**33
-_QUALITIES = {ingest_pb2.QUALITY_MEASURED: MEASURED, ingest_pb2.QUALITY_ESTIMATED: ESTIMATED}
+_QUALITIES = {
+    ingest_pb2.QUALITY_MEASURED: MEASURED,
+    ingest_pb2.QUALITY_ESTIMATED: ESTIMATED,
+    ingest_pb2.QUALITY_FILLED: FILLED,
+}
 _QUALITY_CODES = {name: code for code, name in _QUALITIES.items()}
 
 
@@ -29,14 +33,19 @@ def moment_of(stamp: Timestamp) -> datetime:
     return EPOCH + _SECOND * stamp.seconds
 
 
-def slot_field(message: Message, name: str) -> datetime:
-    """A required field that holds a quarter-hour's start."""
+def slot_number(message: Message, name: str) -> int:
+    """A required field that holds a quarter-hour's start, as quarter-hours since 1970."""
     stamp = getattr(message, name)
+    slot, seconds = divmod(int(stamp.seconds), SLOT.seconds)
     if not 0 < stamp.seconds < _LATEST_SECONDS:
         raise BadInputError(f"{name} is {'out of range' if message.HasField(name) else 'missing'}")
-    if stamp.seconds % SLOT.seconds or stamp.nanos:
+    if seconds or stamp.nanos:
         raise BadInputError(f"{name} is not on a quarter-hour")
-    return moment_of(stamp)
+    return slot
+
+
+def slot_field(message: Message, name: str) -> datetime:
+    return EPOCH + SLOT * slot_number(message, name)
 
 
 def span_fields(message: Message, longest: timedelta) -> tuple[datetime, datetime]:
@@ -94,10 +103,6 @@ def meter_series(
 
 def from_series(series: ingest_pb2.MeterSeries) -> Iterator[Reading]:
     start, site, meter = slot_field(series, "start"), series.site, series.meter
-    if series.quality not in _QUALITIES:
-        raise BadInputError("quality is missing")
-    if len(series.import_kwh) != len(series.export_kwh):
-        raise BadInputError("import_kwh and export_kwh differ in length")
     quality = _QUALITIES[series.quality]
     for drawn, fed in zip(series.import_kwh, series.export_kwh, strict=True):
         yield Reading(start, site, meter, drawn, fed, quality)
@@ -108,7 +113,7 @@ def stored_series(
     peers: Peers, fleet: Fleet, start: datetime, end: datetime
 ) -> Iterator[ingest_pb2.MeterSeries]:
     """Everything that ingest holds for a span, fetched in pages that it accepts."""
-    page = min(SLOT * (MAX_LISTED_READINGS // fleet.meter_count), 30 * DAY)
+    page = min(SLOT * (MAX_LISTED_READINGS // len(fleet.meters)), 30 * DAY)
     while start < end:
         request = ingest_pb2.ListReadingsRequest(
             community=fleet.community, start=timestamp(start), end=timestamp(min(start + page, end))

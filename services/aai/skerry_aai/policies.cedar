@@ -11,6 +11,7 @@ permit (
     Action::"skerry.bsp.v1.BspService/ListLights",
     Action::"skerry.forecast.v1.ForecastService/GetForecast",
     Action::"skerry.ingest.v1.IngestService/GetPortfolio",
+    Action::"skerry.ingest.v1.IngestService/ListFindings",
     Action::"skerry.market_gateway.v1.MarketGatewayService/GetPosition",
     Action::"skerry.market_gateway.v1.MarketGatewayService/ListPrices",
     Action::"skerry.scheduler.v1.SchedulerService/GetSchedule",

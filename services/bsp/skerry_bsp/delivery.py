@@ -6,7 +6,7 @@ from datetime import datetime
 
 from skerry_domain.fleet import Fleet
 from skerry_domain.lights import Colour, change_delivered
-from skerry_domain.readings import Reading
+from skerry_domain.readings import FILLED, Reading
 from skerry_domain.slots import SLOT_HOURS, slot_starts
 from skerry_runtime.events import Light
 from skerry_runtime.stubs.bsp.v1.bsp_pb2 import LightSlot
@@ -19,7 +19,8 @@ def prove_delivery(fleet: Fleet, light: Light, readings: Iterable[Reading]) -> l
     sites = {fleet.site_ids[index] for index in inside}
     metered_kwh: dict[datetime, list[float]] = defaultdict(list)
     for reading in readings:
-        if reading.site in sites:
+        # A guess for a gap proves nothing.
+        if reading.site in sites and reading.quality != FILLED:
             metered_kwh[reading.start].append(reading.net_kwh)
     ordered_kwh, slots = (light.amount_kw or 0) * SLOT_HOURS, []
     for start, baseline_kw in zip(

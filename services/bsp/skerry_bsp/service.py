@@ -1,5 +1,7 @@
 """Wires bsp."""
 
+from functools import partial
+
 from skerry_bsp.balancing import Balancing
 from skerry_bsp.delivery import prove_delivery
 from skerry_bsp.traffic_lights import LONGEST_NOTICE, TrafficLights, require_section
@@ -11,7 +13,7 @@ from skerry_domain.slots import DAY, SLOT, slots_between
 from skerry_runtime.events import Light, Readings, Schedule, Telemetry
 from skerry_runtime.service import Context, Service, Subscription
 from skerry_runtime.stubs.bsp.v1 import bsp_pb2 as pb
-from skerry_runtime.tables import READINGS
+from skerry_runtime.tables import READINGS, erase_without_consent
 from skerry_runtime.wire import span_fields, timestamp
 
 _COLOURS = {pb.COLOUR_RED_UP: Colour.RED_UP, pb.COLOUR_RED_DOWN: Colour.RED_DOWN}
@@ -75,7 +77,7 @@ def build(context: Context) -> Service:
 
     return Service(
         subscriptions=[
-            context.follow_portfolios(),
+            context.follow_portfolios(partial(erase_without_consent, context.store)),
             Subscription(Schedule, balancing.on_schedule),
             Subscription(Readings, on_readings),
         ],

@@ -1,17 +1,28 @@
 """Wires ingest."""
 
-from skerry_domain.errors import BadInputError
+from datetime import timedelta
+
+from skerry_domain.errors import BadInputError, NotFoundError
 from skerry_domain.slots import DAY, slots_between
-from skerry_ingest.validation import checked_portfolio, checked_readings
-from skerry_runtime.events import PortfolioRevision, Readings
+from skerry_ingest.findings import FINDINGS
+from skerry_ingest.intake import Intake
+from skerry_ingest.retention import REPLACED, Retention, RetentionSettings
+from skerry_ingest.segmenting import Segmenting
+from skerry_ingest.validation import checked_portfolio
+from skerry_runtime.clock import Stage, Timer
+from skerry_runtime.events import PortfolioRevision, Segments
 from skerry_runtime.service import Context, Service
 from skerry_runtime.stubs.ingest.v1 import ingest_pb2 as pb
 from skerry_runtime.tables import READINGS
-from skerry_runtime.wire import MAX_LISTED_READINGS, span_fields, to_series
+from skerry_runtime.wire import MAX_LISTED_READINGS, span_fields, timestamp, to_series
+
+_MOST_FINDINGS = 10_000
 
 
-def build(context: Context) -> Service:
-    store = context.store
+def build(context: Context, retention_settings: RetentionSettings | None = None) -> Service:
+    store, segmenting = context.store, Segmenting(context)
+    intake = Intake(context, segmenting.on_stored)
+    retention = Retention(context, retention_settings or RetentionSettings.load())
 
     def put_portfolio(request: pb.PutPortfolioRequest) -> pb.PutPortfolioResponse:
         portfolio = checked_portfolio(request.portfolio_json, request.community)
@@ -21,37 +32,70 @@ def build(context: Context) -> Service:
             known = PortfolioRevision(request.community, known.revision + 1 if known else 1, text)
             store.put(request.community, known)
             context.bus.publish(known)
+            retention.on_consent(known.fleet)
+            segmenting.forget(known.fleet, portfolio.sites_without("keep"))
         return pb.PutPortfolioResponse(revision=known.revision)
 
     def get_portfolio(request: pb.GetPortfolioRequest) -> pb.GetPortfolioResponse:
         known = context.portfolio_revision(request.community)
         return pb.GetPortfolioResponse(portfolio_json=known.portfolio_json, revision=known.revision)
 
-    def submit_readings(request: pb.SubmitReadingsRequest) -> pb.SubmitReadingsResponse:
-        fleet = context.fleet(request.community)
-        readings = checked_readings(request.series, fleet, context.clock.now())
-        changed = store.upsert(READINGS, fleet.community, readings)
-        if changed:
-            context.bus.publish(Readings(fleet.community, changed))
-        return pb.SubmitReadingsResponse(
-            stored=len(changed), unchanged=len(readings) - len(changed)
-        )
-
     def list_readings(request: pb.ListReadingsRequest) -> pb.ListReadingsResponse:
         fleet = context.fleet(request.community)
         start, end = span_fields(request, 400 * DAY)
-        if slots_between(start, end) * fleet.meter_count > MAX_LISTED_READINGS:
+        if slots_between(start, end) * len(fleet.meters) > MAX_LISTED_READINGS:
             raise BadInputError(
                 f"the span could hold over {MAX_LISTED_READINGS:,} readings; ask for a shorter one"
             )
-        readings = store.select(READINGS, fleet.community, start, end)
+        readings = store.select(
+            REPLACED if request.replaced else READINGS, fleet.community, start, end
+        )
         return pb.ListReadingsResponse(series=to_series(readings))
 
+    def list_findings(request: pb.ListFindingsRequest) -> pb.ListFindingsResponse:
+        community = context.fleet(request.community).community
+        found = store.select(FINDINGS, community, *span_fields(request, 36_500 * DAY))
+        findings = [
+            pb.Finding(
+                start=timestamp(start), site=site, meter=meter, kind=kind, slots=slots, detail=text
+            )
+            for start, site, meter, kind, slots, text in sorted(found)[-_MOST_FINDINGS:]
+        ]
+        return pb.ListFindingsResponse(findings=findings, total=len(found))
+
+    def get_segments(request: pb.GetSegmentsRequest) -> pb.GetSegmentsResponse:
+        known = store.get(Segments, context.fleet(request.community).community)
+        if known is None:
+            raise NotFoundError(
+                f"{request.community!r} has no segments yet; they need a week of readings"
+            )
+        return pb.GetSegmentsResponse(
+            last_day=str(known.last_day),
+            sites=[pb.SiteSegment(**site._asdict()) for site in known.sites],
+            changes=[pb.BehaviourChange(**change._asdict()) for change in known.changes],
+        )
+
     return Service(
+        timers=[
+            Timer(
+                "segments",
+                context.settings.cycle,
+                Stage.DECIDE,
+                context.for_each_fleet(segmenting.work),
+            ),
+            Timer(
+                "retention",
+                timedelta(minutes=1),
+                Stage.DECIDE,
+                context.for_each_fleet(retention.work),
+            ),
+        ],
         rpcs={
             pb.PutPortfolioRequest: put_portfolio,
             pb.GetPortfolioRequest: get_portfolio,
-            pb.SubmitReadingsRequest: submit_readings,
+            pb.SubmitReadingsRequest: intake.submit,
             pb.ListReadingsRequest: list_readings,
-        }
+            pb.ListFindingsRequest: list_findings,
+            pb.GetSegmentsRequest: get_segments,
+        },
     )

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from decimal import ROUND_HALF_UP, Decimal
 
 from skerry_domain.portfolio import Portfolio
-from skerry_domain.readings import ESTIMATED, Reading
+from skerry_domain.readings import MEASURED, Reading
 from skerry_runtime.events import Bill, BillLine, Price
 
 _CENT = Decimal("0.01")
@@ -53,7 +53,7 @@ def bill_members(
         account, (buy, sell) = account_of[reading.site], rates[reading.start]
         drawn, fed = _decimal(reading.import_kwh), _decimal(reading.export_kwh)
         account.open_slots -= 1
-        account.estimated_slots += reading.quality == ESTIMATED
+        account.estimated_slots += reading.quality != MEASURED
         account.drawn_kwh += drawn
         account.fed_kwh += fed
         account.charge += drawn * buy

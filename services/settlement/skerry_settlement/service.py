@@ -1,11 +1,14 @@
 """Wires settlement."""
 
+from functools import partial
+
 from skerry_domain.errors import NotFoundError
 from skerry_domain.slots import DAY, SLOT
 from skerry_runtime.clock import Stage, Timer
 from skerry_runtime.events import Bill, Prices, Readings
 from skerry_runtime.service import Context, Service, Subscription
 from skerry_runtime.stubs.settlement.v1 import settlement_pb2 as pb
+from skerry_runtime.tables import erase_without_consent
 from skerry_runtime.wire import span_fields
 from skerry_settlement.books import Books
 
@@ -22,7 +25,7 @@ def build(context: Context) -> Service:
 
     return Service(
         subscriptions=[
-            context.follow_portfolios(),
+            context.follow_portfolios(partial(erase_without_consent, context.store)),
             Subscription(Readings, books.on_readings),
             Subscription(Prices, books.on_prices),
         ],

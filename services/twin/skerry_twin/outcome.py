@@ -12,6 +12,7 @@ from skerry_domain.slots import DAY, SLOT, SLOT_HOURS, slots_between
 from skerry_runtime.clock import SteppedClock
 from skerry_runtime.service import Peers
 from skerry_runtime.stubs.bsp.v1 import bsp_pb2
+from skerry_runtime.stubs.ingest.v1.ingest_pb2 import QUALITY_FILLED
 from skerry_runtime.stubs.market_gateway.v1 import market_gateway_pb2
 from skerry_runtime.stubs.settlement.v1 import settlement_pb2
 from skerry_runtime.wire import moment_of, stored_series, timestamp
@@ -53,7 +54,7 @@ class Outcome:
     flows: Flows
     prices_per_mwh: Floats  # [buy and sell, slots]
     cost: float
-    # In the run itself, without the history before it.
+    # In the run itself, without the history before it or ingest's guesses for gaps.
     readings: int
     bills: list[settlement_pb2.Bill]
     lights: list[bsp_pb2.Light]
@@ -75,7 +76,10 @@ def collect(operator: Peers, script: Script, energies_kwh: Floats) -> Outcome:
     discharged, readings = np.zeros(len(fleet.storage_keys)), 0
     for series in stored_series(operator, fleet, script.start, script.end):
         first, count = slots_between(script.start, moment_of(series.start)), len(series.import_kwh)
-        at, readings = slice(first, first + count), readings + count
+        at, readings = (
+            slice(first, first + count),
+            readings + count * (series.quality != QUALITY_FILLED),
+        )
         if series.meter == GRID_METER:
             drawn[at] += series.import_kwh
             fed[at] += series.export_kwh

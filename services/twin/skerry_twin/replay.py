@@ -18,6 +18,7 @@ from skerry_domain.devices import Devices
 from skerry_domain.fleet import Fleet
 from skerry_domain.slots import SLOT
 from skerry_edge.config import BoxConfig
+from skerry_ingest.retention import RetentionSettings
 from skerry_runtime.in_process import InProcessSystem
 from skerry_runtime.settings import Settings
 from skerry_twin import foresight
@@ -42,7 +43,9 @@ class Replay:
             script = replace(script, history=History(script.start, nothing, nothing))
         self._script = script
         for build in (
-            skerry_ingest.service.build,
+            partial(
+                skerry_ingest.service.build, retention_settings=RetentionSettings.model_construct()
+            ),
             skerry_market_gateway.service.build,
             forecast,
             skerry_scheduler.service.build,

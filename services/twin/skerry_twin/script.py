@@ -57,7 +57,9 @@ class History:
             batches[-1].append(series)
             sent += len(series.import_kwh)
         for batch in batches:
-            request = ingest_pb2.SubmitReadingsRequest(community=portfolio.community, series=batch)
+            request = ingest_pb2.SubmitReadingsRequest(
+                community=portfolio.community, series=batch, accept_partly=True
+            )
             operator.call(request, ingest_pb2.SubmitReadingsResponse)
         return sent
 

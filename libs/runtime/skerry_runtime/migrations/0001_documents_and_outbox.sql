@@ -13,6 +13,8 @@ CREATE TABLE outbox (
     value bytea NOT NULL,
     headers jsonb NOT NULL
 );
+-- Values stay for moments, so compressing them would only cost time.
+ALTER TABLE outbox ALTER value SET STORAGE EXTERNAL;
 
 -- Makes a table a hypertable on its `start` column where TimescaleDB is installed.
 CREATE FUNCTION partition_by_time(name regclass) RETURNS void LANGUAGE plpgsql AS $$

@@ -55,6 +55,16 @@ class IngestServiceStub:
                 request_serializer=skerry_dot_ingest_dot_v1_dot_ingest__pb2.ListReadingsRequest.SerializeToString,
                 response_deserializer=skerry_dot_ingest_dot_v1_dot_ingest__pb2.ListReadingsResponse.FromString,
                 _registered_method=True)
+        self.ListFindings = channel.unary_unary(
+                '/skerry.ingest.v1.IngestService/ListFindings',
+                request_serializer=skerry_dot_ingest_dot_v1_dot_ingest__pb2.ListFindingsRequest.SerializeToString,
+                response_deserializer=skerry_dot_ingest_dot_v1_dot_ingest__pb2.ListFindingsResponse.FromString,
+                _registered_method=True)
+        self.GetSegments = channel.unary_unary(
+                '/skerry.ingest.v1.IngestService/GetSegments',
+                request_serializer=skerry_dot_ingest_dot_v1_dot_ingest__pb2.GetSegmentsRequest.SerializeToString,
+                response_deserializer=skerry_dot_ingest_dot_v1_dot_ingest__pb2.GetSegmentsResponse.FromString,
+                _registered_method=True)
 
 
 class IngestServiceServicer:
@@ -77,13 +87,28 @@ class IngestServiceServicer:
 
     def SubmitReadings(self, request, context):
         """Stores and publishes a batch: all of it, or none if any part is wrong. Safe to repeat.
+        Under overload it is slow, and then RESOURCE_EXHAUSTED: wait, and send the batch again.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
     def ListReadings(self, request, context):
-        """Returns stored readings, 500,000 at most.
+        """Returns stored readings, 250,000 at most.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListFindings(self, request, context):
+        """Returns spikes, gaps, stuck and unknown meters, and late or corrected readings.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetSegments(self, request, context):
+        """Returns the latest segments of consumers, and lasting changes in their behaviour.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -111,6 +136,16 @@ def add_IngestServiceServicer_to_server(servicer, server):
                     servicer.ListReadings,
                     request_deserializer=skerry_dot_ingest_dot_v1_dot_ingest__pb2.ListReadingsRequest.FromString,
                     response_serializer=skerry_dot_ingest_dot_v1_dot_ingest__pb2.ListReadingsResponse.SerializeToString,
+            ),
+            'ListFindings': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListFindings,
+                    request_deserializer=skerry_dot_ingest_dot_v1_dot_ingest__pb2.ListFindingsRequest.FromString,
+                    response_serializer=skerry_dot_ingest_dot_v1_dot_ingest__pb2.ListFindingsResponse.SerializeToString,
+            ),
+            'GetSegments': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetSegments,
+                    request_deserializer=skerry_dot_ingest_dot_v1_dot_ingest__pb2.GetSegmentsRequest.FromString,
+                    response_serializer=skerry_dot_ingest_dot_v1_dot_ingest__pb2.GetSegmentsResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -222,6 +257,60 @@ class IngestService:
             '/skerry.ingest.v1.IngestService/ListReadings',
             skerry_dot_ingest_dot_v1_dot_ingest__pb2.ListReadingsRequest.SerializeToString,
             skerry_dot_ingest_dot_v1_dot_ingest__pb2.ListReadingsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListFindings(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/skerry.ingest.v1.IngestService/ListFindings',
+            skerry_dot_ingest_dot_v1_dot_ingest__pb2.ListFindingsRequest.SerializeToString,
+            skerry_dot_ingest_dot_v1_dot_ingest__pb2.ListFindingsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetSegments(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/skerry.ingest.v1.IngestService/GetSegments',
+            skerry_dot_ingest_dot_v1_dot_ingest__pb2.GetSegmentsRequest.SerializeToString,
+            skerry_dot_ingest_dot_v1_dot_ingest__pb2.GetSegmentsResponse.FromString,
             options,
             channel_credentials,
             insecure,
