@@ -24,7 +24,7 @@ def test_homes_and_shops_fall_apart_and_the_bakery_stands_alone():
     published = listen(ingest, Segments)
     for site, hourly_kw in zip("abcdefghijk", load_kw, strict=True):
         ingest.submit(0, np.repeat(hourly_kw.ravel() / 4, 4).tolist(), site=site, meter="load")
-    ingest.system.advance(at(24 * 60))
+    ingest.system.advance(at(24 * 60 + 1))
     [event] = published
     segments, groups = zip(*(site[1:3] for site in event.sites), strict=True)
     assert len(set(segments[1:5])) == len(set(segments[5:10])) == 1 and segments[1] != segments[5]

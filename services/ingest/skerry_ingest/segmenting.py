@@ -1,7 +1,7 @@
 """Keeps each site's hourly load for six weeks, and publishes segments and changes from it."""
 
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime, timedelta
 
 import numpy as np
 
@@ -18,6 +18,8 @@ from skerry_runtime.tables import READINGS
 _DAYS = RECENT_DAYS + EARLIER_DAYS
 _READINGS_PER_TURN = 200_000
 _SLOTS_PER_READ = 4
+_BULK_SLOTS = 8
+_LULL = timedelta(seconds=10)
 
 
 @dataclass(frozen=True)
@@ -41,12 +43,16 @@ class DailyLoad:
 class Segmenting:
     def __init__(self, context: Context) -> None:
         self._context, self._store = context, context.store
+        self._quiet_from: dict[str, datetime] = {}
 
     def on_stored(self, fleet: Fleet, batch: Batch) -> None:
         first, last = (
             (EPOCH + SLOT * int(slot)).astimezone(fleet.zone).date()
             for slot in (batch.slot.min(), batch.slot.max())
         )
+        if len(batch) > _BULK_SLOTS * len(np.unique(batch.meter)):
+            # More of an import is likely to follow, and should not wait for work that it undoes.
+            self._quiet_from[fleet.community] = self._context.clock.now() + _LULL
         known = self._store.get(Progress, fleet.community) or Progress(last, [])
         newest = max(last, known.newest)
         oldest = newest - DAY * _DAYS
@@ -69,9 +75,10 @@ class Segmenting:
 
     def work(self, fleet: Fleet) -> None:
         """Sum up some of the days that have ended. Readings wait meanwhile, so a turn is short."""
-        if (progress := self._store.get(Progress, fleet.community)) is None:
+        progress, now = self._store.get(Progress, fleet.community), self._context.clock.now()
+        if progress is None or now < self._quiet_from.get(fleet.community, now):
             return
-        today = self._context.clock.now().astimezone(fleet.zone).date()
+        today = now.astimezone(fleet.zone).date()
         ended = [day for day in progress.waiting if day < today]
         turn = ended[: max(_READINGS_PER_TURN // (96 * len(fleet.meters)), 1)]
         for day in turn:
