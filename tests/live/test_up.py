@@ -27,6 +27,10 @@ def up(shell):
         process.send_signal(signal.SIGINT)
         process.communicate(timeout=120)
     assert (process.returncode, shell.strays()) == (0, [])
+    logs = (shell.folder / ".skerry" / "logs").iterdir()
+    assert [
+        line for log in logs for line in log.read_text().splitlines() if '"ERROR"' in line
+    ] == []
 
 
 def reasons(client):
@@ -49,11 +53,20 @@ def test_a_new_portfolio_runs_in_real_time_and_keeps_its_data(shell):
     with up(shell) as client:
         eventually(lambda: "schedule" in reasons(client), 120)
         assert client.call(request, ingest_pb2.SubmitReadingsResponse).stored == 1
+        (shell.folder / "old.csv").write_text(
+            "start,load_kwh\n2024-01-01T00:00Z,1.5\n2024-01-01T01:00Z,2.5\n"
+        )
+        imported = shell.run("import", "old.csv", "--site", "house-1", "--json")
+        assert json.loads(imported.stdout)["readings_stored"] == 8
         token = shell.run("token").stdout.strip()
     with up(shell) as client:
         assert client.call(request, ingest_pb2.SubmitReadingsResponse).unchanged == 1
         asked = ingest_pb2.GetPortfolioRequest(community=COMMUNITY)
         assert client._channels.call(asked, ingest_pb2.GetPortfolioResponse, token).revision == 1
+        exported = shell.run(
+            "export", "old.parquet", "--from", "2024-01-01", "--to", "2024-01-02", "--json"
+        )
+        assert json.loads(exported.stdout)["readings"] == 8
         [vess] = [process for process in shell.strays() if process.cmdline()[-1] == "vess"]
         vess.kill()
         eventually(lambda: not reasons(client))

@@ -1,9 +1,11 @@
 """The same behaviour in memory, on PostgreSQL and, when one is given, on TimescaleDB."""
 
 import os
+import threading
 import uuid
 from contextlib import closing, nullcontext
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +14,9 @@ import pytest
 import skerry_ingest
 from skerry_domain.errors import SkerryError, UnavailableError
 from skerry_domain.readings import QUALITIES, Batch, Reading
-from skerry_domain.slots import EPOCH, slots_between
+from skerry_domain.slots import EPOCH, HOUR, slots_between
+from skerry_runtime.clock import Stage, SteppedClock, Timer
+from skerry_runtime.dispatch import Dispatcher
 from skerry_runtime.events import Tick
 from skerry_runtime.postgres import PostgresStore, SchemaBusyError, connect
 from skerry_runtime.store import MemoryStore
@@ -126,11 +130,14 @@ def test_a_corrected_value_is_kept(database, url, schema):
 
 
 @pytest.mark.parametrize("folder", SERVICE_MIGRATIONS, ids=lambda path: path.parent.name)
-def test_series_are_hypertables_exactly_where_timescale_is(url, schema, folder):
+def test_readings_are_hypertables_exactly_where_timescale_is(url, schema, folder):
     PostgresStore(url, schema, folder).close()
-    listed = "SELECT tablename FROM pg_tables WHERE schemaname = %s AND tablename IN (%s, %s)"
-    series = query(url, listed, schema, "readings", "prices")
-    assert series
+    series = query(
+        url,
+        "SELECT tablename FROM pg_tables WHERE schemaname = %s AND tablename = 'readings'",
+        schema,
+    )
+    assert series or folder.parent.name not in ("skerry_ingest", "skerry_settlement")
     if url == TIMESCALE_URL:
         found = "SELECT hypertable_name FROM timescaledb_information.hypertables"
         assert sorted(query(url, f"{found} WHERE hypertable_schema = %s", schema)) == sorted(series)
@@ -201,3 +208,17 @@ def test_erasing_by_age_and_by_site(store):
     store.erase(READINGS, "c", site="b")
     assert store.select(READINGS, "c", at(0), at(9)) == [reading(1)]
     assert [store.oldest(READINGS, name) for name in ("c", "other", "none")] == [at(1), at(0), None]
+
+
+def test_one_communitys_failing_job_spares_the_others(database):
+    def job(key):
+        database.put(key, Note(key))
+        if key == "bad":
+            raise ZeroDivisionError
+
+    work, clock = UnitOfWork("test", Wire(), database), SteppedClock(at(0))
+    timer = Timer(
+        "each", HOUR, Stage.DECIDE, lambda: [partial(job, key) for key in ("a", "bad", "c")]
+    )
+    assert Dispatcher("test", clock, work, threading.Event()).fire(timer, at(0))
+    assert database.all(Note) == [Note("a"), Note("c")]

@@ -5,7 +5,7 @@ what was measured then. On the wall clock the stages are a moment apart. A stepp
 only when every service has finished a stage, so a run gives the same result at any speed.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from enum import IntEnum
@@ -50,7 +50,8 @@ class Timer:
     name: str
     period: timedelta
     stage: Stage
-    job: Callable[[], None]
+    # It may return further jobs. Each is a unit of work, so that one's failure spares the rest.
+    job: Callable[[], Sequence[Callable[[], None]] | None]
     _done: datetime | None = None
 
     def is_due(self, moment: datetime) -> bool:

@@ -86,14 +86,18 @@ class Dispatcher:
         """Run a timer if it is due. False means that it is still due, and worth another try."""
         if not timer.is_due(moment):
             return True
-        try:
-            with observed("timer", timer.name, {}), self._work.begin():
-                timer.job()
-        except UnavailableError as error:
-            log.warning("a job must wait", extra={"job": timer.name, "cause": str(error)})
+        jobs, is_done = [timer.job], True
+        for job in jobs:
+            try:
+                with observed("timer", timer.name, {}), self._work.begin():
+                    jobs += job() or ()
+            except UnavailableError as error:
+                log.warning("a job must wait", extra={"job": timer.name, "cause": str(error)})
+                is_done = False
+            except Exception:
+                log.exception("a job failed", extra={"job": timer.name})
+        if is_done:
+            timer.mark_done(moment)
+        else:
             self._stopping.wait(_RETRY_SECONDS)
-            return False
-        except Exception:
-            log.exception("a job failed", extra={"job": timer.name})
-        timer.mark_done(moment)
-        return True
+        return is_done

@@ -56,6 +56,7 @@ class InProcessSystem:
         for stage in Stage:
             for timer in self._timers[stage]:
                 if timer.is_due(now):
-                    timer.job()
+                    for part in timer.job() or ():
+                        part()
                     timer.mark_done(now)
             self.settle()

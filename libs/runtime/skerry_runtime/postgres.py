@@ -50,6 +50,7 @@ class PostgresStore:
     def __init__(self, url: str, schema: str, migrations: Path | None) -> None:
         self._url, self._schema, self._migrations = url, schema, migrations
         self._cache: dict[type, dict[str, Any]] = {}
+        self._written: set[type] = set()
         self._connection = self._open()
 
     def _open(self) -> psycopg.Connection[Any]:
@@ -71,6 +72,7 @@ class PostgresStore:
 
     @contextmanager
     def transaction(self) -> Iterator[None]:
+        self._written.clear()
         try:
             if self._connection.closed:
                 self._connection = self._open()
@@ -80,7 +82,8 @@ class PostgresStore:
             self._cache.clear()
             raise UnavailableError(f"PostgreSQL failed: {error}") from error
         except BaseException:
-            self._cache.clear()
+            for kind in self._written:
+                self._cache.pop(kind, None)
             raise
 
     def _documents(self, kind: type[Document]) -> dict[str, Document]:
@@ -96,6 +99,7 @@ class PostgresStore:
 
     def put(self, key: str, document: object) -> None:
         kind = type(document)
+        self._written.add(kind)
         self._connection.execute(
             "INSERT INTO documents VALUES (%s, %s, %b) "
             "ON CONFLICT (kind, key) DO UPDATE SET body = excluded.body",
@@ -104,6 +108,7 @@ class PostgresStore:
         self._documents(kind)[key] = document
 
     def delete(self, kind: type, key: str) -> None:
+        self._written.add(kind)
         self._connection.execute(
             "DELETE FROM documents WHERE kind = %s AND key = %s", [kind.__name__, key]
         )

@@ -8,6 +8,7 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from datetime import datetime
+from functools import partial
 from typing import Any, Generic, Protocol, TypeVar
 
 from google.protobuf.message import Message
@@ -95,12 +96,13 @@ class Context:
         self.store.put(event.community, event)
         return True
 
-    def for_each_fleet(self, job: Callable[[Fleet], None]) -> Callable[[], None]:
-        def run() -> None:
-            for fleet in self.fleets():
-                job(fleet)
+    def for_each_fleet(
+        self, job: Callable[[Fleet], None]
+    ) -> Callable[[], list[Callable[[], None]]]:
+        def run(community: str) -> None:
+            job(self.fleet(community))
 
-        return run
+        return lambda: [partial(run, fleet.community) for fleet in self.fleets()]
 
 
 @dataclass(frozen=True)

@@ -30,7 +30,7 @@ class Forecaster:
         if not known.any():
             return None
         hours = portfolio.planning.horizon_hours
-        if now >= self._retrain_at:
+        if not self._models or now >= self._retrain_at:
             self._train(start, hours)
         quantiles: list[Floats] = []
         for quantity, past in zip(_QUANTITIES, pasts, strict=True):
