@@ -37,6 +37,7 @@ class Box:
             self._radius *= 1.5
         elif gained < 0:
             self._radius *= 0.7
-        self._stretch[~held_back] = np.maximum(0.3 * self._stretch[~held_back], 1.0)
+        if promised > negligible:  # Or prices could take turns at being held back for ever.
+            self._stretch[~held_back] = np.maximum(0.3 * self._stretch[~held_back], 1.0)
         if gained > 0:
             self.centre = tried
