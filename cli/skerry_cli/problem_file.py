@@ -64,6 +64,8 @@ def _moment(text: Any) -> datetime:
         raise ValueError(
             f"should be a time with its zone, as 2025-06-01T00:00Z, not {_shown(text)}"
         )
+    if not 1900 <= moment.year <= 3000:
+        raise ValueError(f"the year {moment.year} is out of range")
     return moment
 
 
@@ -323,7 +325,8 @@ def read_problem(path: Path) -> ProblemFile:
         return ProblemFile.model_validate(content)
     except json.JSONDecodeError as error:
         place = f"line {error.lineno}, column {error.colno}"
-        raise BadInputError(f"{path}, {place}: not valid JSON: {error.msg}") from None
+        found = repr(error.doc[error.pos :][:20]) if error.pos < len(error.doc) else "the end"
+        raise BadInputError(f"{path}, {place}: not valid JSON at {found}: {error.msg}") from None
     except RecursionError:
         raise BadInputError(f"{path}: too deeply nested") from None
     except ValidationError as error:

@@ -101,7 +101,7 @@ def test_the_street_is_planned_and_its_late_car_reported(answer_to, method):
     assert answer["cost"] == approx(optimum(as_problem(read_problem(path))).cost, rel=1e-3)
     late = answer["shortfalls"][0]
     assert (late["kind"], late["site"], late["storage"]) == ("min_energy", "late-car", "car")
-    assert late["from"] == "2025-01-15T21:00:00+01:00"
+    assert late["from"] == "2025-01-15T20:00:00Z"
     assert late["energy_kwh"] == approx(35 - 20 - 3 * 3.7 * 0.9)
     first, second, third = answer["sites"]
     battery, tank = first["storages"]
@@ -133,6 +133,7 @@ def test_the_summary_names_what_is_short(capsys):
     ("place", "value", "message"),
     [
         ("start", "2025-01-15T14:00", "start: should be a time with its zone"),
+        ("start", "9999-12-31T23:00Z", "start: the year 9999 is out of range"),
         ("buy_price_per_mwh", [], "buy_price_per_mwh: should be a list with one price for each"),
         (
             "buy_price_per_mwh.3",

@@ -10,6 +10,7 @@ import typer
 
 from skerry_cli.output import JsonFlag, results
 from skerry_domain.errors import BadInputError
+from skerry_domain.slots import stamp
 
 if TYPE_CHECKING:
     from skerry_cli.problem_file import ProblemFile
@@ -76,7 +77,7 @@ def _shortfalls(file: "ProblemFile", problem: "Problem", plan: "Plan") -> list[d
                 "kind": shortfall.kind,
                 **where,
                 "first_slot": shortfall.first_slot,
-                "from": since.isoformat(),
+                "from": stamp(since),
                 "energy_kwh": round(shortfall.energy_kwh, _DECIMALS),
                 "cause": shortfall.cause,
             }
