@@ -22,6 +22,7 @@ def template(tmp_path_factory):
     [
         ("capacity_kwh: 10", "capacity_kwh: -10", "greater than 0"),
         ("capacity_kwh: 10", "capacity_kwh: 10 kWh", "should be a number"),
+        ("max_export_kw: 7", "max_export_kw:", "is empty"),
         ("min_kwh: 0.5", "min_kwh: 11", "less than capacity_kwh"),
         ("wear_per_mwh: 20", "wear_per_kwh: 20", "did you mean wear_per_mwh"),
         ("member: member-1", "member: nobody", "'nobody' is not in members"),

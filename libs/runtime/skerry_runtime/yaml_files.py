@@ -50,7 +50,10 @@ class _Document:
             return [self.read(item, (*place, index)) for index, item in enumerate(node.value)]
         if isinstance(node, yaml.MappingNode):
             return self._read_mapping(node, place, merges=0)
-        return None if node.tag == _NULL else node.value
+        if node.tag != _NULL:
+            return node.value
+        # A blank may be a list whose items are commented out. A blank limit must not mean none.
+        return None if node.value else []
 
     def _read_mapping(self, node: yaml.Node, place: Place, merges: int) -> dict[str, Any]:
         if not isinstance(node, yaml.MappingNode) or merges > _MAX_DEPTH:
@@ -67,7 +70,7 @@ class _Document:
                 self.lines[*place, key.value] = key.start_mark.line + 1
                 own[key.value] = self.read(value, (*place, key.value))
         merged = own.pop("<<", {}) | own
-        # A key without a value, as when its items are commented out, counts as left out.
+        # null counts as left out.
         return {key: value for key, value in merged.items() if value is not None}
 
     def locate(self, path: Place) -> tuple[int, Place]:
@@ -105,7 +108,11 @@ def _explain(fault: Any, model: type[BaseModel]) -> tuple[Place, str]:
     if kind == "extra_forbidden":
         near = difflib.get_close_matches(path[-1], _keys_of(model) - {path[-1]}, 1)
         return path, "unknown key" + (f"; did you mean {near[0]}?" if near else "")
+    if given == [] and kind.endswith("_type"):
+        return path, "is empty; give a value, or remove the line"
     cause = {
+        "date_from_datetime_parsing": "should be a date like 2025-05-12",
+        "time_parsing": "should be a time like 17:30",
         "tuple_type": "should be a list",
         "model_type": "should be keys with values",
         "model_attributes_type": "should be keys with values",
