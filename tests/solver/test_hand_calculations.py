@@ -134,3 +134,13 @@ def test_a_section_limit_outranks_a_target(plan_for):
     plan = plan_for(limited(hourly([100, 100], min_kwh=[0, 4]), high=1.5))
     assert plan.power_kw[0] == approx([1.5, 1.5])
     assert missed(plan) == [("min_energy", 0, 1, 1)]
+
+
+@pytest.mark.parametrize(("depth", "efficiency"), [(6, 1), (1, 0.1)])
+def test_no_pile_of_missed_limits_outranks_a_batterys_bounds(plan_for, depth, efficiency):
+    problem = hourly(
+        [100, 100], load=[9, 0], initial_kwh=1, max_kwh=[4, 0.1], charge_efficiency=efficiency
+    )
+    for _ in range(depth):
+        problem = limited(problem, low=[-INF, 9], high=[1, INF])
+    assert plan_for(problem).energy_kwh[0] == approx([0, 0.1], abs=1e-9)

@@ -84,7 +84,9 @@ def checked_fleet(problem: Problem) -> tuple[Fleet, list[Shortfall]]:
     fleet = Fleet(
         hours=float(problem.slot_hours),
         price_scale=float(scale),
-        penalties=_penalties(float(scale / tables["charge_efficiency"].min(initial=1.0)), slots),
+        penalties=_penalties(
+            problem, float(scale), float(tables["charge_efficiency"].min(initial=1))
+        ),
         buy=buy,
         sell=sell,
         curtailable=curtailable,
@@ -162,11 +164,17 @@ def _prices(problem: Problem) -> tuple[Floats, Floats]:
     return prices[0], prices[1]
 
 
-def _penalties(dearest_energy: float, slots: int) -> Penalties:
-    target = 100 * dearest_energy
+def _penalties(problem: Problem, price_scale: float, least_efficiency: float) -> Penalties:
+    site_count, slots = np.shape(problem.sites.load_kw)
+    depths = np.zeros(site_count, np.int64)
+    for section in problem.sections:
+        depths[site_indices(f"section {section.name!r}: sites", section.sites, site_count)] += 1
+    target = 100 * price_scale / least_efficiency
     # A missed target is paid for in every slot that it lasts.
     connection = 2 * slots * target
-    return Penalties(target, connection, section=2 * connection, device=8 * connection)
+    # One kWh beyond a store's bounds could relieve the connection and every section above it.
+    relief = (1 + 2 * int(depths.max(initial=0))) * connection / least_efficiency
+    return Penalties(target, connection, section=2 * connection, device=2 * relief)
 
 
 def _bad_site(site: int, slot: int, cause: str) -> Shortfall:
