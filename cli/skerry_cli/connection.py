@@ -16,6 +16,11 @@ class Connection(NamedTuple):
     # Known only of a local plant.
     community: str | None
 
+    def choose(self, community: str | None) -> str:
+        if not (chosen := community or self.community):
+            raise BadInputError("name the community with --community")
+        return chosen
+
 
 def connect(data_dir: Path | None, client: str | None, usual_client: str) -> Connection:
     """With the identity in the settings, or else one from a local plant's data."""
@@ -42,8 +47,7 @@ class Community(NamedTuple):
 
 
 def open_community(data_dir: Path | None, name: str | None) -> Community:
-    client, local = connect(data_dir, None, "operator")
-    if not (name := name or local):
-        raise BadInputError("name the community with --community")
-    stored = client.call(GetPortfolioRequest(community=name), GetPortfolioResponse)
-    return Community(client, Portfolio.model_validate_json(stored.portfolio_json))
+    connection = connect(data_dir, None, "operator")
+    request = GetPortfolioRequest(community=connection.choose(name))
+    stored = connection.client.call(request, GetPortfolioResponse)
+    return Community(connection.client, Portfolio.model_validate_json(stored.portfolio_json))

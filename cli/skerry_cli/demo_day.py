@@ -30,8 +30,10 @@ def with_evening_light(script: Script) -> Script:
     portfolio = script.portfolio
     start = local_time(script.start.astimezone(portfolio.zone).date(), clock(18), portfolio.zone)
     amount_kw = _RELIEF_KW_PER_SITE * len(portfolio.sites)
+    # Batteries that already sell flat out have nothing more to give, and the grid needs no relief.
+    may_wait = 3, 2 * amount_kw
     section = portfolio.sections[0].id
-    order = Order(start - HOUR, section, Colour.RED_UP, start, start + HOUR, amount_kw)
+    order = Order(start - HOUR, section, Colour.RED_UP, start, start + HOUR, amount_kw, may_wait)
     return replace(script, orders=(order,))
 
 

@@ -7,6 +7,7 @@ import threading
 
 import typer
 
+from skerry_cli.commands import light
 from skerry_cli.commands.data import export, findings, import_, segments
 from skerry_cli.commands.demo import demo
 from skerry_cli.commands.plant import init, token, up
@@ -29,6 +30,7 @@ for command in (demo, init, up, token, serve, edge, simulate, read, schedule):
     app.command()(command)
 for command in (import_, export, findings, segments):
     app.command(command.__name__.rstrip("_"))(command)
+app.add_typer(light.app, name="light")
 
 
 def _repeat_lost_interrupt(lost: "sys.UnraisableHookArgs") -> None:

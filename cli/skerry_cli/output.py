@@ -17,3 +17,12 @@ messages = Console(stderr=True, markup=False, emoji=False, highlight=False, soft
 def print_json(result: Any) -> None:
     sys.stdout.write(json.dumps(result, allow_nan=False) + "\n")
     sys.stdout.flush()
+
+
+def as_plain(message: Any) -> dict[str, Any]:
+    """A protobuf message, ready for `print_json`."""
+    from google.protobuf.json_format import MessageToDict
+
+    return MessageToDict(
+        message, always_print_fields_with_no_presence=True, preserving_proto_field_name=True
+    )

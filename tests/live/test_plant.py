@@ -30,6 +30,8 @@ from skerry_runtime.events import TOPICS, DeadLetter, Forecast, Setpoints
 from skerry_runtime.postgres import connect
 from skerry_runtime.rpc import Client
 from skerry_runtime.settings import Settings
+from skerry_runtime.stubs.bsp.v1 import bsp_pb2
+from skerry_runtime.stubs.bsp.v1.bsp_pb2_grpc import BspServiceStub
 from skerry_runtime.stubs.settlement.v1.settlement_pb2 import ListBillsRequest, ListBillsResponse
 from skerry_runtime.wire import timestamp
 from skerry_twin.outcome import without_control
@@ -165,7 +167,23 @@ def test_a_record_that_cannot_be_read_is_a_dead_letter_and_work_goes_on(run):
     topic = TOPICS[Forecast].full_name(settings.namespace)
     kafka.Sender(settings).send([kafka.Record(topic, "synthetic", b"garbage", {})])
     Conductor(run.plant).settle()
-    [letter] = [codec(DeadLetter).decode(one.value()) for one in records(run.plant, DeadLetter)]
-    assert (letter.service, letter.value) == ("scheduler", b"garbage")
-    assert "single-object" in letter.cause
+    letters = [codec(DeadLetter).decode(one.value()) for one in records(run.plant, DeadLetter)]
+    assert sorted(letter.service for letter in letters) == ["scheduler", "vess"]
+    assert all(one.value == b"garbage" and "single-object" in one.cause for one in letters)
     assert run.player.step(run.script.end + SLOT)
+
+
+def test_a_dso_watches_its_light_change_over_a_stream(run):
+    dso, end = run.plant.client("dso"), run.script.end
+    place = {"community": "synthetic", "section": "feeder"}
+    stream = BspServiceStub(run.plant.channels.to("bsp")).WatchLights(
+        bsp_pb2.WatchLightsRequest(**place),
+        timeout=60,
+        metadata=[("authorization", f"Bearer {dso.token()}")],
+    )
+    assert "watched" not in [light.light_id for light in next(stream).lights]
+    span = {"start": timestamp(end + 2 * SLOT), "end": timestamp(end + HOUR)}
+    request = bsp_pb2.SetLightRequest(light_id="watched", colour="COLOUR_BLOCKED", **place, **span)
+    dso.call(request, bsp_pb2.SetLightResponse)
+    assert "watched" in [light.light_id for light in next(stream).lights]
+    stream.cancel()

@@ -58,6 +58,9 @@ def test_a_new_portfolio_runs_in_real_time_and_keeps_its_data(shell):
         )
         imported = shell.run("import", "old.csv", "--site", "house-1", "--json")
         assert json.loads(imported.stdout)["readings_stored"] == 8
+        ordered = shell.run("light", "set", "transformer", "red_up", "--kw", 2, "--json")
+        assert json.loads(ordered.stdout)["lights"][0]["slots"][0]["ordered_kwh"] == 0.5
+        eventually(lambda: reasons(client) == {"dso"})
         token = shell.run("token").stdout.strip()
     with up(shell) as client:
         assert client.call(request, ingest_pb2.SubmitReadingsResponse).unchanged == 1
@@ -70,4 +73,4 @@ def test_a_new_portfolio_runs_in_real_time_and_keeps_its_data(shell):
         [vess] = [process for process in shell.strays() if process.cmdline()[-1] == "vess"]
         vess.kill()
         eventually(lambda: not reasons(client))
-        eventually(lambda: "schedule" in reasons(client), 120)
+        eventually(lambda: reasons(client) == {"dso"}, 120)

@@ -6,11 +6,9 @@ from typing import Annotated
 
 import typer
 
-from skerry_cli.commands.options import DataFolder, day_option
-from skerry_cli.output import JsonFlag, print_json, results
+from skerry_cli.commands.options import Community, DataFolder, day_option
+from skerry_cli.output import JsonFlag, as_plain, print_json, results
 from skerry_cli.readers.hints import Hints, with_hints
-
-Community = Annotated[str | None, typer.Option(help="By default that of the local plant.")]
 
 
 @with_hints
@@ -108,8 +106,6 @@ def segments(
     community: Community = None, data_dir: DataFolder = None, as_json: JsonFlag = False
 ) -> None:
     """Show which consumers are alike, and whose behaviour has changed."""
-    from google.protobuf.json_format import MessageToDict
-
     from skerry_cli.connection import open_community
     from skerry_runtime.stubs.ingest.v1 import ingest_pb2 as pb
 
@@ -118,11 +114,7 @@ def segments(
         pb.GetSegmentsRequest(community=portfolio.community), pb.GetSegmentsResponse
     )
     if as_json:
-        print_json(
-            MessageToDict(
-                answer, always_print_fields_with_no_presence=True, preserving_proto_field_name=True
-            )
-        )
+        print_json(as_plain(answer))
         return
     results.print(f"Six weeks to {answer.last_day}\n{'site':<24}segment  group  kWh a day  peak")
     for one in sorted(answer.sites, key=lambda one: one.segment):

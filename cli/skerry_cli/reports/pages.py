@@ -56,7 +56,7 @@ def _day_plots(
             "kW",
             Line("without control", uncontrolled.draw_kw, GREY),
             Line("metered, with control", outcome.flows.draw_kw, BLUE),
-            *([Line("baseline of the red light", baseline_kw, ORANGE)] if lights else []),
+            *([Line("baseline of the light", baseline_kw, ORANGE)] if lights else []),
         ),
         plot(
             "Storages' power, charging positive",

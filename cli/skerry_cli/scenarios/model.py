@@ -33,7 +33,7 @@ class ScriptedLight(Model):
     colour: Colour
     start: ClockTime
     end: ClockTime
-    amount_kw: Positive
+    amount_kw: Positive | None = None
     section: Name | None = None
     day: Day | None = None
     notice_minutes: Annotated[int, Field(ge=0, le=7 * 24 * 60, multiple_of=15)] = 60

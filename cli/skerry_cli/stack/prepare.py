@@ -1,5 +1,6 @@
 """Does ahead of time what the first run would wait for: Kafka's download and the compiling."""
 
+import shutil
 import sys
 import tempfile
 from pathlib import Path
@@ -22,6 +23,7 @@ def prepare() -> None:
             broker.fetch_jars(processes)
         finally:
             processes.stop()
+        shutil.rmtree(processes.logs)
     messages.print("Compiling the scheduler's kernels")
     Replay(write_script(Scenario(days=1, homes=1), Hints(), Hints())).step()
 

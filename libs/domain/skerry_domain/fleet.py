@@ -78,9 +78,13 @@ class Fleet(Equipment):
     def has_section(self, section: str) -> bool:
         return section in self._section_sites
 
-    def sites_in(self, section: str | None) -> Ints:
-        """The sites in a section and in those below it, or all sites for None."""
-        return np.arange(len(self.site_ids)) if section is None else self._section_sites[section]
+    def sites_in(self, section: str | None, site: str | None = None) -> Ints:
+        """Those in a section and below it, all for None, or one site. None of what has gone."""
+        if site is not None:
+            return np.array([self.site_index[site]] if site in self.site_index else [], np.int64)
+        if section is None:
+            return np.arange(len(self.site_ids))
+        return self._section_sites.get(section, np.empty(0, np.int64))
 
 
 def align(values: Floats, keys: Sequence[object], wanted: Sequence[object]) -> Floats:

@@ -179,6 +179,7 @@ class Schedule(Event):
     sites: list[str]
     draw_kw: Matrix
     curtailed_kw: Matrix
+    curtailable_kw: Annotated[Matrix, "The PV that could still be curtailed."]
     storage_sites: Annotated[list[str], "With storage_assets, names the rows that follow."]
     storage_assets: list[str]
     power_kw: Matrix
@@ -268,6 +269,7 @@ class FlexibilityRequest:
     start: datetime
     min_draw_kw: float | None
     max_draw_kw: float | None
+    site: Annotated[str | None, "Only this site of the section."] = None
 
     @property
     def bounds_kw(self) -> tuple[float, float]:
@@ -276,17 +278,28 @@ class FlexibilityRequest:
 
 @dataclass(frozen=True)
 class Light:
-    """A DSO's order for one section."""
+    """A DSO's signal for a section, or for one site in it."""
 
     section: str
     light_id: str
-    colour: Annotated[str, "'red_up' (less draw) or 'red_down' (more draw)."]
+    colour: Annotated[str, "green, yellow_up, yellow_down, red_up, red_down or blocked."]
     start: datetime
     end: datetime
-    amount_kw: float | None
+    amount_kw: Annotated[float | None, "For red only. Null there means as far as possible."]
     baseline_kw: Annotated[
         list[float | None], "The frozen plan per quarter-hour; null until a plan reaches it."
     ]
+    site: str | None = None
+    revision: int = 1
+    utmost_kw: Annotated[float, "What stands for as far as possible: all the assets' ratings."] = 0
+
+    @property
+    def name(self) -> tuple[str, str]:
+        return self.section, self.light_id
+
+    @property
+    def change_kw(self) -> float:
+        return self.amount_kw or self.utmost_kw
 
     def requests(self) -> list[FlexibilityRequest]:
         """The bounds that the light sets, in each quarter-hour that has a baseline."""
@@ -295,10 +308,11 @@ class Light:
                 "dso",
                 self.section,
                 self.start + SLOT * index,
-                *draw_bounds_kw(Colour(self.colour), baseline_kw, self.amount_kw or 0),
+                *draw_bounds_kw(Colour(self.colour), baseline_kw, self.change_kw),
+                self.site,
             )
             for index, baseline_kw in enumerate(self.baseline_kw)
-            if baseline_kw is not None
+            if baseline_kw is not None and self.colour != Colour.GREEN
         ]
 
 

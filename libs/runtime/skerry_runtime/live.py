@@ -90,7 +90,7 @@ def run(program: Program, settings: Settings) -> None:
 
         metrics, _ = start_http_server(metrics_port, settings.host)
         cleanup.callback(metrics.shutdown)
-        server = RpcServer(endpoint(settings.host, grpc_port), channels)
+        server = RpcServer(endpoint(settings.host, grpc_port), channels, service.rpcs)
         server.start(service.rpcs, work)
         cleanup.callback(server.stop)
         loop = _EventLoop(program, settings, service, clock, work, stopping, cleanup)

@@ -1,7 +1,8 @@
 """Serving a service's RPCs, each decided by aai first, with health checks and reflection."""
 
 import logging
-from collections.abc import Callable, Mapping
+import threading
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
@@ -26,17 +27,24 @@ log = logging.getLogger(__name__)
 UNGUARDED = (IssueTokenRequest, AuthorizeRequest)
 _GRACE_SECONDS = 5
 _WORKERS = 8
+_MOST_STREAMS = 16
+_STREAM_SECONDS = 2
 # Further calls get RESOURCE_EXHAUSTED, so that overload cannot fill the memory.
 _MOST_CALLS = 64
 
 
 class RpcServer:
-    def __init__(self, address: str, channels: Channels) -> None:
-        self._channels = channels
+    def __init__(self, address: str, channels: Channels, requests: Iterable[type[Message]]) -> None:
+        self._channels, self._stopping = channels, threading.Event()
+        # A stream holds a worker for as long as it is open.
+        streams = _MOST_STREAMS * any(method_of(request).server_streaming for request in requests)
+        self._streams = threading.Semaphore(streams)
         # With port reuse, which is gRPC's default, a busy port would silently be shared.
         options = [*SIZE_OPTIONS, ("grpc.so_reuseport", 0)]
         self._server = grpc.server(
-            ThreadPoolExecutor(_WORKERS), options=options, maximum_concurrent_rpcs=_MOST_CALLS
+            ThreadPoolExecutor(_WORKERS + streams),
+            options=options,
+            maximum_concurrent_rpcs=_MOST_CALLS,
         )
         self._health = health.HealthServicer()
         self._names = [""]
@@ -50,10 +58,12 @@ class RpcServer:
         for request, handler in rpcs.items():
             method = method_of(request)
             name = method.containing_service.full_name
-            served: grpc.RpcMethodHandler[Any, Any] = grpc.unary_unary_rpc_method_handler(
-                self._guarded(handler, work),
-                request.FromString,
-                lambda response: response.SerializeToString(),
+            serve = self._guarded(handler, work)
+            codecs = request.FromString, lambda response: response.SerializeToString()
+            served: grpc.RpcMethodHandler[Any, Any] = (
+                grpc.unary_stream_rpc_method_handler(self._repeated(serve), *codecs)
+                if method.server_streaming
+                else grpc.unary_unary_rpc_method_handler(serve, *codecs)
             )
             self._server.add_generic_rpc_handlers(
                 [grpc.method_handlers_generic_handler(name, {method.name: served})]
@@ -70,8 +80,28 @@ class RpcServer:
             self._health.set(name, states.SERVING if serving else states.NOT_SERVING)
 
     def stop(self) -> None:
+        self._stopping.set()
         self._health.enter_graceful_shutdown()
         self._server.stop(_GRACE_SECONDS).wait()
+
+    def _repeated(
+        self, serve: Callable[[Message, grpc.ServicerContext], Message]
+    ) -> Callable[[Message, grpc.ServicerContext], Iterator[Message]]:
+        """A stream is its handler's answer, sent whenever it differs. It ends with its token."""
+
+        def stream(request: Message, call: grpc.ServicerContext) -> Iterator[Message]:
+            if not self._streams.acquire(blocking=False):
+                call.abort(grpc.StatusCode.RESOURCE_EXHAUSTED, "too many streams are open")
+            try:
+                sent = None
+                while call.is_active() and not self._stopping.is_set():
+                    if (answer := serve(request, call)) != sent:
+                        yield (sent := answer)
+                    self._stopping.wait(_STREAM_SECONDS)
+            finally:
+                self._streams.release()
+
+        return stream
 
     def _guarded(
         self, handler: Callable[[Any], Message], work: UnitOfWork

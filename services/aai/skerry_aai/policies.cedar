@@ -27,8 +27,11 @@ when { principal.role == "viewer" && principal.communities.contains(resource.com
 permit (
   principal,
   action in [
+    Action::"skerry.bsp.v1.BspService/CancelLight",
+    Action::"skerry.bsp.v1.BspService/GetHeadroom",
     Action::"skerry.bsp.v1.BspService/ListLights",
-    Action::"skerry.bsp.v1.BspService/SetLight"
+    Action::"skerry.bsp.v1.BspService/SetLight",
+    Action::"skerry.bsp.v1.BspService/WatchLights"
   ],
   resource
 )

@@ -19,6 +19,7 @@ class Balancing:
     def __init__(self, context: Context, lights: TrafficLights) -> None:
         self._context, self._store, self._lights = context, context.store, lights
         self._watch = DeviationWatch(context.settings.cycle)
+        self.state = self._watch.state
 
     def on_schedule(self, schedule: Schedule) -> None:
         if not self._context.keep_latest(schedule):

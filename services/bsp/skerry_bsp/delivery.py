@@ -1,36 +1,62 @@
-"""What the grid meters show was delivered under a light."""
+"""What the plan can give under a light, and what the grid meters show was given."""
 
 from collections import defaultdict
 from collections.abc import Iterable
 from datetime import datetime
 
+import numpy as np
+
+from skerry_bsp.headroom import Headroom
+from skerry_domain.arrays import open_bounds
 from skerry_domain.fleet import Fleet
-from skerry_domain.lights import Colour, change_delivered
+from skerry_domain.lights import Colour, change_delivered, draw_bounds_kw
 from skerry_domain.readings import FILLED, Reading
 from skerry_domain.slots import SLOT_HOURS, slot_starts
-from skerry_runtime.events import Light
+from skerry_runtime.events import Light, Schedule
 from skerry_runtime.stubs.bsp.v1.bsp_pb2 import LightSlot
 from skerry_runtime.wire import timestamp
 
 
 def prove_delivery(fleet: Fleet, light: Light, readings: Iterable[Reading]) -> list[LightSlot]:
     """More than was ordered in one quarter-hour does not make up for less in another."""
-    inside = fleet.sites_in(light.section) if fleet.has_section(light.section) else ()
-    sites = {fleet.site_ids[index] for index in inside}
+    sites = {fleet.site_ids[index] for index in fleet.sites_in(light.section, light.site)}
     metered_kwh: dict[datetime, list[float]] = defaultdict(list)
     for reading in readings:
         # A guess for a gap proves nothing.
         if reading.site in sites and reading.quality != FILLED:
             metered_kwh[reading.start].append(reading.net_kwh)
-    ordered_kwh, slots = (light.amount_kw or 0) * SLOT_HOURS, []
+    colour, amount_kw, slots = Colour(light.colour), light.amount_kw or 0, []
     for start, baseline_kw in zip(
         slot_starts(light.start, light.end), light.baseline_kw, strict=True
     ):
-        slot = LightSlot(start=timestamp(start), baseline_kw=baseline_kw, ordered_kwh=ordered_kwh)
-        if sites and len(metered_kwh[start]) == len(sites):
-            slot.measured_kw = sum(metered_kwh[start]) / SLOT_HOURS
-            if baseline_kw is not None:
-                change_kw = change_delivered(Colour(light.colour), baseline_kw, slot.measured_kw)
-                slot.delivered_kwh = min(max(change_kw * SLOT_HOURS, 0), ordered_kwh)
+        slot = LightSlot(
+            start=timestamp(start), baseline_kw=baseline_kw, ordered_kwh=amount_kw * SLOT_HOURS
+        )
         slots.append(slot)
+        if not sites or len(metered_kwh[start]) < len(sites):
+            continue
+        slot.measured_kw = measured_kw = sum(metered_kwh[start]) / SLOT_HOURS
+        if baseline_kw is not None:
+            low_kw, high_kw = open_bounds(*draw_bounds_kw(colour, baseline_kw, amount_kw))
+            slot.shortfall_kwh = max(low_kw - measured_kw, measured_kw - high_kw, 0) * SLOT_HOURS
+            if colour.is_red:
+                slot.delivered_kwh = _given_kw(light, baseline_kw, measured_kw) * SLOT_HOURS
     return slots
+
+
+def _given_kw(light: Light, baseline_kw: float, draw_kw: float) -> float:
+    change_kw = max(change_delivered(Colour(light.colour), baseline_kw, draw_kw), 0)
+    return min(change_kw, light.amount_kw or np.inf)
+
+
+def deliverable_kw(fleet: Fleet, light: Light, plan: Schedule) -> list[float | None]:
+    """For each quarter-hour of a red light, as far as the plan reaches."""
+    way = -1 if light.colour == Colour.RED_UP else 1
+    baseline_kw = np.array(light.baseline_kw, dtype=float)
+    sites = fleet.sites_in(light.section, light.site)
+    headroom = Headroom(fleet, plan, sites, light.start, len(baseline_kw))
+    draw_kw = headroom.following_kw(baseline_kw + way * light.change_kw)
+    return [
+        None if np.isnan(draw) else round(_given_kw(light, baseline, draw), 6)
+        for baseline, draw in zip(baseline_kw.tolist(), draw_kw.tolist(), strict=True)
+    ]

@@ -17,7 +17,7 @@ _WINDOW = timedelta(minutes=1)
 class DeviationWatch:
     def __init__(self, cycle: timedelta) -> None:
         self._cycle = cycle
-        self._state = FleetState(cycle)
+        self.state = FleetState(cycle)
         self._samples = max(_WINDOW // cycle, 1)
         self._windows: dict[str, deque[float]] = defaultdict(lambda: deque(maxlen=self._samples))
         self._sampled: dict[str, datetime] = {}
@@ -30,19 +30,19 @@ class DeviationWatch:
         self, telemetry: Telemetry, fleet: Fleet, baseline: Schedule | None
     ) -> FlexibilityRequest | None:
         """Sample once in a cycle, when all boxes that are not silent have reported."""
-        self._state.update(telemetry)
+        self.state.update(telemetry)
         now = telemetry.measured_at
         cycle, slot = floor_time(now, self._cycle), floor_time(now)
         if self._sampled.get(fleet.community) == cycle:
             return None
-        if any(report.measured_at < cycle for report in self._state.fresh(fleet, now)):
+        if any(report.measured_at < cycle for report in self.state.fresh(fleet, now)):
             return None
         self._sampled[fleet.community] = cycle
         if baseline is None:
             return None
 
         planned_kw = baseline.of_sites(baseline.draw_kw, fleet, slot, 1)[:, 0]
-        measured_kw = self._state.snapshot(fleet, now).draw_kw
+        measured_kw = self.state.snapshot(fleet, now).draw_kw
         window = self._windows[fleet.community]
         window.append(float(np.nansum(measured_kw - planned_kw)))
         deviation_kw = sum(window) / len(window)

@@ -62,7 +62,9 @@ def overview(channels: Channels, token: str, community: str) -> dict[str, Any]:
                 Line("storages", np.sum([one.power_kw for one in plan.storages], 0), GREEN)
             )
         shaded = [
-            (moment_of(one.start), moment_of(one.end)) for one in lights if moment_of(one.end) > now
+            (moment_of(one.start), moment_of(one.end))
+            for one in lights
+            if moment_of(one.end) > now and one.colour != bsp_pb2.COLOUR_GREEN
         ]
         plots.append(Plot.over_time("Plan", "kW", moment_of(plan.start), zone, lines, shaded))
     if forecast.sites:

@@ -7,12 +7,21 @@ less. Where the plan itself trades with the grid, the band holds the storage to 
 
 import numpy as np
 
-from skerry_domain.arrays import Floats
+from skerry_domain.arrays import Bools, Floats
 from skerry_scheduler.solver import Plan, Problem
 
 _NO_POWER_KW = 1e-3
+_GUARDED_SLOTS = 12
 # At a tie the sure gain now beats the forecast one later.
 _TIE_PER_MWH = 0.01
+
+
+def _rises_soon(limit_kwh: Floats) -> Bools:
+    is_raised: Bools = limit_kwh > limit_kwh.min(axis=1, keepdims=True)
+    soon = is_raised.copy()
+    for ahead in range(1, _GUARDED_SLOTS if is_raised.any() else 0):
+        soon[:, :-ahead] |= is_raised[:, ahead:]
+    return soon
 
 
 def power_bands_kw(problem: Problem, plan: Plan) -> tuple[Floats, Floats]:
@@ -24,6 +33,9 @@ def power_bands_kw(problem: Problem, plan: Plan) -> tuple[Floats, Floats]:
         ceiling = value * storages.charge_efficiency[:, None]
         may_discharge = problem.buy_price_per_mwh >= floor - _TIE_PER_MWH
         may_charge = problem.sell_price_per_mwh <= ceiling + _TIE_PER_MWH
+    # What is held back for a light is for its envelope, and not for following the meter.
+    may_discharge = may_discharge & ~_rises_soon(storages.min_kwh)
+    may_charge = may_charge & ~_rises_soon(-storages.max_kwh)
     low = np.where(may_discharge, -storages.max_discharge_kw, np.minimum(power_kw, 0))
     high = np.where(may_charge, storages.max_charge_kw, np.maximum(power_kw, 0))
     buys = (power_kw > _NO_POWER_KW) & (draw_kw > _NO_POWER_KW)

@@ -12,7 +12,8 @@ from skerry_domain.portfolio import draw_limits_kw
 from skerry_domain.slots import SLOT, SLOT_HOURS, slot_starts, slots_between
 from skerry_runtime import events
 from skerry_runtime.fleet_state import Snapshot
-from skerry_runtime.outlook import Outlook
+from skerry_runtime.outlook import Outlook, forecast_kw
+from skerry_scheduler.light_reserves import with_reserves
 from skerry_scheduler.solver import Position, Problem, SectionLimit, Sites, Storages
 
 
@@ -20,6 +21,7 @@ from skerry_scheduler.solver import Position, Problem, SectionLimit, Sites, Stor
 class Inputs:
     fleet: Fleet
     now: datetime
+    forecast: events.Forecast
     outlook: Outlook
     lights: Sequence[events.Light]
     positions: Sequence[events.Position]
@@ -87,26 +89,48 @@ def problem_of(inputs: Inputs, sites: Sites, storages: Storages, place: Ints) ->
         buy_price_per_mwh=inputs.outlook.buy_price_per_mwh,
         sell_price_per_mwh=inputs.outlook.sell_price_per_mwh,
         sites=sites,
-        storages=storages,
+        storages=_ready_for_lights(inputs, storages, place),
         sections=_section_limits(inputs, place),
         objective="self_consumption" if objective == "self_consumption" else "cost",
         position=_position(inputs) if objective == "position" else None,
     )
 
 
+def _ready_for_lights(inputs: Inputs, storages: Storages, place: Ints) -> Storages:
+    if not inputs.lights:
+        return storages
+    outlook = inputs.outlook
+    high, low = (
+        forecast_kw(inputs.forecast, inputs.fleet, inputs.now, level) for level in (0.9, 0.1)
+    )
+    draws_kw = np.array([high[0] - high[1], low[0] - low[1]])[:, :, : outlook.slots]
+    errors_kw = np.abs(draws_kw - (outlook.load_kw - outlook.pv_kw))
+    for light in inputs.lights:
+        sites = inputs.fleet.sites_in(light.section, light.site)
+        storages = with_reserves(storages, light, sites, place[sites], outlook, errors_kw)
+    return storages
+
+
 def _section_limits(inputs: Inputs, place: Ints) -> tuple[SectionLimit, ...]:
-    start, slots, limits = inputs.outlook.start, inputs.outlook.slots, []
-    requests = [request for light in inputs.lights for request in light.requests()]
-    for section in inputs.fleet.portfolio.sections:
-        low, high = (np.full(slots, limit) for limit in draw_limits_kw(section))
-        for request in requests:
-            slot = slots_between(start, request.start)
-            if request.section == section.id and 0 <= slot < slots:
-                # A light outranks the section's standing limit, even one on its other side.
-                low[slot], high[slot] = np.clip([low[slot], high[slot]], *request.bounds_kw)
-        sites = place[inputs.fleet.sites_in(section.id)]
-        if np.isfinite([low, high]).any() and (sites >= 0).any():
-            limits.append(SectionLimit(section.id, np.unique(sites[sites >= 0]), low, high))
+    fleet, start, slots = inputs.fleet, inputs.outlook.start, inputs.outlook.slots
+    bounds_kw: dict[tuple[str, str | None], Floats] = {
+        (section.id, None): np.repeat(np.array([draw_limits_kw(section)]).T, slots, axis=1)
+        for section in fleet.portfolio.sections
+    }
+    for light in inputs.lights:
+        # A plan for pools does not see single sites. vess keeps their lights.
+        if light.site is None or fleet.portfolio.planning.level == "site":
+            free = np.repeat([[-np.inf], [np.inf]], slots, axis=1)
+            own = bounds_kw.setdefault((light.section, light.site), free)
+            for request in light.requests():
+                if 0 <= (slot := slots_between(start, request.start)) < slots:
+                    # A light outranks the section's standing limit, even one on its other side.
+                    own[:, slot] = np.clip(own[:, slot], *request.bounds_kw)
+    limits = []
+    for (section, site), (low, high) in bounds_kw.items():
+        rows = place[fleet.sites_in(section, site)]
+        if np.isfinite([low, high]).any() and (rows >= 0).any():
+            limits.append(SectionLimit(site or section, np.unique(rows[rows >= 0]), low, high))
     return tuple(limits)
 
 

@@ -108,7 +108,7 @@ class Planner:
             log.warning("no forecast or price to plan with", extra={"community": community})
             return
         positions = [one for one in self._store.all(Position) if one.community == community]
-        inputs = Inputs(fleet, now, outlook, grid.lights if grid else [], positions)
+        inputs = Inputs(fleet, now, forecast, outlook, grid.lights if grid else [], positions)
         if planning.level == "site":
             posed = pose_sites(inputs, measured)
         elif (offer := self._store.get(Flexibility, community)) and offer.start == outlook.start:
@@ -152,6 +152,9 @@ def _schedule(fleet: Fleet, now: datetime, posed: Posed, plan: Plan) -> Schedule
     def in_words(shortfall: Shortfall) -> str:
         if shortfall.kind in ("min_energy", "max_energy"):
             name = "/".join(storages[shortfall.index])
+            limits = posed.problem.storages
+            if np.ptp((limits.max_kwh - limits.min_kwh)[shortfall.index]) > 0:
+                name += ", with its reserve for a light"
         elif shortfall.kind == "section":
             name = posed.problem.sections[shortfall.index].name
         else:
@@ -163,7 +166,7 @@ def _schedule(fleet: Fleet, now: datetime, posed: Posed, plan: Plan) -> Schedule
     if (more := len(plan.shortfalls) - _MOST_SHORTFALLS) > 0:
         shortfalls.append(f"and {more} more")
     low_kw, high_kw = power_bands_kw(posed.problem, plan)
-    value = plan.energy_value_per_mwh
+    value, places = plan.energy_value_per_mwh, posed.problem.sites
     return plan_kind(fleet)(
         community=fleet.community,
         issued_at=now,
@@ -176,6 +179,7 @@ def _schedule(fleet: Fleet, now: datetime, posed: Posed, plan: Plan) -> Schedule
         sites=sites,
         draw_kw=plan.draw_kw,
         curtailed_kw=plan.curtailed_kw,
+        curtailable_kw=(places.pv_kw - plan.curtailed_kw) * places.curtailable[:, None],
         storage_sites=[site for site, _ in storages],
         storage_assets=[asset for _, asset in storages],
         power_kw=plan.power_kw,

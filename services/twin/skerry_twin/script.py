@@ -6,7 +6,7 @@ the same calls.
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 
 import numpy as np
 
@@ -14,12 +14,17 @@ from skerry_domain.arrays import Floats, runs, window
 from skerry_domain.lights import Colour
 from skerry_domain.portfolio import Portfolio
 from skerry_domain.readings import ESTIMATED, LOAD_METER, MEASURED
-from skerry_domain.slots import DAY, SLOT, day_bounds, slots_between
+from skerry_domain.slots import DAY, SLOT, SLOTS_PER_HOUR, day_bounds, slots_between
 from skerry_runtime.service import Peers
-from skerry_runtime.stubs.bsp.v1.bsp_pb2 import SetLightRequest, SetLightResponse
+from skerry_runtime.stubs.bsp.v1.bsp_pb2 import (
+    GetHeadroomRequest,
+    GetHeadroomResponse,
+    SetLightRequest,
+    SetLightResponse,
+)
 from skerry_runtime.stubs.ingest.v1 import ingest_pb2
 from skerry_runtime.stubs.market_gateway.v1 import market_gateway_pb2
-from skerry_runtime.wire import meter_series, timestamp
+from skerry_runtime.wire import meter_series, moment_of, timestamp
 from skerry_twin.homes import RecordedHomes
 
 _BATCH = 20_000
@@ -79,7 +84,9 @@ class Order:
     colour: Colour
     start: datetime
     end: datetime
-    amount_kw: float
+    amount_kw: float | None
+    # It is put off by up to this many hours while the plan already feeds in more than that much.
+    may_wait: tuple[int, float] | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,17 +131,30 @@ class Script:
         """True if any was due."""
         due = [(n, order) for n, order in enumerate(self.orders, 1) if order.sent_at == now]
         for number, order in due:
+            delay = self._delay(dso, order)
             request = SetLightRequest(
                 community=self.portfolio.community,
                 section=order.section,
                 light_id=f"light-{number}",
                 colour=f"COLOUR_{order.colour.upper()}",
-                start=timestamp(order.start),
-                end=timestamp(order.end),
+                start=timestamp(order.start + delay),
+                end=timestamp(order.end + delay),
                 amount_kw=order.amount_kw,
             )
             dso.call(request, SetLightResponse)
         return bool(due)
+
+    def _delay(self, dso: Peers, order: Order) -> timedelta:
+        if order.may_wait is None:
+            return timedelta(0)
+        hours, most_fed_kw = order.may_wait
+        asked = GetHeadroomRequest(community=self.portfolio.community, section=order.section)
+        slots = dso.call(asked, GetHeadroomResponse).slots
+        busy = [moment_of(slot.start) for slot in slots if slot.planned_kw < -most_fed_kw]
+        delays = [SLOT * step for step in range(hours * SLOTS_PER_HOUR + 1)]
+        return min(
+            delays, key=lambda by: sum(order.start + by <= start < order.end + by for start in busy)
+        )
 
 
 def put_portfolio(operator: Peers, portfolio: Portfolio) -> int:

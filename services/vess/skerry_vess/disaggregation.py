@@ -50,6 +50,7 @@ def disaggregate(allocation: Allocation, pools: Pools) -> Schedule:
         "sites": [fleet.site_ids[index] for index in sites],
         "draw_kw": draw_kw[sites],
         "curtailed_kw": curtailed_kw[sites],
+        "curtailable_kw": (usable_kw - curtailed_kw)[sites],
         "storage_sites": [fleet.storage_keys[index][0] for index in storages],
         "storage_assets": [fleet.storage_keys[index][1] for index in storages],
         "energy_kwh": energy_kwh[storages],

@@ -76,10 +76,7 @@ class Dispatching:
     def _requests(self, fleet: Fleet, start: datetime) -> list[FlexibilityRequest]:
         received = self._store.get(FlexibilityRequests, fleet.community)
         return [
-            request
-            for request in (received.requests if received else ())
-            if request.start == start
-            and (request.section is None or fleet.has_section(request.section))
+            request for request in (received.requests if received else ()) if request.start == start
         ] + [
             FlexibilityRequest(
                 "section_limit",

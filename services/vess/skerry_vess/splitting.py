@@ -57,10 +57,12 @@ class Split:
 
     def meet(self, requests: Sequence[FlexibilityRequest]) -> None:
         def order(request: FlexibilityRequest) -> tuple[int, int]:
-            return REASONS.index(request.reason), len(self._fleet.sites_in(request.section))
+            return REASONS.index(request.reason), len(
+                self._fleet.sites_in(request.section, request.site)
+            )
 
         for request in sorted(requests, key=order):
-            if len(sites := self._fleet.sites_in(request.section)):
+            if len(sites := self._fleet.sites_in(request.section, request.site)):
                 self._meet(request, sites)
 
     def _meet(self, request: FlexibilityRequest, sites: Ints) -> None:

@@ -40,10 +40,25 @@ class BspServiceStub:
                 request_serializer=skerry_dot_bsp_dot_v1_dot_bsp__pb2.SetLightRequest.SerializeToString,
                 response_deserializer=skerry_dot_bsp_dot_v1_dot_bsp__pb2.SetLightResponse.FromString,
                 _registered_method=True)
+        self.CancelLight = channel.unary_unary(
+                '/skerry.bsp.v1.BspService/CancelLight',
+                request_serializer=skerry_dot_bsp_dot_v1_dot_bsp__pb2.CancelLightRequest.SerializeToString,
+                response_deserializer=skerry_dot_bsp_dot_v1_dot_bsp__pb2.CancelLightResponse.FromString,
+                _registered_method=True)
         self.ListLights = channel.unary_unary(
                 '/skerry.bsp.v1.BspService/ListLights',
                 request_serializer=skerry_dot_bsp_dot_v1_dot_bsp__pb2.ListLightsRequest.SerializeToString,
                 response_deserializer=skerry_dot_bsp_dot_v1_dot_bsp__pb2.ListLightsResponse.FromString,
+                _registered_method=True)
+        self.WatchLights = channel.unary_stream(
+                '/skerry.bsp.v1.BspService/WatchLights',
+                request_serializer=skerry_dot_bsp_dot_v1_dot_bsp__pb2.WatchLightsRequest.SerializeToString,
+                response_deserializer=skerry_dot_bsp_dot_v1_dot_bsp__pb2.WatchLightsResponse.FromString,
+                _registered_method=True)
+        self.GetHeadroom = channel.unary_unary(
+                '/skerry.bsp.v1.BspService/GetHeadroom',
+                request_serializer=skerry_dot_bsp_dot_v1_dot_bsp__pb2.GetHeadroomRequest.SerializeToString,
+                response_deserializer=skerry_dot_bsp_dot_v1_dot_bsp__pb2.GetHeadroomResponse.FromString,
                 _registered_method=True)
 
 
@@ -52,8 +67,15 @@ class BspServiceServicer:
     """
 
     def SetLight(self, request, context):
-        """Orders a change from the baseline: the plan in force when the light arrives. Safe to repeat.
-        Another light with the same id, or one that overlaps on the section, is ALREADY_EXISTS.
+        """Sets or revises a light. Its baseline is the plan in force when it arrives. Safe to repeat.
+        Other values without a higher revision, or an overlap in the same place, are ALREADY_EXISTS.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CancelLight(self, request, context):
+        """Ends a light from the running quarter-hour. Safe to repeat.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -61,6 +83,20 @@ class BspServiceServicer:
 
     def ListLights(self, request, context):
         """Returns the lights that touch a span, with what the meters show was delivered.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def WatchLights(self, request, context):
+        """Sends the lights of the last and the next hour at once, and again whenever anything changes.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetHeadroom(self, request, context):
+        """Returns how far a section could depart from its plan in each quarter-hour.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -74,10 +110,25 @@ def add_BspServiceServicer_to_server(servicer, server):
                     request_deserializer=skerry_dot_bsp_dot_v1_dot_bsp__pb2.SetLightRequest.FromString,
                     response_serializer=skerry_dot_bsp_dot_v1_dot_bsp__pb2.SetLightResponse.SerializeToString,
             ),
+            'CancelLight': grpc.unary_unary_rpc_method_handler(
+                    servicer.CancelLight,
+                    request_deserializer=skerry_dot_bsp_dot_v1_dot_bsp__pb2.CancelLightRequest.FromString,
+                    response_serializer=skerry_dot_bsp_dot_v1_dot_bsp__pb2.CancelLightResponse.SerializeToString,
+            ),
             'ListLights': grpc.unary_unary_rpc_method_handler(
                     servicer.ListLights,
                     request_deserializer=skerry_dot_bsp_dot_v1_dot_bsp__pb2.ListLightsRequest.FromString,
                     response_serializer=skerry_dot_bsp_dot_v1_dot_bsp__pb2.ListLightsResponse.SerializeToString,
+            ),
+            'WatchLights': grpc.unary_stream_rpc_method_handler(
+                    servicer.WatchLights,
+                    request_deserializer=skerry_dot_bsp_dot_v1_dot_bsp__pb2.WatchLightsRequest.FromString,
+                    response_serializer=skerry_dot_bsp_dot_v1_dot_bsp__pb2.WatchLightsResponse.SerializeToString,
+            ),
+            'GetHeadroom': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetHeadroom,
+                    request_deserializer=skerry_dot_bsp_dot_v1_dot_bsp__pb2.GetHeadroomRequest.FromString,
+                    response_serializer=skerry_dot_bsp_dot_v1_dot_bsp__pb2.GetHeadroomResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -119,6 +170,33 @@ class BspService:
             _registered_method=True)
 
     @staticmethod
+    def CancelLight(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/skerry.bsp.v1.BspService/CancelLight',
+            skerry_dot_bsp_dot_v1_dot_bsp__pb2.CancelLightRequest.SerializeToString,
+            skerry_dot_bsp_dot_v1_dot_bsp__pb2.CancelLightResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
     def ListLights(request,
             target,
             options=(),
@@ -135,6 +213,60 @@ class BspService:
             '/skerry.bsp.v1.BspService/ListLights',
             skerry_dot_bsp_dot_v1_dot_bsp__pb2.ListLightsRequest.SerializeToString,
             skerry_dot_bsp_dot_v1_dot_bsp__pb2.ListLightsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def WatchLights(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(
+            request,
+            target,
+            '/skerry.bsp.v1.BspService/WatchLights',
+            skerry_dot_bsp_dot_v1_dot_bsp__pb2.WatchLightsRequest.SerializeToString,
+            skerry_dot_bsp_dot_v1_dot_bsp__pb2.WatchLightsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetHeadroom(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/skerry.bsp.v1.BspService/GetHeadroom',
+            skerry_dot_bsp_dot_v1_dot_bsp__pb2.GetHeadroomRequest.SerializeToString,
+            skerry_dot_bsp_dot_v1_dot_bsp__pb2.GetHeadroomResponse.FromString,
             options,
             channel_credentials,
             insecure,
