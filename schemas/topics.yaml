@@ -17,6 +17,12 @@ skerry.segments.v1:
   retention: 30 days
   owner: ingest
   readers: []
+skerry.weather.v1:
+  schema: weather.v1.avsc
+  key: community
+  retention: 7 days
+  owner: forecast
+  readers: [forecast]
 skerry.forecasts.v1:
   schema: forecasts.v1.avsc
   key: community
@@ -28,7 +34,7 @@ skerry.prices.v1:
   key: community
   retention: 30 days
   owner: market-gateway
-  readers: [scheduler, settlement, vess]
+  readers: [forecast, scheduler, settlement, vess]
 skerry.schedules.v1:
   schema: schedules.v1.avsc
   key: community

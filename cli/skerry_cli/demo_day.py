@@ -40,7 +40,9 @@ def with_evening_light(script: Script) -> Script:
 @contextmanager
 def stepped_plant(script: Script, first_port: int | None, steps: Steps) -> Iterator[Plant]:
     """Its data is thrown away, but for the logs of a run that fails."""
-    settings = Settings.load(cycle_seconds=SLOT.seconds, stepped_clock_start=script.start)
+    settings = Settings.load(
+        cycle_seconds=SLOT.seconds, stepped_clock_start=script.start, forecast_effort="light"
+    )
     folder = Path(tempfile.mkdtemp(prefix="skerry-demo-"))
     own: dict[str, object] = {"data_dir": folder}
     if settings.model_fields_set & {"kafka_bootstrap", "database_url"}:

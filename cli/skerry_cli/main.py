@@ -10,6 +10,7 @@ import typer
 from skerry_cli.commands import light
 from skerry_cli.commands.data import export, findings, import_, segments
 from skerry_cli.commands.demo import demo
+from skerry_cli.commands.forecast import forecast
 from skerry_cli.commands.plant import init, token, up
 from skerry_cli.commands.read import read
 from skerry_cli.commands.schedule import schedule
@@ -31,6 +32,7 @@ for command in (demo, init, up, token, serve, edge, simulate, read, schedule):
 for command in (import_, export, findings, segments):
     app.command(command.__name__.rstrip("_"))(command)
 app.add_typer(light.app, name="light")
+app.add_typer(forecast, name="forecast")
 
 
 def _repeat_lost_interrupt(lost: "sys.UnraisableHookArgs") -> None:

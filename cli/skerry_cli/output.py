@@ -26,3 +26,9 @@ def as_plain(message: Any) -> dict[str, Any]:
     return MessageToDict(
         message, always_print_fields_with_no_presence=True, preserving_proto_field_name=True
     )
+
+
+def printable(line: str) -> str:
+    """Spells out control characters from the file, and letters that this terminal lacks."""
+    line = "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in line)
+    return line.encode(results.encoding, "backslashreplace").decode(results.encoding)

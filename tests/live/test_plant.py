@@ -52,6 +52,7 @@ def run(kafka_bootstrap, postgres_url, tmp_path_factory):
         database_url=postgres_url,
         topic_partitions=3,
         cycle_seconds=900,
+        forecast_effort="light",
         stepped_clock_start=start,
         data_dir=tmp_path_factory.mktemp("plant"),
     )

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from skerry_cli.output import JsonFlag, print_json, results
+from skerry_cli.output import JsonFlag, print_json, printable, results
 from skerry_cli.readers.hints import Hints, with_hints
 
 _MOST_SERIES_SHOWN = 40
@@ -27,7 +27,7 @@ def read(
         print_json(summary)
         return
     for line in _lines(summary):
-        results.print(_printable(line))
+        results.print(printable(line))
 
 
 def _lines(summary: dict[str, Any]) -> list[str]:
@@ -59,9 +59,3 @@ def _describe(series: dict[str, Any]) -> list[str]:
         spread = f"mean {series['mean']:,.6g}, from {series['min']:,.6g} to {series['max']:,.6g}"
         lines.append(f"  {total}{spread} {series['unit'] or ''}".rstrip())
     return lines
-
-
-def _printable(line: str) -> str:
-    """Spells out control characters from the file, and letters that this terminal lacks."""
-    line = "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in line)
-    return line.encode(results.encoding, "backslashreplace").decode(results.encoding)

@@ -10,7 +10,7 @@ import numpy as np
 from skerry_cli.readers.files import read_file
 from skerry_cli.readers.hints import Hints
 from skerry_cli.readers.quarter_hours import Grid
-from skerry_cli.readers.series import Kind, Series, list_labels, moment
+from skerry_cli.readers.series import Contents, Kind, Series, list_labels, moment
 from skerry_domain.arrays import Floats
 from skerry_domain.errors import BadInputError
 
@@ -28,7 +28,10 @@ class Homes:
 
 def read_homes(path: Path, hints: Hints | None = None) -> Homes:
     hints = hints or Hints()
-    contents = read_file(path, hints)
+    return homes_in(read_file(path, hints), path, hints)
+
+
+def homes_in(contents: Contents, path: Path, hints: Hints) -> Homes:
     energy = [one for one in contents.series if one.kind.is_energy]
     if not energy:
         raise BadInputError(

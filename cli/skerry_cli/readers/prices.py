@@ -8,7 +8,7 @@ from skerry_cli.readers import words
 from skerry_cli.readers.files import read_file
 from skerry_cli.readers.hints import Hints
 from skerry_cli.readers.quarter_hours import Grid
-from skerry_cli.readers.series import Kind, Series, list_labels, moment
+from skerry_cli.readers.series import Contents, Kind, Series, list_labels, moment
 from skerry_domain.arrays import Floats
 from skerry_domain.errors import BadInputError
 
@@ -24,7 +24,10 @@ class Prices:
 
 def read_prices(path: Path, hints: Hints | None = None) -> Prices:
     hints = hints or Hints()
-    contents = read_file(path, hints)
+    return prices_in(read_file(path, hints), path, hints)
+
+
+def prices_in(contents: Contents, path: Path, hints: Hints) -> Prices:
     prices = [one for one in contents.series if one.kind is Kind.PRICE]
     if not prices:
         raise BadInputError(

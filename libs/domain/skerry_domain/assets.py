@@ -34,6 +34,13 @@ class Pv(Model):
     modbus: ModbusAddress | None = None
 
 
+class Wind(Pv):
+    """Everything but the forecast treats a turbine as it does PV."""
+
+    kind: Literal["wind"]  # type: ignore[assignment]
+    id: Name = "wind"
+
+
 class Battery(Model):
     kind: Literal["battery"]
     id: Name = "battery"
@@ -79,4 +86,4 @@ class WaterHeater(Model):
 
 
 Storage = Battery | WaterHeater
-Asset = Annotated[Pv | Battery | WaterHeater, Field(discriminator="kind")]
+Asset = Annotated[Pv | Wind | Battery | WaterHeater, Field(discriminator="kind")]

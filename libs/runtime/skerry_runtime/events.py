@@ -3,7 +3,7 @@
 Power is positive when drawn from the grid, and an interval is named by its start.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, datetime
 from decimal import Decimal
 from functools import cached_property
@@ -125,6 +125,41 @@ class Segments(Event):
     changes: list[BehaviourChange]
 
 
+class WeatherHour(NamedTuple):
+    """One hour of one weather forecast. A value that it does not give is NaN."""
+
+    start: datetime
+    site: Annotated[str, "Empty for every site that has no weather of its own."]
+    available_at: Annotated[datetime, "No forecast issued before this uses the row."]
+    temperature_c: float
+    irradiance_w_per_m2: Annotated[float, "Global, on level ground."]
+    cloud_cover_percent: float
+    humidity_percent: float
+    precipitation_mm: float
+    wind_speed_10m_m_per_s: float
+    wind_speed_100m_m_per_s: float
+    wind_direction_degrees: Annotated[float, "Where it blows from, clockwise from north."]
+
+
+@topic("weather.v1", owner="forecast", readers="forecast", retention_days=7)
+@dataclass(frozen=True, eq=False)
+class WeatherForecast(Event):
+    """Each row replaces any with the same start, site and time of availability."""
+
+    hours: list[WeatherHour]
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """Quantiles of one series, with a value per step: kW, or a price per MWh."""
+
+    name: str
+    quantity: Annotated[str, "'load', 'pv', 'wind' or 'price'."]
+    p10: Series
+    p50: Series
+    p90: Series
+
+
 @topic("forecasts.v1", owner="forecast", readers="scheduler vess", retention_days=7)
 @dataclass(frozen=True, eq=False)
 class Forecast(Event):
@@ -134,13 +169,26 @@ class Forecast(Event):
     start: datetime
     step_minutes: int
     method: str
-    sites: Annotated[list[str], "Sites without any history are left out."]
+    sites: list[str]
     load_p10_kw: Matrix
     load_p50_kw: Matrix
     load_p90_kw: Matrix
     pv_p10_kw: Matrix
     pv_p50_kw: Matrix
     pv_p90_kw: Matrix
+    wind: Annotated[list[Curve], "By site."] = field(default_factory=list)
+    pools: Annotated[list[Curve], "By section; the community's name is empty."] = field(
+        default_factory=list
+    )
+    prices: Annotated[list[Curve], "'buy' and 'sell'. A published price has no band."] = field(
+        default_factory=list
+    )
+    new_sites: Annotated[list[str], "Those with no recent load, forecast from the others."] = field(
+        default_factory=list
+    )
+    notes: Annotated[list[str], "Each fallback that was used, in words."] = field(
+        default_factory=list
+    )
 
 
 class Price(NamedTuple):
@@ -152,7 +200,12 @@ class Price(NamedTuple):
     currency: str
 
 
-@topic("prices.v1", owner="market-gateway", readers="scheduler settlement vess", retention_days=30)
+@topic(
+    "prices.v1",
+    owner="market-gateway",
+    readers="forecast scheduler settlement vess",
+    retention_days=30,
+)
 @dataclass(frozen=True, eq=False)
 class Prices(Event):
     """New and corrected prices. Each replaces any with the same start."""

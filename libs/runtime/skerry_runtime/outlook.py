@@ -5,7 +5,7 @@ from datetime import datetime
 
 import numpy as np
 
-from skerry_domain.arrays import Floats
+from skerry_domain.arrays import Floats, window
 from skerry_domain.fleet import Fleet, align
 from skerry_domain.slots import DAY, HOUR, SLOT, floor_time, slots_between
 from skerry_runtime.events import Forecast, Price
@@ -16,25 +16,37 @@ _SLOTS_PER_DAY = DAY // SLOT
 
 
 def forecast_kw(forecast: Forecast, fleet: Fleet, now: datetime, quantile: float) -> Floats:
-    """[load and PV, sites, slots]. A high quantile expects a high draw: much load and little PV."""
+    """[load and PV, sites, slots]. A high quantile expects a high draw: much load and little PV.
+
+    Wind is controlled as PV is, so it counts as PV here.
+    """
 
     def at(level: float, p10: Floats, p50: Floats, p90: Floats) -> Floats:
         steps = p50 + abs(level - 0.5) / 0.4 * ((p90 if level > 0.5 else p10) - p50)
         slots = np.repeat(steps, forecast.step_minutes * 60 // SLOT.seconds, axis=1)
         return align(slots[:, slots_between(forecast.start, now) :], forecast.sites, fleet.site_ids)
 
+    generation_kw = np.array([forecast.pv_p10_kw, forecast.pv_p50_kw, forecast.pv_p90_kw])
+    for wind in forecast.wind:
+        generation_kw[:, forecast.sites.index(wind.name)] += [wind.p10, wind.p50, wind.p90]
     return np.array(
         [
             at(quantile, forecast.load_p10_kw, forecast.load_p50_kw, forecast.load_p90_kw),
-            at(1 - quantile, forecast.pv_p10_kw, forecast.pv_p50_kw, forecast.pv_p90_kw),
+            at(1 - quantile, *generation_kw),
         ]
     )
 
 
-def _expected_prices(prices: Sequence[Price], start: datetime, slots: int) -> Floats:
-    """A price that is not yet published is taken from 24 hours before, or stays NaN."""
+def _expected_prices(
+    prices: Sequence[Price], forecast: Forecast, start: datetime, slots: int
+) -> Floats:
+    """A price that is not yet published is the forecast's, or that of 24 hours before, or NaN."""
     known = np.full((2, _SLOTS_PER_DAY + slots), np.nan)
     first = start - DAY
+    if forecast.prices:
+        steps = [curve.p50 for curve in forecast.prices]
+        medians = np.repeat(steps, forecast.step_minutes * 60 // SLOT.seconds, axis=1)
+        known[:, _SLOTS_PER_DAY:] = window(medians, slots_between(forecast.start, start), slots)
     columns = [(price.start - first) // SLOT for price in prices]
     known[:, columns] = np.array([price[1:3] for price in prices]).reshape(-1, 2).T
     for day in range(_SLOTS_PER_DAY, known.shape[1], _SLOTS_PER_DAY):
@@ -51,7 +63,7 @@ class Outlook:
         planning, self.start = fleet.portfolio.planning, floor_time(now)
         end = self.start + HOUR * planning.horizon_hours
         known = store.select(PRICES, fleet.community, self.start - DAY, end)
-        prices = _expected_prices(known, self.start, slots_between(self.start, end))
+        prices = _expected_prices(known, forecast, self.start, slots_between(self.start, end))
         power_kw = forecast_kw(forecast, fleet, now, planning.forecast_quantile)
         priced = int(np.argmax(np.append(np.isnan(prices[0]), True)))
         self.slots = min(power_kw.shape[2], priced) if forecast.start <= self.start else 0

@@ -4,7 +4,14 @@ from datetime import timedelta
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AwareDatetime, Field, SecretStr, ValidationError, field_validator
+from pydantic import (
+    AwareDatetime,
+    BeforeValidator,
+    Field,
+    SecretStr,
+    ValidationError,
+    field_validator,
+)
 from pydantic_settings import BaseSettings, SettingsConfigDict, SettingsError
 
 from skerry_domain.errors import BadInputError
@@ -65,6 +72,11 @@ class Settings(EnvironmentSettings):
 
     cycle_seconds: Annotated[int, Field(ge=5)] = 10
     publish_flexibility: bool = True
+    forecast_effort: Literal["full", "light"] = "full"
+    forecast_step_minutes: Annotated[Literal[15, 30, 60], BeforeValidator(int)] = 60
+    forecast_retrain_days: Annotated[int, Field(ge=1, le=365)] = 14
+    forecast_holidays: dict[str, str] = Field(default_factory=dict)
+    open_meteo_url: SecretStr | None = None
     stepped_clock_start: AwareDatetime | None = None
     log_level: Literal["DEBUG", "INFO", "WARNING", "ERROR"] = "INFO"
     data_dir: Path = Path(".skerry")

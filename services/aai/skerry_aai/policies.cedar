@@ -10,6 +10,8 @@ permit (
   action in [
     Action::"skerry.bsp.v1.BspService/ListLights",
     Action::"skerry.forecast.v1.ForecastService/GetForecast",
+    Action::"skerry.forecast.v1.ForecastService/GetScores",
+    Action::"skerry.forecast.v1.ForecastService/ListModels",
     Action::"skerry.ingest.v1.IngestService/GetPortfolio",
     Action::"skerry.ingest.v1.IngestService/ListFindings",
     Action::"skerry.market_gateway.v1.MarketGatewayService/GetPosition",

@@ -1,1 +1,1 @@
-"""Quantile forecasts of load and PV."""
+"""Quantile forecasts of load, PV, wind and price."""

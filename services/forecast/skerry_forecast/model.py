@@ -1,29 +1,27 @@
-"""LightGBM quantile models: one set for load and one for PV, shared by a community's sites."""
+"""One model for all series of a quantity.
 
-from datetime import datetime, tzinfo
+A linear model of least absolute error weighs simple estimates against each other, which takes
+little data. LightGBM then learns each quantile from those estimates and from the conditions.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import lightgbm
 import numpy as np
 
-from skerry_domain.arrays import Floats, window
-from skerry_domain.slots import HOUR
-from skerry_forecast.features import LOOKBACK_HOURS, Description, Quantity, describe
+from skerry_domain.arrays import Floats
+from skerry_forecast.effort import Hyperparameters
+from skerry_forecast.examples import Rows
+from skerry_forecast.features.view import Description
+from skerry_forecast.panel import QUANTILES
 
-QUANTILES = (0.1, 0.5, 0.9)
-
-_MIN_HISTORY_HOURS = 48
-_MIN_ROWS = 1000
-_MAX_ROWS = 16_000
-_MAX_SITES = 100
-_MAX_ISSUES = 120
-_TREES = 30
+FEWEST_ROWS = 300
+_REWEIGHTINGS = 6
 # One thread, so that results do not depend on the machine and cores stay free for control.
-_PARAMETERS = {
+_LIGHTGBM = {
     "objective": "quantile",
-    "learning_rate": 0.2,
-    "num_leaves": 12,
-    "min_data_in_leaf": 60,
     "max_bin": 63,
     "num_threads": 1,
     "deterministic": True,
@@ -32,55 +30,83 @@ _PARAMETERS = {
 }
 
 
+@dataclass(frozen=True, eq=False)
 class QuantileModel:
-    def __init__(self, boosters: list[lightgbm.Booster]) -> None:
-        self._boosters = boosters
+    """In the form in which it is stored."""
+
+    features: list[str]
+    coefficients: list[float]  # one for each estimate, and then the intercept
+    trees: list[str]  # LightGBM's text for each quantile
+    hyperparameters_json: str
 
     @classmethod
-    def train(
-        cls, quantity: Quantity, history_kw: Floats, end: datetime, zone: tzinfo, leads: int
-    ) -> Self | None:
-        """Learn from forecasts that could have been issued in the past. None if too few."""
-        random = np.random.default_rng(0)
-        hours = history_kw.shape[1]
-        known = np.flatnonzero(~np.isnan(history_kw).all(axis=0))
-        issues = random.permutation(known[_MIN_HISTORY_HOURS:])[:_MAX_ISSUES]
-        features, targets, weights = [], [], []
-        for issue in issues.tolist():
-            sites = history_kw[random.permutation(len(history_kw))[:_MAX_SITES]]
-            past = window(sites, issue - LOOKBACK_HOURS, LOOKBACK_HOURS)
-            seen = describe(quantity, past, (end - HOUR * (hours - issue)).astimezone(zone), leads)
-            outcome = window(sites, issue, leads)
-            usable = (
-                ~np.isnan(outcome) & (seen.base_kw > 0) & ~np.isnan(past).all(axis=1, keepdims=True)
-            )
-            usable &= random.random(usable.shape) * usable.sum() < _MAX_ROWS / len(issues)
-            features.append(seen.features[usable])
-            targets.append(outcome[usable] / seen.base_kw[usable])
-            weights.append(seen.base_kw[usable])
-        if sum(map(len, targets)) < _MIN_ROWS:
-            return None
-        rows = lightgbm.Dataset(
-            np.concatenate(features),
-            np.concatenate(targets),
-            weight=np.concatenate(weights),
-            params=_PARAMETERS,
+    def train(cls, rows: Rows, shape: Hyperparameters) -> Self:
+        weights = rows.weights / rows.weights.mean()
+        coefficients = _least_absolute(rows.features[:, : rows.estimates], rows.targets, weights)
+        linear = _linear(rows.features, coefficients)
+        parameters = _LIGHTGBM | {
+            "learning_rate": shape.learning_rate,
+            "num_leaves": shape.leaves,
+            "min_data_in_leaf": min(shape.min_leaf_rows, len(linear) // 10),
+            "feature_fraction": shape.feature_share,
+        }
+        data = lightgbm.Dataset(
+            _with_linear(rows.features, linear),
+            rows.targets - shape.linear_start * linear,
+            weight=weights,
+            params=parameters,
         )
-        return cls([lightgbm.train(_PARAMETERS | {"alpha": q}, rows, _TREES) for q in QUANTILES])
+        trees = [
+            lightgbm.train(parameters | {"alpha": level}, data, shape.trees).model_to_string()
+            for level in QUANTILES
+        ]
+        return cls(rows.names, coefficients, trees, shape.model_dump_json())
 
-    def predict_kw(self, seen: Description) -> Floats:
-        """[quantiles, sites, leads]"""
-        active = seen.base_kw > 0
-        multiples = np.zeros((len(QUANTILES), *active.shape))
-        if active.any():
-            rows = seen.features[active]
-            multiples[:, active] = [
-                booster.predict(rows, num_threads=1) for booster in self._boosters
-            ]
-        # Separate models can cross.
-        return np.maximum(np.sort(multiples, axis=0), 0) * seen.base_kw
+    @cached_property
+    def hyperparameters(self) -> Hyperparameters:
+        return Hyperparameters.model_validate_json(self.hyperparameters_json)
+
+    @cached_property
+    def _boosters(self) -> list[lightgbm.Booster]:
+        return [lightgbm.Booster(model_str=text) for text in self.trees]
+
+    def predict(self, seen: Description) -> Floats:
+        """[quantiles, series, leads]"""
+        shares = np.zeros((len(QUANTILES), *seen.active.shape))
+        if seen.active.any():
+            features, shape = seen.matrix(self.features, seen.active), self.hyperparameters
+            linear = _linear(features, self.coefficients)
+            rows = _with_linear(features, linear)
+            boosted = np.array([booster.predict(rows, num_threads=1) for booster in self._boosters])
+            boosted += shape.linear_start * linear
+            boosted[1] += (1 - shape.tree_weight) * (linear - boosted[1])
+            # Separate models can cross.
+            shares[:, seen.active] = np.sort(boosted, axis=0)
+        return seen.bounded(seen.offset + shares * seen.scale)
 
 
 def from_recent_days(seen: Description) -> Floats:
-    """The usual value at each hour, with a band of half of it either way."""
-    return np.multiply.outer([0.5, 1, 1.5], np.maximum(seen.usual_kw, 0))
+    """The fallback: the usual value, in a band of half the scale either way."""
+    return seen.bounded(seen.usual + np.reshape([-0.5, 0, 0.5], (3, 1, 1)) * seen.scale)
+
+
+def _with_linear(features: Floats, linear: Floats) -> Floats:
+    return np.column_stack([features, linear.astype(features.dtype)])
+
+
+def _linear(features: Floats, coefficients: list[float]) -> Floats:
+    estimates = features[:, : len(coefficients) - 1]
+    return np.where(np.isnan(estimates), 0, estimates) @ coefficients[:-1] + coefficients[-1]
+
+
+def _least_absolute(estimates: Floats, targets: Floats, weights: Floats) -> list[float]:
+    """Iteratively reweighted least squares, with a ridge that is stronger on little data."""
+    design = np.column_stack([np.nan_to_num(estimates), np.ones(len(targets))])
+    ridge = np.diag([0.0005 + 20 / len(targets)] * estimates.shape[1] + [0])
+    current = weights
+    for _ in range(_REWEIGHTINGS):
+        weighted = design.T * (current / current.sum())
+        solution = np.linalg.solve(weighted @ design + ridge, weighted @ targets)
+        errors = np.abs(targets - design @ solution)
+        current = weights / np.maximum(errors, 0.1 * np.average(errors, weights=weights) + 1e-9)
+    return [float(value) for value in solution]

@@ -1,69 +1,126 @@
 """Wires forecast."""
 
-from skerry_domain.arrays import Floats
-from skerry_domain.errors import NotFoundError
+import numpy as np
+
+from skerry_domain.errors import BadInputError, NotFoundError
 from skerry_domain.fleet import Fleet
-from skerry_domain.slots import HOUR, floor_time
-from skerry_forecast.forecaster import Forecaster
+from skerry_domain.readings import FILLED, MEASURED
+from skerry_domain.slots import DAY, HOUR, floor_time
+from skerry_forecast import messages
+from skerry_forecast.almanac import holidays_of
+from skerry_forecast.community import CommunityForecaster
+from skerry_forecast.effort import LONGEST_HISTORY
+from skerry_forecast.shelf import Shelf
+from skerry_forecast.weather_desk import WEATHER, WeatherDesk, check
 from skerry_runtime.clock import Stage, Timer
-from skerry_runtime.events import Forecast, Readings
+from skerry_runtime.events import Forecast, MeterRun, Prices, Readings, WeatherForecast
 from skerry_runtime.service import Context, Service, Subscription
 from skerry_runtime.stubs.forecast.v1 import forecast_pb2 as pb
-from skerry_runtime.wire import from_series, stored_series, timestamp
+from skerry_runtime.stubs.ingest.v1.ingest_pb2 import QUALITY_FILLED, MeterSeries
+from skerry_runtime.tables import PRICES
+from skerry_runtime.wire import moment_of, stored_series
 
 
 def build(context: Context) -> Service:
-    # Histories and models are rebuilt from ingest after a restart or a change of portfolio.
-    forecasters: dict[str, Forecaster] = {}
+    store, desk = context.store, WeatherDesk(context)
+    for region in context.settings.forecast_holidays.values():
+        try:
+            holidays_of(region)
+        except BadInputError as error:
+            raise BadInputError(f"the setting SKERRY_FORECAST_HOLIDAYS: {error}") from None
+    # Histories are read from ingest again after a restart or a change of portfolio.
+    forecasters: dict[str, CommunityForecaster] = {}
 
-    def forecaster_for(fleet: Fleet) -> Forecaster:
+    def forecaster_for(fleet: Fleet) -> CommunityForecaster:
         known = forecasters.get(fleet.community)
         if known is None or known.fleet.portfolio is not fleet.portfolio:
             now = context.clock.now()
-            known = Forecaster(fleet, now)
+            known = CommunityForecaster(fleet, store, context.settings, now)
             for series in stored_series(context.peers, fleet, known.history.start, floor_time(now)):
-                known.history.add(list(from_series(series)))
+                known.history.add([_run(series)], now)
+            desk.restore(fleet, known.surroundings.weather, known.history.start, now)
             forecasters[fleet.community] = known
         return known
 
+    def shelf(community: str) -> Shelf:
+        return Shelf(store, context.settings, context.fleet(community).community)
+
     def on_readings(event: Readings) -> None:
-        if event.community in forecasters and event.readings:
-            forecasters[event.community].history.add(event.readings)
+        if known := forecasters.get(event.community):
+            known.history.add(event.runs, context.clock.now())
+
+    def on_prices(event: Prices) -> None:
+        changed = store.upsert(PRICES, event.community, event.prices)
+        if changed and (known := forecasters.get(event.community)):
+            known.on_new_prices()
+
+    def on_weather(event: WeatherForecast) -> None:
+        known = forecasters.get(event.community)
+        archive = known.surroundings.weather if known else None
+        desk.keep(event.hours, context.fleet(event.community), archive)
 
     def issue_hourly(fleet: Fleet) -> None:
         now = context.clock.now()
-        latest = context.store.get(Forecast, fleet.community)
+        latest = store.get(Forecast, fleet.community)
         if latest is not None and latest.start == floor_time(now, HOUR):
             return
-        if (forecast := forecaster_for(fleet).issue(now)) is not None:
-            context.store.put(fleet.community, forecast)
+        forecaster = forecaster_for(fleet)
+        notes = desk.fetch(fleet, forecaster.surroundings.weather, now)
+        if (forecast := forecaster.issue(now, notes)) is not None:
+            store.put(fleet.community, forecast)
             context.bus.publish(forecast)
 
+    def forget(fleet: Fleet) -> None:
+        before = context.clock.now() - LONGEST_HISTORY
+        store.erase(WEATHER, fleet.community, before)
+        store.erase(PRICES, fleet.community, before)
+        if known := forecasters.get(fleet.community):
+            known.surroundings.weather.forget_before(known.history.start)
+
     def get_forecast(request: pb.GetForecastRequest) -> pb.GetForecastResponse:
-        latest = context.store.get(Forecast, context.fleet(request.community).community)
+        latest = store.get(Forecast, context.fleet(request.community).community)
         if latest is None:
             raise NotFoundError(f"{request.community!r} has no readings to forecast from yet")
-        load = zip(latest.load_p10_kw, latest.load_p50_kw, latest.load_p90_kw, strict=True)
-        pv = zip(latest.pv_p10_kw, latest.pv_p50_kw, latest.pv_p90_kw, strict=True)
-        return pb.GetForecastResponse(
-            issued_at=timestamp(latest.issued_at),
-            start=timestamp(latest.start),
-            step_minutes=latest.step_minutes,
-            method=latest.method,
-            sites=[
-                pb.SiteForecast(site=site, load=_quantiles(*of_load), pv=_quantiles(*of_pv))
-                for site, of_load, of_pv in zip(latest.sites, load, pv, strict=True)
-            ],
-        )
+        return messages.forecast_response(latest)
 
-    # Each cycle and not each hour, so that a new community need not wait for its first forecast.
-    job = context.for_each_fleet(issue_hourly)
+    def submit_weather(request: pb.SubmitWeatherRequest) -> pb.SubmitWeatherResponse:
+        hours = messages.weather_hours(request, context.clock.now())
+        check(hours, context.fleet(request.community))
+        context.bus.publish(WeatherForecast(request.community, hours))
+        return pb.SubmitWeatherResponse()
+
+    def set_hyperparameters(request: pb.SetHyperparametersRequest) -> pb.SetHyperparametersResponse:
+        shelf(request.community).tune(request.quantity, request.hyperparameters_json)
+        return pb.SetHyperparametersResponse()
+
     return Service(
-        subscriptions=[context.follow_portfolios(), Subscription(Readings, on_readings)],
-        timers=[Timer("forecast", context.settings.cycle, Stage.DECIDE, job)],
-        rpcs={pb.GetForecastRequest: get_forecast},
+        subscriptions=[
+            context.follow_portfolios(),
+            Subscription(Readings, on_readings),
+            Subscription(Prices, on_prices),
+            Subscription(WeatherForecast, on_weather),
+        ],
+        timers=[
+            # Each cycle and not each hour, so that a new community need not wait for its first.
+            Timer(
+                "forecast",
+                context.settings.cycle,
+                Stage.DECIDE,
+                context.for_each_fleet(issue_hourly),
+            ),
+            Timer("forget", DAY, Stage.DECIDE, context.for_each_fleet(forget)),
+        ],
+        rpcs={
+            pb.GetForecastRequest: get_forecast,
+            pb.GetScoresRequest: lambda call: messages.scores_response(shelf(call.community)),
+            pb.ListModelsRequest: lambda call: messages.models_response(shelf(call.community)),
+            pb.SubmitWeatherRequest: submit_weather,
+            pb.SetHyperparametersRequest: set_hyperparameters,
+        },
     )
 
 
-def _quantiles(p10: Floats, p50: Floats, p90: Floats) -> pb.Quantiles:
-    return pb.Quantiles(p10_kw=p10.tolist(), p50_kw=p50.tolist(), p90_kw=p90.tolist())
+def _run(series: MeterSeries) -> MeterRun:
+    quality = FILLED if series.quality == QUALITY_FILLED else MEASURED
+    energies = np.array(series.import_kwh), np.array(series.export_kwh)
+    return MeterRun(moment_of(series.start), series.site, series.meter, quality, *energies)

@@ -32,7 +32,9 @@ class Replay:
         portfolio = script.portfolio
         self._fleet = fleet = Fleet(portfolio)
         self.system = InProcessSystem(
-            Settings.model_construct(cycle_seconds=SLOT.seconds, publish_flexibility=False),
+            Settings.model_construct(
+                cycle_seconds=SLOT.seconds, publish_flexibility=False, forecast_effort="light"
+            ),
             script.start,
         )
         self.world = World(portfolio, script.homes, self.system.clock)

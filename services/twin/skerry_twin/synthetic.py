@@ -32,7 +32,15 @@ class SyntheticHomes:
         )
         self._seeds = [zlib.crc32(site.id.encode()) for site in portfolio.sites]
         self._habits = np.array([np.random.default_rng(seed).random(6) for seed in self._seeds]).T
-        self._peak_kw = np.array([sum(pv.peak_kw for pv in site.pv) for site in portfolio.sites])
+        self._peak_kw, self._wind_peak_kw = np.array(
+            [
+                [
+                    sum(one.peak_kw for one in site.pv if one.kind == kind)
+                    for site in portfolio.sites
+                ]
+                for kind in ("pv", "wind")
+            ]
+        )
         self._day = lru_cache(3)(self._make_day)
 
     def power_kw(self, start: datetime, slots: int) -> tuple[Floats, Floats]:
@@ -43,7 +51,8 @@ class SyntheticHomes:
         return load_kw, pv_kw
 
     def _make_day(self, midnight: datetime) -> Floats:
-        return np.array([self._load_kw(midnight), self._pv_kw(midnight)])
+        wind_kw = np.outer(self._wind_peak_kw, _wind_share(midnight))
+        return np.array([self._load_kw(midnight), self._pv_kw(midnight) + wind_kw])
 
     def _load_kw(self, midnight: datetime) -> Floats:
         local = [start.astimezone(self._zone) for start in slot_starts(midnight, midnight + DAY)]
@@ -101,6 +110,14 @@ class SyntheticHomes:
         share = np.clip(clear * _PERFORMANCE_RATIO * _clearness(midnight), 0, 1)
         pv_kw: Floats = self._peak_kw[:, None] * share
         return pv_kw
+
+
+def _wind_share(midnight: datetime) -> Floats:
+    """A wind that changes over about a day, through a turbine that runs from 3 to 12 m/s."""
+    day = midnight.toordinal()
+    ends = [8 * np.random.default_rng([day + ahead, 2]).weibull(2) for ahead in range(2)]
+    speed = np.linspace(ends[0], ends[1], SLOTS_PER_DAY, endpoint=False)
+    return np.clip((speed**3 - 3**3) / (12**3 - 3**3), 0, 1)
 
 
 def _clearness(midnight: datetime) -> Floats:

@@ -25,7 +25,7 @@ _sym_db = _symbol_database.Default()
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n!skerry/forecast/v1/forecast.proto\x12\x12skerry.forecast.v1\x1a\x1fgoogle/protobuf/timestamp.proto\"\'\n\x12GetForecastRequest\x12\x11\n\tcommunity\x18\x01 \x01(\t\";\n\tQuantiles\x12\x0e\n\x06p10_kw\x18\x01 \x03(\x01\x12\x0e\n\x06p50_kw\x18\x02 \x03(\x01\x12\x0e\n\x06p90_kw\x18\x03 \x03(\x01\"t\n\x0cSiteForecast\x12\x0c\n\x04site\x18\x01 \x01(\t\x12+\n\x04load\x18\x02 \x01(\x0b\x32\x1d.skerry.forecast.v1.Quantiles\x12)\n\x02pv\x18\x03 \x01(\x0b\x32\x1d.skerry.forecast.v1.Quantiles\"\xc6\x01\n\x13GetForecastResponse\x12-\n\tissued_at\x18\x01 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12)\n\x05start\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x14\n\x0cstep_minutes\x18\x03 \x01(\x05\x12\x0e\n\x06method\x18\x04 \x01(\t\x12/\n\x05sites\x18\x05 \x03(\x0b\x32 .skerry.forecast.v1.SiteForecast2q\n\x0f\x46orecastService\x12^\n\x0bGetForecast\x12&.skerry.forecast.v1.GetForecastRequest\x1a\'.skerry.forecast.v1.GetForecastResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n!skerry/forecast/v1/forecast.proto\x12\x12skerry.forecast.v1\x1a\x1fgoogle/protobuf/timestamp.proto\"\'\n\x12GetForecastRequest\x12\x11\n\tcommunity\x18\x01 \x01(\t\";\n\tQuantiles\x12\x0e\n\x06p10_kw\x18\x01 \x03(\x01\x12\x0e\n\x06p50_kw\x18\x02 \x03(\x01\x12\x0e\n\x06p90_kw\x18\x03 \x03(\x01\"\xb1\x01\n\x0cSiteForecast\x12\x0c\n\x04site\x18\x01 \x01(\t\x12+\n\x04load\x18\x02 \x01(\x0b\x32\x1d.skerry.forecast.v1.Quantiles\x12)\n\x02pv\x18\x03 \x01(\x0b\x32\x1d.skerry.forecast.v1.Quantiles\x12+\n\x04wind\x18\x04 \x01(\x0b\x32\x1d.skerry.forecast.v1.Quantiles\x12\x0e\n\x06is_new\x18\x05 \x01(\x08\"\xa4\x01\n\x0cPoolForecast\x12\x0f\n\x07section\x18\x01 \x01(\t\x12+\n\x04load\x18\x02 \x01(\x0b\x32\x1d.skerry.forecast.v1.Quantiles\x12)\n\x02pv\x18\x03 \x01(\x0b\x32\x1d.skerry.forecast.v1.Quantiles\x12+\n\x04wind\x18\x04 \x01(\x0b\x32\x1d.skerry.forecast.v1.Quantiles\"O\n\x0ePriceQuantiles\x12\x13\n\x0bp10_per_mwh\x18\x01 \x03(\x01\x12\x13\n\x0bp50_per_mwh\x18\x02 \x03(\x01\x12\x13\n\x0bp90_per_mwh\x18\x03 \x03(\x01\"\xf5\x02\n\x13GetForecastResponse\x12-\n\tissued_at\x18\x01 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12)\n\x05start\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x14\n\x0cstep_minutes\x18\x03 \x01(\x05\x12\x0e\n\x06method\x18\x04 \x01(\t\x12/\n\x05sites\x18\x05 \x03(\x0b\x32 .skerry.forecast.v1.SiteForecast\x12/\n\x05pools\x18\x06 \x03(\x0b\x32 .skerry.forecast.v1.PoolForecast\x12\x35\n\tbuy_price\x18\x07 \x01(\x0b\x32\".skerry.forecast.v1.PriceQuantiles\x12\x36\n\nsell_price\x18\x08 \x01(\x0b\x32\".skerry.forecast.v1.PriceQuantiles\x12\r\n\x05notes\x18\t \x03(\t\"%\n\x10GetScoresRequest\x12\x11\n\tcommunity\x18\x01 \x01(\t\"\x92\x02\n\x05Score\x12\x10\n\x08quantity\x18\x01 \x01(\t\x12\r\n\x05level\x18\x02 \x01(\t\x12\x0f\n\x07horizon\x18\x03 \x01(\t\x12\r\n\x05\x63ount\x18\x04 \x01(\x03\x12\x10\n\x03mae\x18\x05 \x01(\x01H\x00\x88\x01\x01\x12\x11\n\x04wape\x18\x06 \x01(\x01H\x01\x88\x01\x01\x12\x14\n\x07pinball\x18\x07 \x01(\x01H\x02\x88\x01\x01\x12\x15\n\x08\x63overage\x18\x08 \x01(\x01H\x03\x88\x01\x01\x12\x16\n\tnaive_mae\x18\t \x01(\x01H\x04\x88\x01\x01\x12\x17\n\nnaive_wape\x18\n \x01(\x01H\x05\x88\x01\x01\x42\x06\n\x04_maeB\x07\n\x05_wapeB\n\n\x08_pinballB\x0b\n\t_coverageB\x0c\n\n_naive_maeB\r\n\x0b_naive_wape\">\n\x11GetScoresResponse\x12)\n\x06scores\x18\x01 \x03(\x0b\x32\x19.skerry.forecast.v1.Score\"&\n\x11ListModelsRequest\x12\x11\n\tcommunity\x18\x01 \x01(\t\"\xbc\x01\n\x05Model\x12\x10\n\x08quantity\x18\x01 \x01(\t\x12\r\n\x05level\x18\x02 \x01(\t\x12\x0f\n\x07version\x18\x03 \x01(\x03\x12.\n\ntrained_at\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x0c\n\x04loss\x18\x05 \x01(\x01\x12\x12\n\nrival_loss\x18\x06 \x01(\x01\x12\x11\n\tis_in_use\x18\x07 \x01(\x08\x12\x1c\n\x14hyperparameters_json\x18\x08 \x01(\t\"?\n\x12ListModelsResponse\x12)\n\x06models\x18\x01 \x03(\x0b\x32\x19.skerry.forecast.v1.Model\"\xc4\x04\n\x0bWeatherHour\x12)\n\x05start\x18\x01 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x0c\n\x04site\x18\x02 \x01(\t\x12\x30\n\x0c\x61vailable_at\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x1a\n\rtemperature_c\x18\x04 \x01(\x01H\x00\x88\x01\x01\x12 \n\x13irradiance_w_per_m2\x18\x05 \x01(\x01H\x01\x88\x01\x01\x12 \n\x13\x63loud_cover_percent\x18\x06 \x01(\x01H\x02\x88\x01\x01\x12\x1d\n\x10humidity_percent\x18\x07 \x01(\x01H\x03\x88\x01\x01\x12\x1d\n\x10precipitation_mm\x18\x08 \x01(\x01H\x04\x88\x01\x01\x12#\n\x16wind_speed_10m_m_per_s\x18\t \x01(\x01H\x05\x88\x01\x01\x12$\n\x17wind_speed_100m_m_per_s\x18\n \x01(\x01H\x06\x88\x01\x01\x12#\n\x16wind_direction_degrees\x18\x0b \x01(\x01H\x07\x88\x01\x01\x42\x10\n\x0e_temperature_cB\x16\n\x14_irradiance_w_per_m2B\x16\n\x14_cloud_cover_percentB\x13\n\x11_humidity_percentB\x13\n\x11_precipitation_mmB\x19\n\x17_wind_speed_10m_m_per_sB\x1a\n\x18_wind_speed_100m_m_per_sB\x19\n\x17_wind_direction_degrees\"Y\n\x14SubmitWeatherRequest\x12\x11\n\tcommunity\x18\x01 \x01(\t\x12.\n\x05hours\x18\x02 \x03(\x0b\x32\x1f.skerry.forecast.v1.WeatherHour\"\x17\n\x15SubmitWeatherResponse\"^\n\x19SetHyperparametersRequest\x12\x11\n\tcommunity\x18\x01 \x01(\t\x12\x10\n\x08quantity\x18\x02 \x01(\t\x12\x1c\n\x14hyperparameters_json\x18\x03 \x01(\t\"\x1c\n\x1aSetHyperparametersResponse2\x83\x04\n\x0f\x46orecastService\x12^\n\x0bGetForecast\x12&.skerry.forecast.v1.GetForecastRequest\x1a\'.skerry.forecast.v1.GetForecastResponse\x12X\n\tGetScores\x12$.skerry.forecast.v1.GetScoresRequest\x1a%.skerry.forecast.v1.GetScoresResponse\x12[\n\nListModels\x12%.skerry.forecast.v1.ListModelsRequest\x1a&.skerry.forecast.v1.ListModelsResponse\x12\x64\n\rSubmitWeather\x12(.skerry.forecast.v1.SubmitWeatherRequest\x1a).skerry.forecast.v1.SubmitWeatherResponse\x12s\n\x12SetHyperparameters\x12-.skerry.forecast.v1.SetHyperparametersRequest\x1a..skerry.forecast.v1.SetHyperparametersResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -36,10 +36,36 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_GETFORECASTREQUEST']._serialized_end=129
   _globals['_QUANTILES']._serialized_start=131
   _globals['_QUANTILES']._serialized_end=190
-  _globals['_SITEFORECAST']._serialized_start=192
-  _globals['_SITEFORECAST']._serialized_end=308
-  _globals['_GETFORECASTRESPONSE']._serialized_start=311
-  _globals['_GETFORECASTRESPONSE']._serialized_end=509
-  _globals['_FORECASTSERVICE']._serialized_start=511
-  _globals['_FORECASTSERVICE']._serialized_end=624
+  _globals['_SITEFORECAST']._serialized_start=193
+  _globals['_SITEFORECAST']._serialized_end=370
+  _globals['_POOLFORECAST']._serialized_start=373
+  _globals['_POOLFORECAST']._serialized_end=537
+  _globals['_PRICEQUANTILES']._serialized_start=539
+  _globals['_PRICEQUANTILES']._serialized_end=618
+  _globals['_GETFORECASTRESPONSE']._serialized_start=621
+  _globals['_GETFORECASTRESPONSE']._serialized_end=994
+  _globals['_GETSCORESREQUEST']._serialized_start=996
+  _globals['_GETSCORESREQUEST']._serialized_end=1033
+  _globals['_SCORE']._serialized_start=1036
+  _globals['_SCORE']._serialized_end=1310
+  _globals['_GETSCORESRESPONSE']._serialized_start=1312
+  _globals['_GETSCORESRESPONSE']._serialized_end=1374
+  _globals['_LISTMODELSREQUEST']._serialized_start=1376
+  _globals['_LISTMODELSREQUEST']._serialized_end=1414
+  _globals['_MODEL']._serialized_start=1417
+  _globals['_MODEL']._serialized_end=1605
+  _globals['_LISTMODELSRESPONSE']._serialized_start=1607
+  _globals['_LISTMODELSRESPONSE']._serialized_end=1670
+  _globals['_WEATHERHOUR']._serialized_start=1673
+  _globals['_WEATHERHOUR']._serialized_end=2253
+  _globals['_SUBMITWEATHERREQUEST']._serialized_start=2255
+  _globals['_SUBMITWEATHERREQUEST']._serialized_end=2344
+  _globals['_SUBMITWEATHERRESPONSE']._serialized_start=2346
+  _globals['_SUBMITWEATHERRESPONSE']._serialized_end=2369
+  _globals['_SETHYPERPARAMETERSREQUEST']._serialized_start=2371
+  _globals['_SETHYPERPARAMETERSREQUEST']._serialized_end=2465
+  _globals['_SETHYPERPARAMETERSRESPONSE']._serialized_start=2467
+  _globals['_SETHYPERPARAMETERSRESPONSE']._serialized_end=2495
+  _globals['_FORECASTSERVICE']._serialized_start=2498
+  _globals['_FORECASTSERVICE']._serialized_end=3013
 # @@protoc_insertion_point(module_scope)

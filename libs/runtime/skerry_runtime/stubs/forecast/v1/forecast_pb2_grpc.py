@@ -26,7 +26,7 @@ if _version_not_supported:
 
 
 class ForecastServiceStub:
-    """Quantile forecasts of load and PV.
+    """Quantile forecasts of load, PV, wind and price.
     """
 
     def __init__(self, channel):
@@ -40,14 +40,62 @@ class ForecastServiceStub:
                 request_serializer=skerry_dot_forecast_dot_v1_dot_forecast__pb2.GetForecastRequest.SerializeToString,
                 response_deserializer=skerry_dot_forecast_dot_v1_dot_forecast__pb2.GetForecastResponse.FromString,
                 _registered_method=True)
+        self.GetScores = channel.unary_unary(
+                '/skerry.forecast.v1.ForecastService/GetScores',
+                request_serializer=skerry_dot_forecast_dot_v1_dot_forecast__pb2.GetScoresRequest.SerializeToString,
+                response_deserializer=skerry_dot_forecast_dot_v1_dot_forecast__pb2.GetScoresResponse.FromString,
+                _registered_method=True)
+        self.ListModels = channel.unary_unary(
+                '/skerry.forecast.v1.ForecastService/ListModels',
+                request_serializer=skerry_dot_forecast_dot_v1_dot_forecast__pb2.ListModelsRequest.SerializeToString,
+                response_deserializer=skerry_dot_forecast_dot_v1_dot_forecast__pb2.ListModelsResponse.FromString,
+                _registered_method=True)
+        self.SubmitWeather = channel.unary_unary(
+                '/skerry.forecast.v1.ForecastService/SubmitWeather',
+                request_serializer=skerry_dot_forecast_dot_v1_dot_forecast__pb2.SubmitWeatherRequest.SerializeToString,
+                response_deserializer=skerry_dot_forecast_dot_v1_dot_forecast__pb2.SubmitWeatherResponse.FromString,
+                _registered_method=True)
+        self.SetHyperparameters = channel.unary_unary(
+                '/skerry.forecast.v1.ForecastService/SetHyperparameters',
+                request_serializer=skerry_dot_forecast_dot_v1_dot_forecast__pb2.SetHyperparametersRequest.SerializeToString,
+                response_deserializer=skerry_dot_forecast_dot_v1_dot_forecast__pb2.SetHyperparametersResponse.FromString,
+                _registered_method=True)
 
 
 class ForecastServiceServicer:
-    """Quantile forecasts of load and PV.
+    """Quantile forecasts of load, PV, wind and price.
     """
 
     def GetForecast(self, request, context):
         """Returns the latest forecast.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetScores(self, request, context):
+        """Returns how the forecasts of the last 28 scored days did.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListModels(self, request, context):
+        """Returns the stored versions of each model.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def SubmitWeather(self, request, context):
+        """Takes weather forecasts. It is safe to repeat.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def SetHyperparameters(self, request, context):
+        """Sets a quantity's hyperparameters. A model is trained with them for the next forecast.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -61,6 +109,26 @@ def add_ForecastServiceServicer_to_server(servicer, server):
                     request_deserializer=skerry_dot_forecast_dot_v1_dot_forecast__pb2.GetForecastRequest.FromString,
                     response_serializer=skerry_dot_forecast_dot_v1_dot_forecast__pb2.GetForecastResponse.SerializeToString,
             ),
+            'GetScores': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetScores,
+                    request_deserializer=skerry_dot_forecast_dot_v1_dot_forecast__pb2.GetScoresRequest.FromString,
+                    response_serializer=skerry_dot_forecast_dot_v1_dot_forecast__pb2.GetScoresResponse.SerializeToString,
+            ),
+            'ListModels': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListModels,
+                    request_deserializer=skerry_dot_forecast_dot_v1_dot_forecast__pb2.ListModelsRequest.FromString,
+                    response_serializer=skerry_dot_forecast_dot_v1_dot_forecast__pb2.ListModelsResponse.SerializeToString,
+            ),
+            'SubmitWeather': grpc.unary_unary_rpc_method_handler(
+                    servicer.SubmitWeather,
+                    request_deserializer=skerry_dot_forecast_dot_v1_dot_forecast__pb2.SubmitWeatherRequest.FromString,
+                    response_serializer=skerry_dot_forecast_dot_v1_dot_forecast__pb2.SubmitWeatherResponse.SerializeToString,
+            ),
+            'SetHyperparameters': grpc.unary_unary_rpc_method_handler(
+                    servicer.SetHyperparameters,
+                    request_deserializer=skerry_dot_forecast_dot_v1_dot_forecast__pb2.SetHyperparametersRequest.FromString,
+                    response_serializer=skerry_dot_forecast_dot_v1_dot_forecast__pb2.SetHyperparametersResponse.SerializeToString,
+            ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
             'skerry.forecast.v1.ForecastService', rpc_method_handlers)
@@ -70,7 +138,7 @@ def add_ForecastServiceServicer_to_server(servicer, server):
 
  # This class is part of an EXPERIMENTAL API.
 class ForecastService:
-    """Quantile forecasts of load and PV.
+    """Quantile forecasts of load, PV, wind and price.
     """
 
     @staticmethod
@@ -90,6 +158,114 @@ class ForecastService:
             '/skerry.forecast.v1.ForecastService/GetForecast',
             skerry_dot_forecast_dot_v1_dot_forecast__pb2.GetForecastRequest.SerializeToString,
             skerry_dot_forecast_dot_v1_dot_forecast__pb2.GetForecastResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetScores(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/skerry.forecast.v1.ForecastService/GetScores',
+            skerry_dot_forecast_dot_v1_dot_forecast__pb2.GetScoresRequest.SerializeToString,
+            skerry_dot_forecast_dot_v1_dot_forecast__pb2.GetScoresResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListModels(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/skerry.forecast.v1.ForecastService/ListModels',
+            skerry_dot_forecast_dot_v1_dot_forecast__pb2.ListModelsRequest.SerializeToString,
+            skerry_dot_forecast_dot_v1_dot_forecast__pb2.ListModelsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def SubmitWeather(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/skerry.forecast.v1.ForecastService/SubmitWeather',
+            skerry_dot_forecast_dot_v1_dot_forecast__pb2.SubmitWeatherRequest.SerializeToString,
+            skerry_dot_forecast_dot_v1_dot_forecast__pb2.SubmitWeatherResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def SetHyperparameters(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/skerry.forecast.v1.ForecastService/SetHyperparameters',
+            skerry_dot_forecast_dot_v1_dot_forecast__pb2.SetHyperparametersRequest.SerializeToString,
+            skerry_dot_forecast_dot_v1_dot_forecast__pb2.SetHyperparametersResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -1,0 +1,1 @@
+"""What `skerry forecast` reads, runs and shows."""

@@ -1,0 +1,129 @@
+"""Runs the backtests of a history, and shows their scores as text and as a page."""
+
+from datetime import timedelta
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from plotly.offline import get_plotlyjs
+
+from skerry_cli.forecasting.histories import History
+from skerry_cli.forecasting.score_table import HEADINGS, score_cells, score_lines
+from skerry_cli.output import printable
+from skerry_console.plots import BLUE, GREY, ORANGE, Line, Plot, templates
+from skerry_domain.errors import BadInputError
+from skerry_domain.slots import DAY, stamp
+from skerry_forecast.backtest import Backtest, backtest
+from skerry_forecast.effort import Effort
+from skerry_forecast.panel import mean_of_known
+from skerry_forecast.scores import NAIVE_DAYS
+
+_PLOTTED_DAYS = 7
+_TEMPLATES = Path(__file__).parents[1] / "reports" / "templates"
+
+
+def run_backtests(history: History, effort: Effort) -> tuple[dict[str, Any], list[Backtest]]:
+    runs = [backtest(panel, history.surroundings, effort) for panel in history.panels()]
+    scores, notes = [], list(history.notes)
+    for run in runs:
+        panel = run.outcome
+        for horizon in run.forecasts:
+            figures, capacity = (tally := run.tally(horizon)).figures(), panel.capacity.mean()
+            is_rated = panel.quantity in ("pv", "wind") and tally.count and not np.isnan(capacity)
+            scores.append(
+                {
+                    "quantity": panel.quantity,
+                    "level": panel.level,
+                    "horizon": horizon,
+                    "series": len(panel.names),
+                    "start": stamp(panel.moment(panel.first)),
+                    "end": stamp(panel.moment(panel.end)),
+                    "step_minutes": panel.step // timedelta(minutes=1),
+                    "count": int(tally.count),
+                    **figures,
+                    "accuracy": 1 - tally.error / tally.count / capacity if is_rated else None,
+                    "naive_days": NAIVE_DAYS[panel.quantity],
+                    "models_trained": run.models_trained,
+                }
+            )
+        notes += [
+            f"{panel.quantity} by {panel.level}, in {count} of {run.issues} forecasts: {note}."
+            for note, count in run.notes.items()
+        ]
+    if not any(score["count"] for score in scores):
+        raise BadInputError(f"{history.path}: no value in its last quarter follows recent values")
+    return {"file": str(history.path), "unit": history.unit, "scores": scores, "notes": notes}, runs
+
+
+def _heading(figures: dict[str, Any]) -> str:
+    first = figures["scores"][0]
+    lags = {score["quantity"]: score["naive_days"] for score in figures["scores"]}
+    naive = " and ".join(f"{name} from {days} days before" for name, days in lags.items())
+    return (
+        f"{figures['file']}: {first['start']} to {first['end']}, in steps of "
+        f"{first['step_minutes']} minutes. Errors are in {figures['unit']}. Naive repeats {naive}."
+    )
+
+
+def summary_lines(figures: dict[str, Any]) -> list[str]:
+    accuracies = [
+        f"1 - MAE/capacity for {' '.join(score_cells(score)[:3])}: {score['accuracy']:.3f}"
+        for score in figures["scores"]
+        if score["accuracy"] is not None
+    ]
+    lines = [_heading(figures), "", *score_lines(figures["scores"]), *accuracies, ""]
+    lines += [*(f"Note: {note}" for note in figures["notes"]), f"Plots: {figures['report']}"]
+    return [printable(line) for line in lines]
+
+
+def _plots(run: Backtest, history: History) -> list[Plot]:
+    panel, quantiles = run.outcome, run.forecasts["day_ahead"]
+    zone, per_day = history.surroundings.almanac.zone, panel.steps_per_day
+    # The unit may be the user's text, which plotly would read as markup.
+    unit = history.unit.translate({ord("<"): "&lt;", ord("&"): "&amp;"})
+    title = f"{panel.quantity.replace('pv', 'PV')}, {panel.names[0]}"
+    first = max(panel.first, panel.end - _PLOTTED_DAYS * per_day)
+    shown = slice(first - panel.first, None)
+    lines = [
+        Line("10%", quantiles[0, 0, shown], BLUE),
+        Line("10-90% band", quantiles[2, 0, shown], BLUE),
+        Line("naive", run.naive[0, shown], GREY, is_dotted=True),
+        Line("median", quantiles[1, 0, shown], BLUE),
+        Line("outcome", panel.values[0, shown], ORANGE),
+    ]
+    week = Plot.over_time(
+        f"Day-ahead {title}: the last days", unit, panel.moment(first), zone, lines, step=panel.step
+    )
+    low, high = week.figure["data"][:2]
+    low["line"]["width"] = high["line"]["width"] = 0
+    low["showlegend"], high["fill"], high["fillcolor"] = False, "tonexty", f"{BLUE}33"
+    days = panel.values.shape[1] // per_day
+    errors = [
+        mean_of_known(np.abs(values - panel.values), axis=0)[: days * per_day].reshape(
+            days, per_day
+        )
+        for values in (run.naive, quantiles[1])
+    ]
+    naive, own = (mean_of_known(error, axis=1) for error in errors)
+    daily = [Line("naive", naive, GREY), Line("forecast", own, BLUE)]
+    heading = f"Mean absolute error by day, {panel.quantity.replace('pv', 'PV')} by {panel.level}"
+    return [week, Plot.over_time(heading, unit, panel.moment(panel.first), zone, daily, step=DAY)]
+
+
+def write_report(
+    path: Path, history: History, figures: dict[str, Any], runs: list[Backtest]
+) -> None:
+    template = templates(_TEMPLATES).get_template("backtest.html")
+    page = template.render(
+        title="Skerry backtest",
+        heading=_heading(figures),
+        headings=HEADINGS,
+        rows=[score_cells(score) for score in figures["scores"]],
+        notes=figures["notes"],
+        plots=[plot for run in runs for plot in _plots(run, history)],
+        script=get_plotlyjs(),
+    )
+    try:
+        path.write_text(page, encoding="utf-8", errors="backslashreplace")
+    except OSError as error:
+        raise BadInputError(f"{path}: {error.strerror}") from None

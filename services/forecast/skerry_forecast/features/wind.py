@@ -1,0 +1,81 @@
+"""Wind power, as a share of capacity."""
+
+import zlib
+
+import numpy as np
+
+from skerry_domain.arrays import Floats
+from skerry_forecast.features.view import Description, View
+from skerry_forecast.panel import mean_of_known
+
+_UNSEEN_CAPACITY_FACTOR = 0.25
+# The one-seventh power law, from 10 m to 100 m.
+_USUAL_SHEAR = 10 ** (1 / 7)
+
+
+def describe(view: View) -> Description:
+    rated = view.rated()
+    days = view.filled_days(rated, rated * _UNSEEN_CAPACITY_FACTOR)
+    past, mean = days.reshape(len(days), -1), days.mean(axis=(1, 2))[:, None]
+    fading = 0.5 ** (view.lead / view.per_hour / 6)
+    estimates = {
+        "mean": mean,
+        "usual": days.mean(axis=1)[:, view.phase],
+        "fading_last": mean + (past[:, -1:] - mean) * fading,
+        "day": view.latest(past, 24),
+    }
+    # A number that lets the trees learn each farm's own terrain.
+    farm = np.array([[zlib.crc32(name.encode()) >> 12] for name in view.names])
+    conditions = view.clock() | {
+        "known_share": view.known_share,
+        "last": past[:, -1:] / rated,
+        "farm": np.where(view.known_share > 0, farm, np.nan),
+    }
+    return Description(
+        estimates,
+        conditions,
+        np.broadcast_to(estimates["fading_last"], (len(days), view.leads)),
+        rated,
+        highest=np.nan_to_num(view.capacity, nan=np.inf),
+        weather=_weather(view, view.past / rated, fading),
+    )
+
+
+def _generic_curve(speed: Floats) -> Floats:
+    """A smooth power curve that reaches half of capacity at 8.5 m/s."""
+    share: Floats = 1 / (1 + np.exp(-0.6 * (speed - 8.5)))
+    return share
+
+
+def _weather(view: View, past_share: Floats, fading: Floats) -> dict[str, Floats]:
+    if (weather := view.weather) is None:
+        return {}
+    low, high = weather.wind_speed_10m_m_per_s, weather.wind_speed_100m_m_per_s
+    speed = np.where(np.isnan(high), low * _USUAL_SHEAR, high)
+    angle = np.radians(weather.wind_direction_degrees)
+    east, north = speed * np.sin(angle), speed * np.cos(angle)
+    curve = _generic_curve(speed)
+    errors = past_share - curve[:, : past_share.shape[1]]
+    shared = mean_of_known(speed, axis=0)[None]
+    shifted = {f"speed_{hours:+}h": view.ahead(speed, hours) for hours in (-3, -2, -1, 0, 1, 2, 3)}
+    return shifted | {
+        "curve": view.around(curve, 1, 1),
+        "curve_around": view.around(curve, 3, 3),
+        "speed_around": view.around(speed, 6, 6),
+        "speed_before": view.around(speed, 12, 0),
+        "trend": view.around(speed, 0, 3) - view.around(speed, 3, 0),
+        "low_speed": view.ahead(low),
+        "shear": view.ahead(high) / (view.ahead(low) + 0.5),
+        "direction": view.ahead(weather.wind_direction_degrees),
+        "east": view.ahead(east),
+        "north": view.ahead(north),
+        "east_around": view.around(east, 3, 3),
+        "north_around": view.around(north, 3, 3),
+        "shared_speed": view.around(shared, 1, 1),
+        "shared_curve": view.around(_generic_curve(shared), 3, 3),
+        "shared_east": view.around(mean_of_known(east, axis=0), 1, 1),
+        "shared_north": view.around(mean_of_known(north, axis=0), 1, 1),
+        "fading_error": view.latest(errors, 1) * fading,
+        "days_error": view.latest(errors, 72),
+        "temperature": view.ahead(weather.temperature_c),
+    }
