@@ -27,7 +27,7 @@ from skerry_runtime.settings import Settings
 from skerry_runtime.store import Store
 
 _LOOKBACK = LOOKBACK_DAYS * DAY
-_PRICE_REFRESH = 12 * HOUR
+_PRICE_REFRESH = DAY
 _LONGEST_PRICE_OUTAGE = 7 * DAY
 _LATE_HOURS = 3
 
@@ -56,7 +56,8 @@ class CommunityForecaster:
         self._pools = cache(self._find_pools)
         self._prices: _PriceOutlook | None = None
 
-    def on_new_prices(self) -> None:
+    def refresh_prices(self) -> None:
+        """The price forecast is reused until new prices come."""
         self._prices = None
 
     def issue(self, now: datetime, notes: list[str]) -> Forecast | None:
@@ -142,7 +143,9 @@ class CommunityForecaster:
     def _price_curves(self, now: datetime, first: int) -> tuple[list[Curve], list[str]]:
         if not isinstance(self.fleet.portfolio.tariff, Dynamic):
             return [], []
-        if self._prices is None or now >= self._prices.made_at + _PRICE_REFRESH:
+        # With weather, which changes through the day, it is made anew each hour.
+        refresh = timedelta(0) if self.surroundings.weather else _PRICE_REFRESH
+        if self._prices is None or now >= self._prices.made_at + refresh:
             self._prices = self._price_outlook(now, first)
         if (outlook := self._prices) is None:
             return [], ["none has been published for a week, so none is forecast"]

@@ -41,7 +41,7 @@ _FULL: dict[Quantity, Hyperparameters] = {
     "price": Hyperparameters(trees=100, learning_rate=0.05, leaves=15, min_leaf_rows=100),
 }
 _LIGHT = {
-    quantity: full.model_copy(update={"trees": 20, "learning_rate": 0.25, "leaves": 10})
+    quantity: full.model_copy(update={"trees": 12, "learning_rate": 0.35, "leaves": 8})
     for quantity, full in _FULL.items()
 }
 

@@ -44,20 +44,19 @@ class History:
         }
         shape = len(SITE_QUANTITIES), len(sites), (kept + _SPARE) // step
         self._power_kw = np.full(shape, np.nan, dtype=np.float32)
-        self._changed_from = self._changed_to = 0
+        self._changed: set[tuple[int, int]] = set()
 
     def add(self, runs: list[MeterRun], now: datetime) -> None:
         self._move_on(now)
+        columns = {start: slots_between(self.start, start) for start in {run[0] for run in runs}}
         for start, site, meter, quality, drawn, fed in runs:
-            first, row = slots_between(self.start, start), self._rows.get((site, meter))
+            first, row = columns[start], self._rows.get((site, meter))
             low, high = max(first, 0), min(first + len(drawn), self._net_kwh.shape[2])
             if row and low < high:
                 # A guess for a gap is nothing to learn from or to be scored against.
                 net = np.nan if quality == FILLED else (drawn - fed)[low - first : high - first]
                 self._net_kwh[*row, low:high] = net
-                is_clean = self._changed_from == self._changed_to
-                self._changed_from = low if is_clean else min(self._changed_from, low)
-                self._changed_to = high if is_clean else max(self._changed_to, high)
+                self._changed.add((low, high))
 
     def panel(self, quantity: Quantity, end: datetime, span: timedelta) -> Panel:
         self._derive()
@@ -90,9 +89,11 @@ class History:
 
     def _derive(self) -> None:
         """Bring the power up to date where readings have changed, a few days at a time."""
+        if not self._changed:
+            return
         slots, most = self._step // SLOT, _SPARE // self._step
-        end = -(-self._changed_to // slots)
-        for first in range(self._changed_from // slots, end, most):
+        end = -(-max(high for _, high in self._changed) // slots)
+        for first in range(min(self._changed)[0] // slots, end, most):
             last = min(first + most, end)
             net = self._net_kwh[:, :, first * slots : last * slots]
             kwh: Floats = 0 - np.where(self._is_kind, net, 0).sum(axis=2, dtype=float)
@@ -100,4 +101,4 @@ class History:
             kwh[0] = np.where(np.isnan(net[:, _LOAD]), derived, net[:, _LOAD])
             by_step = kwh.reshape(*kwh.shape[:2], -1, slots)
             self._power_kw[:, :, first:last] = mean_of_known(by_step, axis=3) / SLOT_HOURS
-        self._changed_from = self._changed_to = 0
+        self._changed.clear()

@@ -52,7 +52,7 @@ def build(context: Context) -> Service:
     def on_prices(event: Prices) -> None:
         changed = store.upsert(PRICES, event.community, event.prices)
         if changed and (known := forecasters.get(event.community)):
-            known.on_new_prices()
+            known.refresh_prices()
 
     def on_weather(event: WeatherForecast) -> None:
         known = forecasters.get(event.community)

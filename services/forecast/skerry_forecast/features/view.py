@@ -1,7 +1,7 @@
 """All that a forecast may see, and the form in which features reach a model."""
 
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -149,19 +149,23 @@ class Description:
         return matrix
 
 
-def smoothed(profile: Floats, reach: int) -> Floats:
-    """A triangular mean over the neighbouring times of day."""
-    size = profile.shape[-1]
+@cache
+def _triangle(size: int, reach: int) -> Floats:
     apart = np.abs(np.arange(size) - np.arange(size)[:, None])
     weights = np.maximum(reach + 1 - np.minimum(apart, size - apart), 0)
-    smooth: Floats = profile @ (weights / weights.sum(axis=0))
-    return smooth
+    shares: Floats = weights / weights.sum(axis=0)
+    return shares
+
+
+def smoothed(profile: Floats, reach: int) -> Floats:
+    """A triangular mean over the neighbouring times of day."""
+    return profile @ _triangle(profile.shape[-1], reach)
 
 
 def fading_mean(days: Floats, half_life: float, likeness: Floats | float = 1) -> Floats:
     """The mean over days, in which older days and less alike ones count less."""
     weights = 0.5 ** (np.arange(days.shape[1])[::-1, None] / half_life) * likeness
-    mean: Floats = (days * weights).sum(axis=1) / weights.sum(axis=-2)
+    mean: Floats = np.einsum("sdt,dt->st", days, weights / weights.sum(axis=0))
     return mean
 
 
