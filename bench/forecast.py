@@ -73,7 +73,7 @@ def main() -> None:
         help="OpenSTEF's models; give none to run Skerry alone",
     )
     parser.add_argument("--peer-python", default=sys.executable, help="Python 3.12 or later")
-    parser.add_argument("--retrain-days", type=int, default=Effort().retrain_every.days)
+    parser.add_argument("--retrain-days", type=int, help="by default 14, and 60 for GEFCom")
     arguments = parser.parse_args()
     try:
         sets = [SETS[name](arguments.data) for name in arguments.sets]
@@ -82,7 +82,7 @@ def main() -> None:
     if arguments.peers:
         forecast_openstef.install(arguments.peer_python)
     for data in sets:
-        compare(data, arguments.peers, arguments.retrain_days)
+        compare(data, arguments.peers, arguments.retrain_days or data.retrain_days)
 
 
 if __name__ == "__main__":

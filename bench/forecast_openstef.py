@@ -31,7 +31,7 @@ def install(python: str) -> None:
         return subprocess.run(list(map(str, command)), stdout=sys.stderr).returncode == 0
 
     own = _VENV / "bin" / "python"
-    if own.exists() and runs(own, "-c", "import openstef_models"):
+    if own.exists() and runs(own, "-c", "import openstef_core"):
         return
     if not runs(python, "-c", "import sys; sys.exit(sys.version_info < (3, 12))"):
         sys.exit("OpenSTEF 4 needs Python 3.12 or later: name one with --peer-python")

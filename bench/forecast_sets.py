@@ -34,6 +34,8 @@ class DataSet:
     panel: Panel
     surroundings: Surroundings
     scored: Bools | None = None  # [series, steps]; all if None
+    # Longer for the large sets, to keep the run short. Both forecasters follow it.
+    retrain_days: int = 14
 
 
 def _panel(quantity: Quantity, level: Level, table: pd.DataFrame, capacity: float) -> Panel:
@@ -68,7 +70,9 @@ def wind(folder: Path) -> DataSet:
     power = table.pivot(index="start", columns="ZONEID", values="TARGETVAR")
     surroundings = Surroundings(Almanac(UTC, _SOUTH_EAST_AUSTRALIA, "AU"), weather=_archive(table))
     panel = _panel("wind", "site", power, 1)
-    return DataSet("GEFCom wind, zones 1-3", "1 - MAE/capacity", 0.89, panel, surroundings)
+    return DataSet(
+        "GEFCom wind, zones 1-3", "1 - MAE/capacity", 0.89, panel, surroundings, retrain_days=60
+    )
 
 
 def solar(folder: Path) -> DataSet:
@@ -96,6 +100,7 @@ def solar(folder: Path) -> DataSet:
         _panel("pv", "site", power, 1),
         Surroundings(almanac, weather=_archive(table)),
         is_day.to_numpy().T,
+        retrain_days=60,
     )
 
 

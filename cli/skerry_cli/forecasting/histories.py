@@ -199,5 +199,7 @@ def _weather(
     if strangers := sorted(places.keys() - {EVERYWHERE, *table.names}):
         table.notes.append(f"Weather for unknown sites is not used: {', '.join(strangers[:8])}.")
     for place, weather in places.items():
-        archive.add(place, weather.hours, (weather.hours - lead).astype(float) * 3600, weather.values)
+        archive.add(
+            place, weather.hours, (weather.hours - lead).astype(float) * 3600, weather.values
+        )
     return archive

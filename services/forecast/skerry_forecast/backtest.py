@@ -28,7 +28,7 @@ class Backtest:
 
     def tally(self, horizon: Horizon) -> Tally:
         quantiles = self.forecasts[horizon]
-        outcome = without_night(self.outcome.quantity, quantiles, self.outcome.values)
+        outcome = without_night(self.outcome, quantiles, self.outcome.values)
         return Tally.of(quantiles, outcome, self.naive)
 
 

@@ -21,7 +21,7 @@ from skerry_forecast.metrics import export
 from skerry_forecast.panel import QUANTILES, Panel, Quantity
 from skerry_forecast.pools import pooled
 from skerry_forecast.prices import price_panel
-from skerry_forecast.shelf import Shelf
+from skerry_forecast.shelf import Shelf, Subject
 from skerry_runtime.events import Curve, Forecast
 from skerry_runtime.settings import Settings
 from skerry_runtime.store import Store
@@ -55,6 +55,7 @@ class CommunityForecaster:
         self._forecaster = cache(partial(self._shelf.load, surroundings=self.surroundings))
         self._pools = cache(self._find_pools)
         self._prices: _PriceOutlook | None = None
+        self._exported: set[Subject] = set()
 
     def refresh_prices(self) -> None:
         """The price forecast is reused until new prices come."""
@@ -114,7 +115,8 @@ class CommunityForecaster:
         if forecaster.is_due(now, effort.hyperparameters(panel.quantity)):
             forecaster.retrain(whole(), self._leads, now, effort)
         issue = forecaster.issue(panel, leads, now)
-        if self._shelf.save(subject, forecaster) and not effort.is_light:
+        if self._shelf.save(subject, forecaster) or subject not in self._exported:
+            self._exported.add(subject)
             export(self.fleet.community, subject, forecaster)
         return issue
 

@@ -18,6 +18,8 @@ _SHORTEST_STRIDE_HOURS = 5
 _EVERY_NTH_WITHOUT_WEATHER = 12
 _SHARE_WITHOUT_HISTORY = 0.03
 _FEWEST_PEERS = 3
+# Bids need the first unpublished day's prices. Too many examples of the second blur it.
+_SHARE_OF_LATER_PRICES = 0.15
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,6 +84,9 @@ def training_rows(
     for example in examples(panel, surroundings, starts, leads, with_gaps=True):
         seen, usable = example.seen, example.seen.active & ~np.isnan(example.outcome)
         usable &= random.random(usable.shape) * usable.sum() < effort.most_rows / len(starts)
+        if panel.quantity == "price":
+            later = usable[:, panel.steps_per_day :]
+            later &= random.random(later.shape) < _SHARE_OF_LATER_PRICES
         scale = np.broadcast_to(seen.scale, usable.shape)[usable]
         targets = (example.outcome - seen.offset)[usable] / scale
         parts.append((seen.matrix(seen.names, usable), targets, scale))

@@ -4,7 +4,7 @@ The service and the backtest both drive this class. A panel that it is given end
 starts, so it cannot see what it forecasts.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 
 import numpy as np
@@ -18,7 +18,7 @@ from skerry_forecast.model import from_recent_days
 from skerry_forecast.panel import Panel
 from skerry_forecast.scorekeeper import Record, Scorekeeper
 from skerry_forecast.scores import INTRADAY_HOURS
-from skerry_forecast.training import ModelVersion, train_candidate, trial_loss
+from skerry_forecast.training import ModelVersion, train_candidate, trial_loss, with_trial_days
 
 MODEL, FALLBACK = "lightgbm", "recent_days"
 _KEPT_VERSIONS = 5
@@ -86,8 +86,11 @@ class Forecaster:
             trial_loss(candidate.model, candidate.trial),
             trial_loss(rival.model if rival else None, candidate.trial),
         )
-        if version.is_accepted and rival is None:
-            self.scorekeeper.start_at(candidate.fitting_width())
+        if version.is_accepted:
+            if rival is None:
+                self.scorekeeper.start_at(candidate.fitting_width())
+            model = with_trial_days(candidate.model, panel, self._surroundings, leads, effort)
+            version = replace(version, model=model)
         self.versions.append(version)
         kept = [self.in_use, *self.versions[-_KEPT_VERSIONS:]]
         self.versions = [one for one in self.versions if one in kept]

@@ -77,7 +77,7 @@ class Scorekeeper:
             if np.isnan(outcome).any() and waited < _WAIT_FOR_READINGS_DAYS * panel.steps_per_day:
                 continue
             del self._waiting[horizon, first]
-            outcome = without_night(panel.quantity, quantiles, outcome)
+            outcome = without_night(panel, quantiles, outcome)
             tally = Tally.of(quantiles, outcome, seasonal_naive(panel, first, count))
             self._add(horizon, first // panel.steps_per_day, tally)
             if adapts:

@@ -14,6 +14,8 @@ INTRADAY_HOURS = 4
 # Two days back is the last whole day that is known at gate closure.
 NAIVE_DAYS: dict[Quantity, int] = {"load": 7, "price": 7, "pv": 2, "wind": 2}
 _ROUNDING = 1e-6
+# Of its peak, what an array's meter may show in the dark.
+_STANDBY_SHARE = 0.002
 
 
 def seasonal_naive(panel: Panel, first: int, count: int) -> Floats:
@@ -76,8 +78,9 @@ class Tally:
         return {name: part / whole if whole else None for name, (part, whole) in fractions.items()}
 
 
-def without_night(quantity: Quantity, quantiles: Floats, outcome: Floats) -> Floats:
+def without_night(panel: Panel, quantiles: Floats, outcome: Floats) -> Floats:
     """PV that was rightly forecast to be nothing would flatter every score."""
-    if quantity != "pv":
+    if panel.quantity != "pv":
         return outcome
-    return np.where((quantiles[-1] <= 0) & (outcome <= 0), np.nan, outcome)
+    standby = _STANDBY_SHARE * np.fmax.reduce(panel.values, axis=1, keepdims=True)
+    return np.where((quantiles[-1] <= 0) & (outcome <= standby), np.nan, outcome)

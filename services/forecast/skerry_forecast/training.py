@@ -16,6 +16,7 @@ from skerry_forecast.scores import pinball
 _FEWEST_DAYS = 4
 _MOST_TRIAL_DAYS = 7
 _TRIAL_ISSUES = 30
+_FEW_VALUES = 20_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,3 +74,14 @@ def train_candidate(
     if rows is None or len(rows.targets) < FEWEST_ROWS or not trial:
         return None
     return Candidate(QuantileModel.train(rows, effort.hyperparameters(panel.quantity)), trial)
+
+
+def with_trial_days(
+    model: QuantileModel, panel: Panel, surroundings: Surroundings, leads: int, effort: Effort
+) -> QuantileModel:
+    """A winner is trained again on everything, where data is so scarce that a week counts."""
+    if effort.is_light or np.count_nonzero(~np.isnan(panel.values)) > _FEW_VALUES:
+        return model
+    first = int(panel.known_steps()[0]) + panel.steps_per_day
+    rows = training_rows(panel, surroundings, first, leads, effort)
+    return QuantileModel.train(rows, model.hyperparameters) if rows else model

@@ -33,7 +33,10 @@ class Replay:
         self._fleet = fleet = Fleet(portfolio)
         self.system = InProcessSystem(
             Settings.model_construct(
-                cycle_seconds=SLOT.seconds, publish_flexibility=False, forecast_effort="light", forecast_retrain_days=28
+                cycle_seconds=SLOT.seconds,
+                publish_flexibility=False,
+                forecast_effort="light",
+                forecast_retrain_days=28,
             ),
             script.start,
         )
