@@ -1,4 +1,4 @@
-"""Rewrites all that became known after one gate closure, and compares what was issued until then."""
+"""Rewrites all that became known after one gate closure, and compares what came before."""
 
 from dataclasses import replace
 

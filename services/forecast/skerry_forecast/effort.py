@@ -36,7 +36,12 @@ _FULL: dict[Quantity, Hyperparameters] = {
         trees=100, learning_rate=0.08, leaves=20, min_leaf_rows=100, linear_start=0
     ),
     "wind": Hyperparameters(
-        trees=200, learning_rate=0.06, leaves=31, min_leaf_rows=100, linear_start=0
+        trees=400,
+        learning_rate=0.04,
+        leaves=63,
+        min_leaf_rows=60,
+        feature_share=0.35,
+        linear_start=0,
     ),
     "price": Hyperparameters(trees=100, learning_rate=0.05, leaves=15, min_leaf_rows=100),
 }

@@ -82,6 +82,9 @@ class QuantileModel:
             boosted[1] += (1 - shape.tree_weight) * (linear - boosted[1])
             # Separate models can cross.
             shares[:, seen.active] = np.sort(boosted, axis=0)
+        if reach := seen.blur_steps:
+            neighbours = shares[..., : -2 * reach] + shares[..., 2 * reach :]
+            shares[..., reach:-reach] = (shares[..., reach:-reach] + neighbours) / 3
         return seen.bounded(seen.offset + shares * seen.scale)
 
 

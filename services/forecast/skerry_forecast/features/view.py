@@ -120,6 +120,8 @@ class Description:
     offset: Floats | float = 0
     lowest: Floats | float = 0
     highest: Floats | float = np.inf
+    # Where timing is unsure, each lead is averaged with those this far to either side.
+    blur_steps: int = 0
     weather: dict[str, Floats] = field(default_factory=dict)
     # Of the series and leads, the share that has any weather.
     weather_share: float = 0

@@ -9,6 +9,8 @@ from skerry_forecast.features.view import Description, View
 from skerry_forecast.panel import mean_of_known
 
 _UNSEEN_CAPACITY_FACTOR = 0.25
+# Further ahead, exact figures from the past only let the trees learn their examples by heart.
+_MEMORY_HOURS = 12
 # The one-seventh power law, from 10 m to 100 m.
 _USUAL_SHEAR = 10 ** (1 / 7)
 
@@ -17,26 +19,23 @@ def describe(view: View) -> Description:
     rated = view.rated()
     days = view.filled_days(rated, rated * _UNSEEN_CAPACITY_FACTOR)
     past, mean = days.reshape(len(days), -1), days.mean(axis=(1, 2))[:, None]
-    fading = 0.5 ** (view.lead / view.per_hour / 6)
-    estimates = {
-        "mean": mean,
-        "usual": days.mean(axis=1)[:, view.phase],
-        "fading_last": mean + (past[:, -1:] - mean) * fading,
-        "day": view.latest(past, 24),
-    }
+    hours_ahead = view.lead / view.per_hour
+    fading = np.where(hours_ahead < _MEMORY_HOURS, 0.5 ** (hours_ahead / 6), 0)
+    typical = rated * _UNSEEN_CAPACITY_FACTOR
+    estimates = {"fading_last": typical + (past[:, -1:] - typical) * fading}
     # A number that lets the trees learn each farm's own terrain.
     farm = np.array([[zlib.crc32(name.encode()) >> 12] for name in view.names])
     conditions = view.clock() | {
         "known_share": view.known_share,
-        "last": past[:, -1:] / rated,
         "farm": np.where(view.known_share > 0, farm, np.nan),
     }
     return Description(
         estimates,
         conditions,
-        np.broadcast_to(estimates["fading_last"], (len(days), view.leads)),
+        mean + (past[:, -1:] - mean) * fading,
         rated,
         highest=np.nan_to_num(view.capacity, nan=np.inf),
+        blur_steps=view.per_hour,
         weather=_weather(view, view.past / rated, fading),
     )
 
@@ -76,6 +75,6 @@ def _weather(view: View, past_share: Floats, fading: Floats) -> dict[str, Floats
         "shared_east": view.around(mean_of_known(east, axis=0), 1, 1),
         "shared_north": view.around(mean_of_known(north, axis=0), 1, 1),
         "fading_error": view.latest(errors, 1) * fading,
-        "days_error": view.latest(errors, 72),
+        "usual_error": mean_of_known(errors, axis=1)[:, None].round(1),
         "temperature": view.ahead(weather.temperature_c),
     }
