@@ -17,7 +17,7 @@ from skerry_runtime.tables import PRICES
 from skerry_runtime.wire import timestamp
 from skerry_twin.replay import Replay
 from support.forecasting import Desk
-from support.plants import at, battery, listen, portfolio, steady_script
+from support.plants import at, battery, draw_kw, listen, portfolio, steady_script
 
 PV, WIND = {"kind": "pv", "peak_kw": 5}, {"kind": "wind", "peak_kw": 20}
 COMMUNITY = portfolio(*[[PV]] * 6)
@@ -199,3 +199,12 @@ def test_bad_weather_is_refused_with_its_place(fields, cause):
     hour = pb.WeatherHour(**{"start": timestamp(at(0))} | fields)
     with pytest.raises(BadInputError, match=rf"hours\[0\].*{cause}"):
         call(Desk(portfolio([]), 1), "SubmitWeather", hours=[hour])
+
+
+def test_a_turbine_is_metered_forecast_and_held_to_the_export_limit():
+    community = portfolio({"assets": [WIND], "max_export_kw": 6})
+    replay = Replay(steady_script(community, at(0), at(1), load_kw=1, pv_kw=10))
+    forecasts = listen(replay, Forecast)
+    replay.finish()
+    assert forecasts[0].wind[0].p50 == pytest.approx(10)
+    assert draw_kw(replay) == pytest.approx(-6, abs=0.1)
