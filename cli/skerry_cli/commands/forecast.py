@@ -5,8 +5,7 @@ from typing import Annotated, Literal
 
 import typer
 
-from skerry_cli.commands.data import Community
-from skerry_cli.commands.options import DataFolder, ReportFile
+from skerry_cli.commands.options import Community, DataFolder, ReportFile
 from skerry_cli.output import JsonFlag, print_json, results
 from skerry_cli.readers.hints import Hints, with_hints
 
