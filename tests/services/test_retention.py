@@ -2,12 +2,13 @@ import pandas as pd
 import pytest
 
 from skerry_domain.errors import BadInputError
+from skerry_runtime.events import Schedule
 from skerry_runtime.stubs.settlement.v1.settlement_pb2 import ListBillsRequest, ListBillsResponse
 from skerry_runtime.wire import timestamp
 from skerry_twin.replay import Replay
 from skerry_twin.script import put_portfolio
 from support.ingest import Ingest
-from support.plants import at, portfolio, steady_script
+from support.plants import at, listen, portfolio, steady_script
 
 
 def consenting(first, second):
@@ -60,3 +61,10 @@ def test_withdrawn_consent_reaches_settlement_and_does_not_block_the_box():
     request = ListBillsRequest(community="test", start=timestamp(at(0)), end=timestamp(at(1)))
     bills = replay.system.call(request, ListBillsResponse).bills
     assert [bill.missing_slots for bill in bills] == [0, 4]
+
+
+def test_a_site_without_consent_is_not_planned():
+    replay = Replay(steady_script(consenting("keep", "none"), at(0), at(1)))
+    schedules = listen(replay, Schedule)
+    replay.step()
+    assert schedules[-1].sites == ["a"]

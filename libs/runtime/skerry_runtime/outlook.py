@@ -71,6 +71,10 @@ class Outlook:
         self.sell_price_per_mwh: Floats = prices[1, : self.slots]
         self.load_kw: Floats = power_kw[0, :, : self.slots]
         self.pv_kw: Floats = power_kw[1, :, : self.slots]
+        # A site that may not be measured is not planned either, though its peers give a forecast.
+        self.load_kw[[fleet.site_index[site] for site in fleet.portfolio.sites_without("keep")]] = (
+            np.nan
+        )
         self.sites = np.flatnonzero(~np.isnan(self.load_kw.sum(axis=1)))
 
     @property

@@ -20,6 +20,7 @@ from skerry_runtime.wire import timestamp
 def prove_delivery(fleet: Fleet, light: Light, readings: Iterable[Reading]) -> list[LightSlot]:
     """More than was ordered in one quarter-hour does not make up for less in another."""
     sites = {fleet.site_ids[index] for index in fleet.sites_in(light.section, light.site)}
+    sites -= fleet.portfolio.sites_without("keep")
     metered_kwh: dict[datetime, list[float]] = defaultdict(list)
     for reading in readings:
         # A guess for a gap proves nothing.
