@@ -134,8 +134,9 @@ def test_readings_are_hypertables_exactly_where_timescale_is(url, schema, folder
     PostgresStore(url, schema, folder).close()
     series = query(
         url,
-        "SELECT tablename FROM pg_tables WHERE schemaname = %s AND tablename = 'readings'",
+        "SELECT tablename FROM pg_tables WHERE schemaname = %s AND tablename = ANY(%s)",
         schema,
+        ["readings", "weather"],
     )
     assert series or folder.parent.name not in ("skerry_ingest", "skerry_settlement")
     if url == TIMESCALE_URL:
