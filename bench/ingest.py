@@ -17,7 +17,6 @@ from skerry_cli.importing.sending import patiently
 from skerry_cli.scenarios.communities import TIME_OF_USE, community
 from skerry_cli.scenarios.model import Scenario
 from skerry_cli.stack.plant import running_plant
-from skerry_domain.errors import NotFoundError
 from skerry_domain.readings import Batch
 from skerry_domain.slots import DAY, EPOCH, SLOT, slots_between
 from skerry_runtime import binary_copy, kafka
@@ -26,8 +25,6 @@ from skerry_runtime.events import TOPICS, Readings
 from skerry_runtime.postgres import connect
 from skerry_runtime.settings import Settings
 from skerry_runtime.stubs.ingest.v1.ingest_pb2 import (
-    GetSegmentsRequest,
-    GetSegmentsResponse,
     SubmitReadingsRequest,
     SubmitReadingsResponse,
 )
@@ -91,13 +88,6 @@ def on_kafka(settings):
     return count
 
 
-def has_segments(client):
-    try:
-        return bool(client.call(GetSegmentsRequest(community="bench"), GetSegmentsResponse).sites)
-    except NotFoundError:
-        return False
-
-
 def measure(plant, database, days):
     client, start, sent = plant.client("operator"), FIRST, 0
     put_portfolio(client, plant.portfolio)
@@ -131,9 +121,6 @@ def measure(plant, database, days):
     counted = f"SELECT count(*) FROM {TABLE} WHERE community = 'bench' AND quality = 'measured'"
     [(stored,)] = database.execute(counted)
     print(f"sent {sent:,}, in the database {stored:,}, on Kafka {on_kafka(plant.settings):,}")
-    while not has_segments(client):
-        time.sleep(5)
-    print(f"after segmenting the consumers: ingest's peak memory {peak_mb(plant):.0f} MB")
 
 
 def main():
