@@ -19,7 +19,7 @@ from pydantic import (
 from skerry_cli.text_files import read_text
 from skerry_domain.arrays import Floats
 from skerry_domain.errors import BadInputError
-from skerry_domain.fields import FieldError, Model, Name, require_unique
+from skerry_domain.fields import FieldError, Model, Name, path_and_cause, require_unique
 from skerry_scheduler.solver import LARGEST, Position, Problem, SectionLimit, Sites, Storages
 
 Place = tuple[str | int, ...]
@@ -308,7 +308,7 @@ def _explain(fault: Any) -> str:
     if isinstance(given, _GivenTwice):
         cause = "is given twice"
     elif isinstance(error, ValueError):
-        place, cause = place + (error.path if isinstance(error, FieldError) else ()), str(error)
+        place, cause = path_and_cause(fault)
     elif kind in ("missing", "extra_forbidden", "too_short"):
         cause = {"missing": "is missing", "extra_forbidden": "unknown key"}.get(kind, "is empty")
     else:

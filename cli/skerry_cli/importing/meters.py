@@ -42,10 +42,7 @@ class Source:
         parts = [one for one in self.series if one.kind is kind]
         if not parts:
             return np.zeros(self.grid.size)
-        # A register adds nothing before it was fitted or after it was removed.
-        outside = np.array([self.grid.outside(part) for part in parts])
-        total = np.where(outside, 0, [self.grid.total(part) for part in parts]).sum(axis=0)
-        return np.where(outside.all(axis=0), np.nan, total * self.share)
+        return self.grid.total_of_registers(parts) * self.share
 
     def _is_estimated(self) -> Bools:
         doubt = np.zeros(self.grid.size)

@@ -12,7 +12,7 @@ from skerry_cli.importing.meters import Choices, Source, match
 from skerry_cli.progress import progress
 from skerry_cli.readers.files import read_file
 from skerry_cli.readers.hints import Hints
-from skerry_cli.readers.prices import Prices, read_prices
+from skerry_cli.readers.prices import Prices, prices_in
 from skerry_cli.readers.series import Kind, list_labels
 from skerry_domain.arrays import runs
 from skerry_domain.errors import BadInputError, UnavailableError
@@ -53,7 +53,7 @@ def import_files(
             notes.append(f"Neither energy nor price, so left out: {list_labels(unused)}.")
         energy += [one for one in contents.series if one.kind.is_energy]
         if any(one.kind is Kind.PRICE for one in contents.series):
-            prices.append(read_prices(path, hints))
+            prices.append(prices_in(contents, path, hints))
             notes += [note for note in prices[-1].notes if note not in notes]
     label = Path(", ".join(map(str, paths)))
     sources, left_out = match(energy, label, community.portfolio, choices) if energy else ([], [])

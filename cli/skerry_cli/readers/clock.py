@@ -56,10 +56,6 @@ def wall_of(year: int, month: int, day: int) -> int | None:
         return None
 
 
-def show_wall(wall: int | np.integer) -> str:
-    return f"{moment(wall):%Y-%m-%d %H:%M}"
-
-
 def parse_offset(text: str) -> int | None:
     """Seconds ahead of UTC for '+01:00', 'GMT+2', 'Z' or 'CEST'."""
     text = text.lower()

@@ -84,10 +84,7 @@ def _add_up(parts: list[Series], grid: Grid, path: Path, hints: Hints) -> Floats
             f"{path}: {list_labels(parts)} are all {parts[0].kind} of one site; choose with "
             f"{hints.flag('series')}, or set one aside with {hints.flag('kind')} COLUMN=other"
         )
-    # A register adds nothing before it was fitted or after it was removed.
-    outside = np.array([grid.outside(part) for part in parts])
-    total = np.where(outside, 0.0, [grid.total(part) for part in parts]).sum(axis=0)
-    return np.where(outside.all(axis=0), np.nan, total)
+    return grid.total_of_registers(parts)
 
 
 def _load_and_pv(channels: dict[Kind, Floats], size: int) -> tuple[Floats, Floats, str | None]:

@@ -39,7 +39,13 @@ class Grid:
         """The time-weighted mean in each quarter-hour; NaN unless values cover all of it."""
         return self._integrate(series, series.values, np.full(len(series.values), QUARTER_HOUR))
 
-    def outside(self, series: Series) -> Bools:
+    def total_of_registers(self, parts: Sequence[Series]) -> Floats:
+        """A register adds nothing before it was fitted or after it was removed."""
+        outside = np.array([self._outside(part) for part in parts])
+        total = np.where(outside, 0.0, [self.total(part) for part in parts]).sum(axis=0)
+        return np.where(outside.all(axis=0), np.nan, total)
+
+    def _outside(self, series: Series) -> Bools:
         starts = self.start + QUARTER_HOUR * np.arange(self.size)
         before: Bools = starts + QUARTER_HOUR <= series.starts[0]
         after: Bools = starts >= series.ends[-1]

@@ -8,7 +8,7 @@ from pydantic import Field, ValidationError, model_validator
 
 from skerry_domain.assets import Battery
 from skerry_domain.errors import BadInputError
-from skerry_domain.fields import FieldError, Model, Name, Positive
+from skerry_domain.fields import FieldError, Model, Name, Positive, path_and_cause
 from skerry_domain.lights import Colour
 from skerry_domain.portfolio import MAX_SITES, Planning, ZoneName
 from skerry_domain.tariff import ClockTime, Tariff
@@ -80,7 +80,5 @@ def with_flags(scenario: Scenario, **flags: object) -> Scenario:
     try:
         return Scenario.model_validate(scenario.model_dump(exclude_unset=True) | given)
     except ValidationError as error:
-        fault = error.errors()[0]
-        cause = fault.get("ctx", {}).get("error", fault["msg"])
-        path = (*fault["loc"], *(cause.path if isinstance(cause, FieldError) else ()))
+        path, cause = path_and_cause(error.errors()[0])
         raise BadInputError(f"--{'day' if path[-1] == 'start' else path[-1]}: {cause}") from None

@@ -1,6 +1,7 @@
 """Building blocks of the files that users write."""
 
-from typing import Annotated
+from collections.abc import Mapping
+from typing import Annotated, Any
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
@@ -17,6 +18,12 @@ class FieldError(ValueError):
     def __init__(self, path: tuple[str | int, ...], cause: str) -> None:
         super().__init__(cause)
         self.path = path
+
+
+def path_and_cause(fault: Mapping[str, Any]) -> tuple[tuple[str | int, ...], str]:
+    """Of one of pydantic's faults. A validator's own words and path come before pydantic's."""
+    cause = fault.get("ctx", {}).get("error", fault["msg"])
+    return (*fault["loc"], *(cause.path if isinstance(cause, FieldError) else ())), str(cause)
 
 
 def check_name(name: str) -> str:

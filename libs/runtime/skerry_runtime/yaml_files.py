@@ -12,7 +12,7 @@ import yaml
 from pydantic import BaseModel, ValidationError
 
 from skerry_domain.errors import BadInputError
-from skerry_domain.fields import FieldError
+from skerry_domain.fields import path_and_cause
 
 Parsed = TypeVar("Parsed", bound=BaseModel)
 Place = tuple[str | int, ...]
@@ -96,8 +96,8 @@ def _keys_of(model: type[BaseModel]) -> set[str]:
 
 def _explain(fault: Any, model: type[BaseModel]) -> tuple[Place, str]:
     path, kind, given = fault["loc"], fault["type"], fault["input"]
-    if isinstance(cause := fault.get("ctx", {}).get("error"), ValueError):
-        return (*path, *(cause.path if isinstance(cause, FieldError) else ())), str(cause)
+    if isinstance(fault.get("ctx", {}).get("error"), ValueError):
+        return path_and_cause(fault)
     if kind == "missing":
         return path[:-1], f"{path[-1]} is missing"
     if kind == "union_tag_not_found":

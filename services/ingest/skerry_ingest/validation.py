@@ -10,7 +10,7 @@ from pydantic import ValidationError
 
 from skerry_domain.arrays import Bools
 from skerry_domain.errors import BadInputError
-from skerry_domain.fields import MAX_NAME_LENGTH, FieldError
+from skerry_domain.fields import MAX_NAME_LENGTH, path_and_cause
 from skerry_domain.fleet import Fleet
 from skerry_domain.portfolio import Portfolio
 from skerry_domain.readings import Batch
@@ -29,9 +29,7 @@ def checked_portfolio(text: str, community: str) -> Portfolio:
     try:
         portfolio = Portfolio.model_validate_json(text)
     except ValidationError as error:
-        fault = error.errors()[0]
-        cause = fault.get("ctx", {}).get("error", fault["msg"])
-        path = (*fault["loc"], *(cause.path if isinstance(cause, FieldError) else ()))
+        path, cause = path_and_cause(error.errors()[0])
         raise BadInputError(f"{'.'.join(map(str, ('portfolio_json', *path)))}: {cause}") from None
     if portfolio.community != community:
         raise BadInputError(f"portfolio_json is for {portfolio.community!r}, not {community!r}")

@@ -19,8 +19,6 @@ from skerry_runtime.wire import moment_of, stored_series, timestamp
 from skerry_twin.script import Script
 from skerry_twin.world import World
 
-LONGEST_RUN = 400 * DAY
-
 
 @dataclass(frozen=True, eq=False)
 class Flows:
