@@ -1,4 +1,46 @@
-# Written by `make generate` from skerry_runtime/events.py.
+# Written by `make generate` from skerry_runtime/events/.
+skerry.bills.v1:
+  schema: bills.v1.avsc
+  key: community
+  retention: 400 days
+  owner: settlement
+  readers: []
+skerry.setpoints.v1:
+  schema: setpoints.v1.avsc
+  key: community/box
+  retention: 7 days
+  owner: vess
+  readers: [edge]
+skerry.telemetry.v1:
+  schema: telemetry.v1.avsc
+  key: community
+  retention: 2 days
+  owner: edge
+  readers: [bsp-stream, scheduler, vess]
+skerry.weather.v1:
+  schema: weather.v1.avsc
+  key: community
+  retention: 7 days
+  owner: forecast
+  readers: [forecast]
+skerry.forecasts.v1:
+  schema: forecasts.v1.avsc
+  key: community
+  retention: 7 days
+  owner: forecast
+  readers: [scheduler, vess]
+skerry.grid-states.v1:
+  schema: grid-states.v1.avsc
+  key: community
+  retention: compacted
+  owner: bsp
+  readers: [scheduler]
+skerry.flexibility-requests.v1:
+  schema: flexibility-requests.v1.avsc
+  key: community
+  retention: compacted
+  owner: bsp
+  readers: [vess]
 skerry.portfolios.v1:
   schema: portfolios.v1.avsc
   key: community
@@ -17,24 +59,6 @@ skerry.segments.v1:
   retention: 30 days
   owner: ingest
   readers: []
-skerry.weather.v1:
-  schema: weather.v1.avsc
-  key: community
-  retention: 7 days
-  owner: forecast
-  readers: [forecast]
-skerry.forecasts.v1:
-  schema: forecasts.v1.avsc
-  key: community
-  retention: 7 days
-  owner: forecast
-  readers: [scheduler, vess]
-skerry.prices.v1:
-  schema: prices.v1.avsc
-  key: community
-  retention: 30 days
-  owner: market-gateway
-  readers: [forecast, scheduler, settlement, vess]
 skerry.schedules.v1:
   schema: schedules.v1.avsc
   key: community
@@ -53,48 +77,6 @@ skerry.allocations.v1:
   retention: 7 days
   owner: scheduler
   readers: [vess]
-skerry.bids.v1:
-  schema: bids.v1.avsc
-  key: community
-  retention: 30 days
-  owner: scheduler
-  readers: [market-gateway]
-skerry.positions.v1:
-  schema: positions.v1.avsc
-  key: community
-  retention: 400 days
-  owner: market-gateway
-  readers: [scheduler]
-skerry.grid-states.v1:
-  schema: grid-states.v1.avsc
-  key: community
-  retention: compacted
-  owner: bsp
-  readers: [scheduler]
-skerry.flexibility-requests.v1:
-  schema: flexibility-requests.v1.avsc
-  key: community
-  retention: compacted
-  owner: bsp
-  readers: [vess]
-skerry.setpoints.v1:
-  schema: setpoints.v1.avsc
-  key: community/box
-  retention: 7 days
-  owner: vess
-  readers: [edge]
-skerry.telemetry.v1:
-  schema: telemetry.v1.avsc
-  key: community
-  retention: 2 days
-  owner: edge
-  readers: [bsp-stream, scheduler, vess]
-skerry.bills.v1:
-  schema: bills.v1.avsc
-  key: community
-  retention: 400 days
-  owner: settlement
-  readers: []
 skerry.clock.v1:
   schema: clock.v1.avsc
   key: community
@@ -108,3 +90,21 @@ skerry.dead-letters.v1:
   retention: 90 days
   owner: all
   readers: []
+skerry.prices.v1:
+  schema: prices.v1.avsc
+  key: community
+  retention: 30 days
+  owner: market-gateway
+  readers: [forecast, scheduler, settlement, vess]
+skerry.bids.v1:
+  schema: bids.v1.avsc
+  key: community
+  retention: 30 days
+  owner: scheduler
+  readers: [market-gateway]
+skerry.positions.v1:
+  schema: positions.v1.avsc
+  key: community
+  retention: 400 days
+  owner: market-gateway
+  readers: [scheduler]

@@ -48,7 +48,7 @@ def schemas() -> dict[Path, str]:
             "owner": topic.owner,
             "readers": list(topic.readers),
         }
-    heading = "# Written by `make generate` from skerry_runtime/events.py.\n"
+    heading = "# Written by `make generate` from skerry_runtime/events/.\n"
     text = yaml.safe_dump(listing, sort_keys=False, default_flow_style=None)
     return files | {SCHEMAS / "topics.yaml": heading + text}
 

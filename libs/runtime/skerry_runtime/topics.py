@@ -2,9 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from datetime import date
 from typing import Annotated, TypeVar
 
 MAX_EVENT_BYTES = 64 << 20
+SERVICES_WITH_PORTFOLIO = "bsp forecast market-gateway scheduler settlement vess"
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +56,11 @@ def topic(
 
 def box_key(community: str, box: str) -> str:
     return f"{community}/{box}"
+
+
+def day_key(community: str, day: date) -> str:
+    """The key of a document that a community has one of per day."""
+    return f"{community}/{day}"
 
 
 def group_id(namespace: str, reader: str, instance: str = "") -> str:

@@ -22,21 +22,28 @@ _runtime_version.ValidateProtobufRuntimeVersion(
 _sym_db = _symbol_database.Default()
 
 
+from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19skerry/twin/v1/twin.proto\x12\x0eskerry.twin.v1\"\'\n\x12ListDevicesRequest\x12\x11\n\tcommunity\x18\x01 \x01(\t\"\x94\x01\n\x06\x44\x65vice\x12\x0c\n\x04site\x18\x01 \x01(\t\x12\r\n\x05\x61sset\x18\x02 \x01(\t\x12\x15\n\rmodbus_writes\x18\x03 \x01(\x03\x12\x10\n\x08power_kw\x18\x04 \x01(\x01\x12\x17\n\nenergy_kwh\x18\x05 \x01(\x01H\x00\x88\x01\x01\x12\x12\n\x05w_set\x18\x06 \x01(\x01H\x01\x88\x01\x01\x42\r\n\x0b_energy_kwhB\x08\n\x06_w_set\">\n\x13ListDevicesResponse\x12\'\n\x07\x64\x65vices\x18\x01 \x03(\x0b\x32\x16.skerry.twin.v1.Device2e\n\x0bTwinService\x12V\n\x0bListDevices\x12\".skerry.twin.v1.ListDevicesRequest\x1a#.skerry.twin.v1.ListDevicesResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19skerry/twin/v1/twin.proto\x12\x0eskerry.twin.v1\x1a\x1fgoogle/protobuf/timestamp.proto\"\'\n\x12ListDevicesRequest\x12\x11\n\tcommunity\x18\x01 \x01(\t\"\x94\x01\n\x06\x44\x65vice\x12\x0c\n\x04site\x18\x01 \x01(\t\x12\r\n\x05\x61sset\x18\x02 \x01(\t\x12\x15\n\rmodbus_writes\x18\x03 \x01(\x03\x12\x10\n\x08power_kw\x18\x04 \x01(\x01\x12\x17\n\nenergy_kwh\x18\x05 \x01(\x01H\x00\x88\x01\x01\x12\x12\n\x05w_set\x18\x06 \x01(\x01H\x01\x88\x01\x01\x42\r\n\x0b_energy_kwhB\x08\n\x06_w_set\">\n\x13ListDevicesResponse\x12\'\n\x07\x64\x65vices\x18\x01 \x03(\x0b\x32\x16.skerry.twin.v1.Device\"\x81\x01\n\x16\x43heckActivationRequest\x12\x11\n\tcommunity\x18\x01 \x01(\t\x12)\n\x05start\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12)\n\x05units\x18\x03 \x03(\x0b\x32\x1a.skerry.twin.v1.UnitChange\"V\n\nUnitChange\x12\x0c\n\x04site\x18\x01 \x01(\t\x12\x13\n\x0b\x62\x61seline_kw\x18\x02 \x01(\x01\x12\x12\n\nplanned_kw\x18\x03 \x01(\x01\x12\x11\n\tutmost_kw\x18\x04 \x01(\x01\"A\n\x17\x43heckActivationResponse\x12\x12\n\nviolations\x18\x01 \x03(\t\x12\x12\n\nallowed_kw\x18\x02 \x03(\x01\x32\xc9\x01\n\x0bTwinService\x12V\n\x0bListDevices\x12\".skerry.twin.v1.ListDevicesRequest\x1a#.skerry.twin.v1.ListDevicesResponse\x12\x62\n\x0f\x43heckActivation\x12&.skerry.twin.v1.CheckActivationRequest\x1a\'.skerry.twin.v1.CheckActivationResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'skerry_runtime.stubs.twin.v1.twin_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_LISTDEVICESREQUEST']._serialized_start=45
-  _globals['_LISTDEVICESREQUEST']._serialized_end=84
-  _globals['_DEVICE']._serialized_start=87
-  _globals['_DEVICE']._serialized_end=235
-  _globals['_LISTDEVICESRESPONSE']._serialized_start=237
-  _globals['_LISTDEVICESRESPONSE']._serialized_end=299
-  _globals['_TWINSERVICE']._serialized_start=301
-  _globals['_TWINSERVICE']._serialized_end=402
+  _globals['_LISTDEVICESREQUEST']._serialized_start=78
+  _globals['_LISTDEVICESREQUEST']._serialized_end=117
+  _globals['_DEVICE']._serialized_start=120
+  _globals['_DEVICE']._serialized_end=268
+  _globals['_LISTDEVICESRESPONSE']._serialized_start=270
+  _globals['_LISTDEVICESRESPONSE']._serialized_end=332
+  _globals['_CHECKACTIVATIONREQUEST']._serialized_start=335
+  _globals['_CHECKACTIVATIONREQUEST']._serialized_end=464
+  _globals['_UNITCHANGE']._serialized_start=466
+  _globals['_UNITCHANGE']._serialized_end=552
+  _globals['_CHECKACTIVATIONRESPONSE']._serialized_start=554
+  _globals['_CHECKACTIVATIONRESPONSE']._serialized_end=619
+  _globals['_TWINSERVICE']._serialized_start=622
+  _globals['_TWINSERVICE']._serialized_end=823
 # @@protoc_insertion_point(module_scope)

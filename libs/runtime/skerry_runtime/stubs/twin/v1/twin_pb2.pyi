@@ -1,3 +1,6 @@
+import datetime
+
+from google.protobuf import timestamp_pb2 as _timestamp_pb2
 from google.protobuf.internal import containers as _containers
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
@@ -33,3 +36,33 @@ class ListDevicesResponse(_message.Message):
     DEVICES_FIELD_NUMBER: _ClassVar[int]
     devices: _containers.RepeatedCompositeFieldContainer[Device]
     def __init__(self, devices: _Optional[_Iterable[_Union[Device, _Mapping]]] = ...) -> None: ...
+
+class CheckActivationRequest(_message.Message):
+    __slots__ = ("community", "start", "units")
+    COMMUNITY_FIELD_NUMBER: _ClassVar[int]
+    START_FIELD_NUMBER: _ClassVar[int]
+    UNITS_FIELD_NUMBER: _ClassVar[int]
+    community: str
+    start: _timestamp_pb2.Timestamp
+    units: _containers.RepeatedCompositeFieldContainer[UnitChange]
+    def __init__(self, community: _Optional[str] = ..., start: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., units: _Optional[_Iterable[_Union[UnitChange, _Mapping]]] = ...) -> None: ...
+
+class UnitChange(_message.Message):
+    __slots__ = ("site", "baseline_kw", "planned_kw", "utmost_kw")
+    SITE_FIELD_NUMBER: _ClassVar[int]
+    BASELINE_KW_FIELD_NUMBER: _ClassVar[int]
+    PLANNED_KW_FIELD_NUMBER: _ClassVar[int]
+    UTMOST_KW_FIELD_NUMBER: _ClassVar[int]
+    site: str
+    baseline_kw: float
+    planned_kw: float
+    utmost_kw: float
+    def __init__(self, site: _Optional[str] = ..., baseline_kw: _Optional[float] = ..., planned_kw: _Optional[float] = ..., utmost_kw: _Optional[float] = ...) -> None: ...
+
+class CheckActivationResponse(_message.Message):
+    __slots__ = ("violations", "allowed_kw")
+    VIOLATIONS_FIELD_NUMBER: _ClassVar[int]
+    ALLOWED_KW_FIELD_NUMBER: _ClassVar[int]
+    violations: _containers.RepeatedScalarFieldContainer[str]
+    allowed_kw: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, violations: _Optional[_Iterable[str]] = ..., allowed_kw: _Optional[_Iterable[float]] = ...) -> None: ...

@@ -40,6 +40,11 @@ class TwinServiceStub:
                 request_serializer=skerry_dot_twin_dot_v1_dot_twin__pb2.ListDevicesRequest.SerializeToString,
                 response_deserializer=skerry_dot_twin_dot_v1_dot_twin__pb2.ListDevicesResponse.FromString,
                 _registered_method=True)
+        self.CheckActivation = channel.unary_unary(
+                '/skerry.twin.v1.TwinService/CheckActivation',
+                request_serializer=skerry_dot_twin_dot_v1_dot_twin__pb2.CheckActivationRequest.SerializeToString,
+                response_deserializer=skerry_dot_twin_dot_v1_dot_twin__pb2.CheckActivationResponse.FromString,
+                _registered_method=True)
 
 
 class TwinServiceServicer:
@@ -53,6 +58,13 @@ class TwinServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def CheckActivation(self, request, context):
+        """Runs a power flow on a planned activation. NOT_FOUND if the community has no network.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_TwinServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -60,6 +72,11 @@ def add_TwinServiceServicer_to_server(servicer, server):
                     servicer.ListDevices,
                     request_deserializer=skerry_dot_twin_dot_v1_dot_twin__pb2.ListDevicesRequest.FromString,
                     response_serializer=skerry_dot_twin_dot_v1_dot_twin__pb2.ListDevicesResponse.SerializeToString,
+            ),
+            'CheckActivation': grpc.unary_unary_rpc_method_handler(
+                    servicer.CheckActivation,
+                    request_deserializer=skerry_dot_twin_dot_v1_dot_twin__pb2.CheckActivationRequest.FromString,
+                    response_serializer=skerry_dot_twin_dot_v1_dot_twin__pb2.CheckActivationResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -90,6 +107,33 @@ class TwinService:
             '/skerry.twin.v1.TwinService/ListDevices',
             skerry_dot_twin_dot_v1_dot_twin__pb2.ListDevicesRequest.SerializeToString,
             skerry_dot_twin_dot_v1_dot_twin__pb2.ListDevicesResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CheckActivation(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/skerry.twin.v1.TwinService/CheckActivation',
+            skerry_dot_twin_dot_v1_dot_twin__pb2.CheckActivationRequest.SerializeToString,
+            skerry_dot_twin_dot_v1_dot_twin__pb2.CheckActivationResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -1,0 +1,71 @@
+"""What goes to the boxes and comes back from them."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Annotated, NamedTuple
+
+from skerry_runtime.topics import Event, box_key, topic
+
+
+class Band(NamedTuple):
+    """The power that a storage may take to bring its site's draw towards zero."""
+
+    asset: str
+    min_kw: float
+    max_kw: float
+
+
+class Setpoint(NamedTuple):
+    """What one site is to do for a limited time."""
+
+    site: str
+    valid_from: datetime
+    expires_at: datetime
+    reason: Annotated[str, "'dso', 'section_limit', 'balance', 'schedule' or 'self_consumption'."]
+    bands: list[Band]
+    min_draw_kw: Annotated[float | None, "Held by storages, outside their bands, then by PV."]
+    max_draw_kw: Annotated[float | None, "Held by storages, outside their bands if need be."]
+    curtail_below_kw: Annotated[float | None, "PV is curtailed to keep the draw at least here."]
+
+
+@topic("setpoints.v1", owner="vess", readers="edge", retention_days=7, key="community/box")
+@dataclass(frozen=True, eq=False)
+class Setpoints(Event):
+    """All setpoints for one box. They replace all that were issued earlier."""
+
+    box: str
+    issued_at: datetime
+    setpoints: list[Setpoint]
+
+    @property
+    def key(self) -> str:
+        return box_key(self.community, self.box)
+
+
+class AssetState(NamedTuple):
+    """One device's measurements. They are null while it does not answer."""
+
+    asset: str
+    power_kw: float | None
+    energy_kwh: float | None
+    commanded_kw: Annotated[float | None, "A storage's setpoint, or the limit on curtailed PV."]
+
+
+class SiteState(NamedTuple):
+    """One site's measurements."""
+
+    site: str
+    draw_kw: Annotated[float | None, "Null while the meter does not answer."]
+    reason: Annotated[str, "That of the setpoint in force, or 'fallback' without one."]
+    assets: list[AssetState]
+    fault: str | None
+
+
+@topic("telemetry.v1", owner="edge", readers="bsp-stream scheduler vess", retention_days=2)
+@dataclass(frozen=True, eq=False)
+class Telemetry(Event):
+    """What a box measured after it commanded its devices: each cycle, and on each new setpoint."""
+
+    box: str
+    measured_at: datetime
+    sites: list[SiteState]

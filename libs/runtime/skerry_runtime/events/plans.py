@@ -1,0 +1,90 @@
+"""Plans, and the flexibility that they are made from."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property
+from typing import Annotated
+
+from skerry_domain.arrays import Floats, window
+from skerry_domain.fleet import Fleet, align
+from skerry_domain.slots import SLOT, slots_between
+from skerry_runtime.avro import Matrix
+from skerry_runtime.topics import Event, topic
+from skerry_runtime.virtual_storage import VirtualStorage
+
+
+@topic("schedules.v1", owner="scheduler", readers="bsp vess", retention_days=7)
+@dataclass(frozen=True, eq=False)
+class Schedule(Event):
+    """The plan in force: a row per site or storage, a value per quarter-hour from `start`.
+
+    For a community that is planned at pool level, vess publishes it.
+    """
+
+    issued_at: datetime
+    start: datetime
+    objective: str
+    method: str
+    cost: Annotated[float, "The objective's value."]
+    lower_bound: Annotated[float, "No plan has a lower value."]
+    shortfalls: Annotated[list[str], "Limits and targets that the plan misses, in words."]
+    sites: list[str]
+    draw_kw: Matrix
+    curtailed_kw: Matrix
+    curtailable_kw: Annotated[Matrix, "The PV that could still be curtailed."]
+    storage_sites: Annotated[list[str], "With storage_assets, names the rows that follow."]
+    storage_assets: list[str]
+    power_kw: Matrix
+    energy_kwh: Annotated[Matrix, "At each quarter-hour's end."]
+    min_power_kw: Annotated[Matrix, "How far a box may depart from power_kw to follow its meter."]
+    max_power_kw: Matrix
+    energy_value_per_mwh: Annotated[Matrix, "What one more stored MWh is worth to the plan."]
+
+    @property
+    def end(self) -> datetime:
+        return self.start + SLOT * int(self.draw_kw.shape[1])
+
+    @cached_property
+    def storage_keys(self) -> list[tuple[str, str]]:
+        return list(zip(self.storage_sites, self.storage_assets, strict=True))
+
+    def of_sites(self, values: Floats, fleet: Fleet, start: datetime, slots: int) -> Floats:
+        """One of the site matrices in the fleet's order, with NaN where nothing is planned."""
+        part = window(values, slots_between(self.start, start), slots)
+        return align(part, self.sites, fleet.site_ids)
+
+    def of_storages(self, values: Floats, fleet: Fleet, start: datetime, slots: int) -> Floats:
+        part = window(values, slots_between(self.start, start), slots)
+        return align(part, self.storage_keys, fleet.storage_keys)
+
+
+@dataclass(frozen=True, eq=False)
+class PoolFlexibility:
+    """One section's assets of one kind. A matrix has a row per band or point of its curve."""
+
+    section: str
+    kind: Annotated[str, "'battery', 'water_heater' or 'pv', whose curtailment counts as charging."]
+    devices: Annotated[int, "Those that answer."]
+    storage: VirtualStorage
+    cost_v1_per_mwh: Annotated[Matrix, "Five equal bands, from -100% to 100% of the power."]
+    cost_v2_power_kw: Annotated[Matrix, "Six points, from full discharge to full charge."]
+    cost_v2_per_mwh: Annotated[Matrix, "The five pieces between them."]
+    state_of_charge: Annotated[float | None, "Of the usable capacity, from 0 to 1. Null for PV."]
+    short_term_index: Annotated[float, "The share of the rated power that lasts a quarter-hour."]
+    long_term_index: Annotated[float, "The share of the rated power that lasts four hours."]
+
+
+@topic("flexibility.v1", owner="vess", readers="scheduler", retention_days=2)
+@dataclass(frozen=True, eq=False)
+class Flexibility(Event):
+    """What each pool can do, with a value per quarter-hour from `start`."""
+
+    issued_at: datetime
+    start: datetime
+    pools: list[PoolFlexibility]
+
+
+@topic("allocations.v1", owner="scheduler", readers="vess", retention_days=7)
+@dataclass(frozen=True, eq=False)
+class Allocation(Schedule):
+    """A plan at pool level. Its sites are sections, and its storages' assets are kinds of pool."""

@@ -1,0 +1,35 @@
+"""The stepped clock and dead letters."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Annotated
+
+from skerry_runtime.topics import SERVICES_WITH_PORTFOLIO, Event, topic
+
+
+@topic(
+    "clock.v1",
+    owner="twin",
+    readers=f"{SERVICES_WITH_PORTFOLIO} edge ingest twin",
+    retention_days=1,
+)
+@dataclass(frozen=True, eq=False)
+class Tick(Event):
+    """Moves a stepped clock. Services on the wall clock do not read it."""
+
+    now: datetime
+    stage: Annotated[int, "0 sets the time, 1 measures, 2 decides."]
+
+
+@topic("dead-letters.v1", owner="all", readers="", retention_days=90)
+@dataclass(frozen=True, eq=False)
+class DeadLetter(Event):
+    """A record that a service could not handle. `community` holds the record's key."""
+
+    failed_at: datetime
+    service: str
+    topic: str
+    partition: int
+    offset: int
+    cause: str
+    value: bytes
