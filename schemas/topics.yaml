@@ -59,6 +59,42 @@ skerry.segments.v1:
   retention: 30 days
   owner: ingest
   readers: []
+skerry.day-ahead-bids.v1:
+  schema: day-ahead-bids.v1.avsc
+  key: community
+  retention: 30 days
+  owner: scheduler
+  readers: [market-gateway]
+skerry.intraday-orders.v1:
+  schema: intraday-orders.v1.avsc
+  key: community
+  retention: 30 days
+  owner: scheduler
+  readers: [market-gateway]
+skerry.order-states.v1:
+  schema: order-states.v1.avsc
+  key: community
+  retention: 30 days
+  owner: market-gateway
+  readers: [market-gateway]
+skerry.trades.v1:
+  schema: trades.v1.avsc
+  key: community
+  retention: 400 days
+  owner: market-gateway
+  readers: []
+skerry.clearing-prices.v1:
+  schema: clearing-prices.v1.avsc
+  key: community
+  retention: 400 days
+  owner: market-gateway
+  readers: []
+skerry.quotes.v1:
+  schema: quotes.v1.avsc
+  key: community
+  retention: 1 days
+  owner: market-gateway
+  readers: []
 skerry.schedules.v1:
   schema: schedules.v1.avsc
   key: community

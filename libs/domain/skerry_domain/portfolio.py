@@ -12,6 +12,7 @@ from skerry_domain.fields import FieldError, Model, Name, NotNegative, Positive,
 from skerry_domain.readings import GRID_METER, LOAD_METER
 from skerry_domain.slots import DAY, local_time, parse_zone
 from skerry_domain.tariff import ClockTime, Tariff
+from skerry_domain.trading import Trading
 
 # A community's plan travels as one event, and this many sites keep it under the topics' limit.
 MAX_SITES = 5000
@@ -115,6 +116,7 @@ class Portfolio(Model):
     location: Location | None = None
     tariff: Tariff
     planning: Planning = Planning()
+    trading: Trading | None = None
     members: tuple[Member, ...]
     sections: tuple[Section, ...]
     sites: tuple[Site, ...]
@@ -141,6 +143,12 @@ class Portfolio(Model):
             if site.section not in parents:
                 cause = f"{site.section!r} is not in sections"
                 raise FieldError(("sites", index, "section"), cause)
+        return self
+
+    @model_validator(mode="after")
+    def _market_fits(self) -> Self:
+        if self.trading is not None:
+            self.trading.require_fit(self.zone, self.tariff.currency, self.planning.gate_closure)
         return self
 
     @model_validator(mode="after")
@@ -188,4 +196,6 @@ class Portfolio(Model):
 
     def gate_closure(self, day: date) -> datetime:
         """When day-ahead bids for a local day are due."""
+        if self.trading is not None:
+            return self.trading.market.gate_closure(day)
         return local_time(day - DAY, self.planning.gate_closure, self.zone)

@@ -93,4 +93,6 @@ class Settings(EnvironmentSettings):
         return timedelta(seconds=self.cycle_seconds)
 
     def address_of(self, service: str) -> str:
+        if service == "venue" and service not in self.peers:
+            service = "twin"
         return self.peers.get(service) or f"127.0.0.1:{grpc_port_of(service)}"

@@ -73,6 +73,8 @@ class History:
 class MarketPrices:
     start: datetime
     buy_and_sell_per_mwh: Floats  # [2, slots], NaN where missing
+    # The system marginal price, [slots], towards which the twin's intraday prices move.
+    system_per_mwh: Floats | None = None
 
 
 @dataclass(frozen=True)

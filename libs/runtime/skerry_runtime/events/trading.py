@@ -45,7 +45,7 @@ class Bid(Event):
 @topic("positions.v1", owner="market-gateway", readers="scheduler", retention_days=400)
 @dataclass(frozen=True, eq=False)
 class Position(Event):
-    """The day-ahead volumes that the community is committed to."""
+    """The volumes that the community is committed to. Every trade replaces its day's position."""
 
     recorded_at: datetime
     day: Annotated[date, "In the community's time zone."]
