@@ -45,6 +45,7 @@ class Access(BaseModel):
             "operator": {"role": "operator"},
             "viewer": {"role": "viewer"},
             "forecast": {"role": "forecast"},
+            "bsp": {"role": "bsp"},
             "dso": {"role": "dso", "sections": [section.id for section in portfolio.sections]},
         }
         grants |= {

@@ -9,6 +9,7 @@ from pydantic import AfterValidator, Field, model_validator
 
 from skerry_domain.assets import Asset, ModbusAddress, Pv, Storage
 from skerry_domain.fields import FieldError, Model, Name, NotNegative, Positive, require_unique
+from skerry_domain.grid import GridSetup, Reactive
 from skerry_domain.readings import GRID_METER, LOAD_METER
 from skerry_domain.slots import DAY, local_time, parse_zone
 from skerry_domain.tariff import ClockTime, Tariff
@@ -57,6 +58,7 @@ class Member(Model):
 class Section(Model):
     id: Name
     parent: Name | None = None
+    node: Name | None = None
     max_import_kw: NotNegative | None = None
     max_export_kw: NotNegative | None = None
 
@@ -102,6 +104,8 @@ class Site(Premises):
     member: Name
     section: Name
     box: Name = "box-1"
+    node: Name | None = None
+    reactive: Reactive | None = None
 
 
 def draw_limits_kw(place: Premises | Section) -> tuple[float, float]:
@@ -117,6 +121,7 @@ class Portfolio(Model):
     tariff: Tariff
     planning: Planning = Planning()
     trading: Trading | None = None
+    grid: GridSetup | None = None
     members: tuple[Member, ...]
     sections: tuple[Section, ...]
     sites: tuple[Site, ...]
@@ -160,6 +165,31 @@ class Portfolio(Model):
                     raise FieldError(("sites", index), f"{address} is used twice on {site.box!r}")
                 seen.add((site.box, address))
         return self
+
+    @model_validator(mode="after")
+    def _sites_have_nodes(self) -> Self:
+        if self.grid is None:
+            return self
+        for index, section in enumerate(self.grid.outside):
+            if section not in self._parents:
+                raise FieldError(("grid", "outside", index), f"{section!r} is not in sections")
+        for index, (site, node) in enumerate(zip(self.sites, self.site_nodes(), strict=True)):
+            if node is None and not set(self.section_path(site.section)) & set(self.grid.outside):
+                cause = "give it or its section a node, or list the section in grid.outside"
+                raise FieldError(("sites", index), cause)
+        return self
+
+    def site_nodes(self) -> list[str | None]:
+        """Each site's node in the network: its own, or that of the nearest section above it."""
+        nodes = {section.id: section.node for section in self.sections}
+        outside = set(self.grid.outside if self.grid else ())
+        paths = [self.section_path(site.section) for site in self.sites]
+        return [
+            None
+            if outside.intersection(path)
+            else site.node or next(filter(None, map(nodes.get, path)), None)
+            for site, path in zip(self.sites, paths, strict=True)
+        ]
 
     @cached_property
     def _parents(self) -> dict[str, str | None]:

@@ -62,3 +62,7 @@ when {
 @id("forecast-reads-history")
 permit (principal, action == Action::"skerry.ingest.v1.IngestService/ListReadings", resource)
 when { principal.role == "forecast" };
+
+@id("bsp-checks-activations")
+permit (principal, action == Action::"skerry.twin.v1.TwinService/CheckActivation", resource)
+when { principal.role == "bsp" };
