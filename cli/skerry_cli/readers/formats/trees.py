@@ -1,98 +1,23 @@
 """Parses XML and JSON within the limits on size and nesting."""
 
 import json
-from collections.abc import Iterator
-from dataclasses import dataclass, field
-from typing import Any
-from xml.parsers import expat
+from typing import Any, TypeAlias
 
-from skerry_cli.readers.context import Origin, quote
-from skerry_cli.readers.limits import MAX_MAGNITUDE, MAX_NESTING, MAX_TREE_BYTES, MAX_XML_TAGS
+from skerry_cli.readers.context import Origin
+from skerry_cli.readers.limits import MAX_NESTING, MAX_TREE_BYTES, MAX_XML_TAGS
+from skerry_domain import xml_tree
 from skerry_domain.errors import BadInputError
 
 _TOO_DEEP = f"nested past the limit of {MAX_NESTING} levels"
 
-
-@dataclass(slots=True)
-class Element:
-    """An XML element, named without its namespace, that knows its line."""
-
-    tag: str
-    attributes: dict[str, str]
-    origin: Origin
-    line: int
-    text: str = ""
-    children: list["Element"] = field(default_factory=list)
-
-    def all(self, tag: str) -> Iterator["Element"]:
-        for child in self.children:
-            if child.tag == tag:
-                yield child
-            else:
-                yield from child.all(tag)
-
-    def first(self, tag: str) -> "Element | None":
-        return next(self.all(tag), None)
-
-    def need(self, tag: str) -> "Element":
-        if found := self.first(tag):
-            return found
-        raise self.error(f"<{self.tag}> has no <{tag}>")
-
-    def text_of(self, tag: str) -> str:
-        found = self.first(tag)
-        return found.text.strip() if found else ""
-
-    def number(self) -> float:
-        try:
-            if abs(value := float(self.text)) < MAX_MAGNITUDE:
-                return value
-        except ValueError:
-            pass
-        raise self.error(f"<{self.tag}> holds {quote(self.text.strip())}, which is not a number")
-
-    def error(self, cause: str) -> BadInputError:
-        return self.origin.error(self.line, cause)
+Element: TypeAlias = xml_tree.Element[Origin]
 
 
 def parse_xml(text: str, origin: Origin) -> Element:
     _check_size(text, origin)
     if text.count("<") > MAX_XML_TAGS:
         raise BadInputError(f"{origin.name}: past the limit of {MAX_XML_TAGS:,} XML tags")
-    document = text.lstrip()
-    blank_lines = text.count("\n", 0, len(text) - len(document))
-    parser = expat.ParserCreate()
-    parser.buffer_text = True
-    open_elements = [Element("", {}, origin, 0)]
-
-    def start(name: str, attributes: dict[str, str]) -> None:
-        line = parser.CurrentLineNumber + blank_lines
-        if len(open_elements) > MAX_NESTING:
-            raise origin.error(line, _TOO_DEEP)
-        element = Element(name.rpartition(":")[2], attributes, origin, line)
-        open_elements[-1].children.append(element)
-        open_elements.append(element)
-
-    def add_text(characters: str) -> None:
-        if not open_elements[-1].children:
-            open_elements[-1].text += characters
-
-    def refuse_doctype(*_: object) -> None:
-        raise origin.error(
-            parser.CurrentLineNumber + blank_lines,
-            "a DOCTYPE, which meter and price XML never has; is this a saved web page?",
-        )
-
-    parser.StartElementHandler = start
-    parser.EndElementHandler = lambda _: open_elements.pop()
-    parser.CharacterDataHandler = add_text
-    parser.StartDoctypeDeclHandler = refuse_doctype
-    try:
-        parser.Parse(document, True)
-    except expat.ExpatError as error:
-        cause = f"not well-formed XML ({expat.ErrorString(error.code)})"
-        raise origin.error(error.lineno + blank_lines, cause) from None
-    return open_elements[0].children[0]
+    return xml_tree.parse_tree(text, origin, MAX_NESTING)
 
 
 def parse_json(text: str, origin: Origin) -> Any:
