@@ -6,7 +6,7 @@ timezone: Europe/Vienna          # days, tariff hours and gate closure are local
 location: {latitude: 48.2, longitude: 16.4}   # where the sun shines on simulated PV
 
 tariff:
-  kind: time_of_use              # or dynamic, for market prices plus a markup
+  kind: time_of_use              # or dynamic, for market prices plus a markup (docs/prices.md)
   currency: EUR
   buy_price_per_mwh: 250         # outside the periods below
   sell_price_per_mwh: 60

@@ -6,6 +6,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from skerry_cli.output import messages, print_json, results
+from skerry_cli.price_download import require_price_settings
 from skerry_cli.progress import progress
 from skerry_cli.scenarios.scripting import synthetic_history
 from skerry_cli.stack.plant import Plant, running_plant
@@ -21,6 +22,7 @@ def run_in_real_time(
     settings = Settings.load(
         stepped_clock_start=None, **({"data_dir": data_dir} if data_dir else {})
     )
+    require_price_settings(portfolio)
     with (
         progress() as steps,
         running_plant(portfolio, settings, port or DEFAULT_PORT, steps.say) as plant,

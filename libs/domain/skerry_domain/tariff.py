@@ -6,6 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from skerry_domain.fields import FieldError, Model
+from skerry_domain.price_markets import Market, SourceName, find_market
 
 Currency = Annotated[str, Field(pattern=r"^[A-Z]{3}$")]
 
@@ -60,12 +61,24 @@ class TimeOfUse(Model):
 
 
 class Dynamic(Model):
-    """Market prices, as submitted to the market gateway, plus a markup."""
+    """Market prices, fetched from a source or submitted to the market gateway, plus a markup."""
 
     kind: Literal["dynamic"]
     currency: Currency
     buy_markup_per_mwh: float = 0
     sell_markup_per_mwh: float = 0
+    source: SourceName | None = None
+    zone: str | None = None
+
+    @model_validator(mode="after")
+    def _market_exists(self) -> Self:
+        if self.market is None and self.zone is not None:
+            raise FieldError(("zone",), "a zone needs a source: entsoe, omie or epias")
+        return self
+
+    @property
+    def market(self) -> Market | None:
+        return find_market(self.source, self.zone, self.currency) if self.source else None
 
 
 Tariff = Annotated[TimeOfUse | Dynamic, Field(discriminator="kind")]

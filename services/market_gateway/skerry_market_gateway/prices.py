@@ -27,6 +27,13 @@ def tariff_prices(portfolio: Portfolio, start: datetime) -> list[Price]:
     ]
 
 
+def marked_up(tariff: Dynamic, start: datetime, bought: float, sold: float) -> Price:
+    # Rounded, so that no binary noise from the sum reaches a bill.
+    bought = round(bought + tariff.buy_markup_per_mwh, 6)
+    sold = round(sold + tariff.sell_markup_per_mwh, 6)
+    return Price(start, bought, sold, tariff.currency)
+
+
 def market_prices(portfolio: Portfolio, request: SubmitPricesRequest) -> list[Price]:
     tariff, start = portfolio.tariff, slot_field(request, "start")
     if not isinstance(tariff, Dynamic):
@@ -42,8 +49,5 @@ def market_prices(portfolio: Portfolio, request: SubmitPricesRequest) -> list[Pr
     for index, (bought, sold) in enumerate(zip(buy, sell, strict=True)):
         if not (math.isfinite(bought) and math.isfinite(sold)):
             raise BadInputError(f"price {index} is not a number; leave out what is unpublished")
-        # Rounded, so that no binary noise from the sum reaches a bill.
-        bought = round(bought + tariff.buy_markup_per_mwh, 6)
-        sold = round(sold + tariff.sell_markup_per_mwh, 6)
-        prices.append(Price(start + SLOT * index, bought, sold, tariff.currency))
+        prices.append(marked_up(tariff, start + SLOT * index, bought, sold))
     return prices

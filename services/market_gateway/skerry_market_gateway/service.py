@@ -6,6 +6,7 @@ from skerry_domain.errors import BadInputError
 from skerry_domain.fleet import Fleet
 from skerry_domain.slots import DAY, SLOT, floor_time
 from skerry_market_gateway.day_ahead import DayAhead
+from skerry_market_gateway.price_feeds import price_timers
 from skerry_market_gateway.prices import market_prices, tariff_prices
 from skerry_runtime.clock import Stage, Timer
 from skerry_runtime.events import Bid, Price, Prices
@@ -69,6 +70,7 @@ def build(context: Context) -> Service:
             Subscription(Bid, day_ahead.on_bid),
         ],
         timers=[
+            *price_timers(context, publish),
             Timer("tariff", DAY / 2, Stage.DECIDE, context.for_each_fleet(apply_tariff)),
             Timer("gate", SLOT, Stage.MEASURE, context.for_each_fleet(day_ahead.close_gates)),
         ],
