@@ -29,6 +29,18 @@ skerry.forecasts.v1:
   retention: 7 days
   owner: forecast
   readers: [scheduler, vess]
+skerry.imbalance-prices.v1:
+  schema: imbalance-prices.v1.avsc
+  key: community
+  retention: 100 days
+  owner: settlement
+  readers: []
+skerry.imbalances.v1:
+  schema: imbalances.v1.avsc
+  key: community
+  retention: 400 days
+  owner: settlement
+  readers: []
 skerry.grid-states.v1:
   schema: grid-states.v1.avsc
   key: community
@@ -82,13 +94,13 @@ skerry.trades.v1:
   key: community
   retention: 400 days
   owner: market-gateway
-  readers: []
+  readers: [settlement]
 skerry.clearing-prices.v1:
   schema: clearing-prices.v1.avsc
   key: community
   retention: 400 days
   owner: market-gateway
-  readers: []
+  readers: [settlement]
 skerry.quotes.v1:
   schema: quotes.v1.avsc
   key: community
@@ -143,4 +155,4 @@ skerry.positions.v1:
   key: community
   retention: 400 days
   owner: market-gateway
-  readers: [scheduler]
+  readers: [scheduler, settlement]

@@ -12,6 +12,7 @@ from skerry_domain.readings import GRID_METER
 from skerry_domain.site_control import choose_power_kw
 from skerry_domain.slots import HOUR, parse_zone
 from skerry_edge.config import BoxConfig
+from skerry_edge.generators import run_generators
 from skerry_runtime.events import Setpoint
 
 Key = tuple[str, str]
@@ -60,6 +61,9 @@ class Controller:
             absorbed_kw = np.where(curtail_below_kw > 0, least, most)
             spare_kw = np.minimum(spare_kw, rest_kw + absorbed_kw - curtail_below_kw)
         for index, spare in enumerate(spare_kw.tolist()):
+            if (site := self._sites[index]).generators:
+                runs, spare = run_generators(site, setpoints.get(site.id), spare, measured)
+                commands |= runs
             commands |= self._pv_limits(index, spare, measured)
         return commands
 

@@ -4,7 +4,7 @@ from datetime import datetime, timedelta
 
 from prometheus_client import Counter
 
-from skerry_domain.assets import ModbusAddress, Pv
+from skerry_domain.assets import Generator, ModbusAddress, Pv
 from skerry_domain.devices import Devices, Measurement
 from skerry_domain.errors import UnavailableError
 from skerry_domain.readings import GRID_METER
@@ -96,7 +96,15 @@ class PvInverter(_Inverter):
         return self._control("WMaxLimPct", percent, _DEADBAND_W * percent_per_w, {})
 
 
-class StorageInverter(_Inverter):
+class PowerInverter(_Inverter):
+    """Holds the power that it is given, as a generator's controller does."""
+
+    def command(self, power_kw: float | None) -> None:
+        watts = None if power_kw is None else -power_kw * 1000
+        self._control("WSet", watts, _DEADBAND_W, {"WSetMod": WATTS})
+
+
+class StorageInverter(PowerInverter):
     def __init__(
         self, registers: RegisterMap, clock: Clock, revert: timedelta, capacity_kwh: float
     ) -> None:
@@ -108,10 +116,6 @@ class StorageInverter(_Inverter):
         if percent > 100:
             raise UnavailableError(f"SoC is {percent:g}%")
         return super().measure()._replace(energy_kwh=self._capacity_kwh * percent / 100)
-
-    def command(self, power_kw: float | None) -> None:
-        watts = None if power_kw is None else -power_kw * 1000
-        self._control("WSet", watts, _DEADBAND_W, {"WSetMod": WATTS})
 
 
 def connect(config: BoxConfig, clock: Clock, cycle: timedelta) -> tuple[Devices, list[Link]]:
@@ -133,6 +137,8 @@ def connect(config: BoxConfig, clock: Clock, cycle: timedelta) -> tuple[Devices,
             devices[site.id, asset.id] = (
                 PvInverter(found, clock, revert)
                 if isinstance(asset, Pv)
+                else PowerInverter(found, clock, revert)
+                if isinstance(asset, Generator)
                 else StorageInverter(found, clock, revert, asset.capacity_kwh)
             )
     return devices, list(links.values())

@@ -85,5 +85,30 @@ class WaterHeater(Model):
         return self.reserve_share * self.capacity_kwh
 
 
+class Generator(Model):
+    """An engine that is either off, or between its minimum load and its rating."""
+
+    kind: Literal["generator"]
+    id: Name = "generator"
+    rated_kw: Positive
+    min_load_kw: NotNegative = 0
+    # For each MWh of electricity.
+    fuel_cost_per_mwh: NotNegative
+    start_cost: NotNegative = 0
+    min_run_hours: Annotated[float, Field(ge=0, le=24)] = 0
+    barred_from_market: bool = False
+    modbus: ModbusAddress | None = None
+
+    @model_validator(mode="after")
+    def _minimum_within_rating(self) -> Self:
+        if self.min_load_kw > self.rated_kw:
+            raise FieldError(("min_load_kw",), "must be at most rated_kw")
+        return self
+
+    def possible_kw(self, wanted_kw: float) -> float:
+        """The most that it can give without giving more than is wanted."""
+        return min(wanted_kw, self.rated_kw) if wanted_kw >= self.min_load_kw else 0.0
+
+
 Storage = Battery | WaterHeater
-Asset = Annotated[Pv | Wind | Battery | WaterHeater, Field(discriminator="kind")]
+Asset = Annotated[Pv | Wind | Battery | WaterHeater | Generator, Field(discriminator="kind")]

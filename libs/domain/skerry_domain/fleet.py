@@ -24,6 +24,7 @@ class Equipment:
             [bool(site.pv) and all(pv.curtailable for pv in site.pv) for site in sites]
         )
 
+        self.generators = {(site.id, one.id): one for site in sites for one in site.generators}
         self.storage_keys = [(site.id, storage.id) for site in sites for storage in site.storages]
         self.storage_index = {key: index for index, key in enumerate(self.storage_keys)}
         self.storage_site = np.array(

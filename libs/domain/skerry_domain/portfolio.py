@@ -7,9 +7,10 @@ from typing import Annotated, Literal, Self, get_args
 
 from pydantic import AfterValidator, Field, model_validator
 
-from skerry_domain.assets import Asset, ModbusAddress, Pv, Storage
+from skerry_domain.assets import Asset, Generator, ModbusAddress, Pv, Storage
 from skerry_domain.fields import FieldError, Model, Name, NotNegative, Positive, require_unique
 from skerry_domain.grid import GridSetup, Reactive
+from skerry_domain.imbalance import Imbalance, require_known_suppliers
 from skerry_domain.readings import GRID_METER, LOAD_METER
 from skerry_domain.slots import DAY, local_time, parse_zone
 from skerry_domain.tariff import ClockTime, Tariff
@@ -89,7 +90,11 @@ class Premises(Model):
 
     @cached_property
     def storages(self) -> tuple[Storage, ...]:
-        return tuple(asset for asset in self.assets if not isinstance(asset, Pv))
+        return tuple(asset for asset in self.assets if isinstance(asset, Storage))
+
+    @cached_property
+    def generators(self) -> tuple[Generator, ...]:
+        return tuple(asset for asset in self.assets if isinstance(asset, Generator))
 
     @cached_property
     def meters(self) -> frozenset[str]:
@@ -104,6 +109,7 @@ class Site(Premises):
     member: Name
     section: Name
     box: Name = "box-1"
+    supplier: Name | None = None
     node: Name | None = None
     reactive: Reactive | None = None
 
@@ -121,6 +127,7 @@ class Portfolio(Model):
     tariff: Tariff
     planning: Planning = Planning()
     trading: Trading | None = None
+    imbalance: Imbalance | None = None
     grid: GridSetup | None = None
     members: tuple[Member, ...]
     sections: tuple[Section, ...]
@@ -152,6 +159,7 @@ class Portfolio(Model):
 
     @model_validator(mode="after")
     def _market_fits(self) -> Self:
+        require_known_suppliers(self.imbalance, self.community, [s.supplier for s in self.sites])
         if self.trading is not None:
             self.trading.require_fit(self.zone, self.tariff.currency, self.planning.gate_closure)
         return self

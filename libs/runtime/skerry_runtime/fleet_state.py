@@ -61,7 +61,7 @@ class FleetState:
             for asset in state.assets:
                 if (storage := fleet.storage_index.get((name, asset.asset))) is not None:
                     storages[storage] = asset[1:3]
-                elif asset.power_kw is not None:
+                elif asset.power_kw is not None and (name, asset.asset) not in fleet.generators:
                     pv[site] -= asset.power_kw
         power, energy = np.array(storages, dtype=float).reshape(-1, 2).T
         return Snapshot(np.array(draw, dtype=float), np.array(pv), power, energy)

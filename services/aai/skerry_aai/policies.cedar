@@ -17,6 +17,7 @@ permit (
     Action::"skerry.market_gateway.v1.MarketGatewayService/GetPosition",
     Action::"skerry.market_gateway.v1.MarketGatewayService/ListPrices",
     Action::"skerry.scheduler.v1.SchedulerService/GetSchedule",
+    Action::"skerry.settlement.v1.SettlementService/GetImbalance",
     Action::"skerry.settlement.v1.SettlementService/ListBills",
     Action::"skerry.vess.v1.VessService/GetFleet",
     Action::"skerry.vess.v1.VessService/GetFlexibility"

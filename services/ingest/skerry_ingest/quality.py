@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from skerry_domain.arrays import Bools, Floats, Ints
-from skerry_domain.assets import Pv
 from skerry_domain.fleet import Fleet
 from skerry_domain.portfolio import Site
 from skerry_domain.readings import FILLED, GRID_METER, LOAD_METER, Batch, Reading
@@ -31,8 +30,9 @@ class Gap(NamedTuple):
 
 def _ratings_kw(site: Site) -> dict[str, float]:
     ratings = {
-        one.id: one.peak_kw if isinstance(one, Pv) else max(one.max_charge_kw, one.max_discharge_kw)
-        for one in site.assets
+        **{one.id: one.peak_kw for one in site.pv},
+        **{one.id: max(one.max_charge_kw, one.max_discharge_kw) for one in site.storages},
+        **{one.id: one.rated_kw for one in site.generators},
     }
     connection_kw = max(site.draw_limits_kw[1], sum(ratings.values()))
     return ratings | {GRID_METER: connection_kw, LOAD_METER: np.inf}
@@ -51,7 +51,8 @@ class MeterWatch:
         # An asset may rest for days, and a site with a battery may draw nothing.
         self._may_rest = np.array(
             [
-                meter != LOAD_METER and (meter != GRID_METER or bool(sites[site].storages))
+                meter != LOAD_METER
+                and (meter != GRID_METER or bool(sites[site].storages or sites[site].generators))
                 for site, meter in fleet.meters
             ]
         )

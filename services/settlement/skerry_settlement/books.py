@@ -11,6 +11,7 @@ from skerry_runtime.events import Bill, Bills, Prices, Readings, day_key
 from skerry_runtime.service import Context
 from skerry_runtime.tables import PRICES, READINGS
 from skerry_settlement.billing import bill_members
+from skerry_settlement.imbalance_books import ImbalanceBooks
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,7 @@ class IssuedDay:
 class Books:
     def __init__(self, context: Context) -> None:
         self._context, self._store = context, context.store
+        self.imbalances = ImbalanceBooks(context, self._reopen)
 
     def on_readings(self, event: Readings) -> None:
         metered = [reading for reading in event.readings if reading.meter == GRID_METER]
@@ -41,6 +43,7 @@ class Books:
     def on_prices(self, event: Prices) -> None:
         changed = self._store.upsert(PRICES, event.community, event.prices)
         self._reopen(event.community, [price.start for price in changed])
+        self.imbalances.announce(event.community, (price.start for price in changed))
 
     def _reopen(self, community: str, starts: list[datetime]) -> None:
         if not starts:
@@ -70,6 +73,7 @@ class Books:
             return
         while day < today and day <= last_day:
             self._issue(fleet, day)
+            self.imbalances.issue(fleet, day)
             day += DAY
         if day > last_day:
             self._store.delete(Unbilled, fleet.community)

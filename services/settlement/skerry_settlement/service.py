@@ -5,12 +5,13 @@ from functools import partial
 from skerry_domain.errors import NotFoundError
 from skerry_domain.slots import DAY, SLOT
 from skerry_runtime.clock import Stage, Timer
-from skerry_runtime.events import Bill, Prices, Readings
+from skerry_runtime.events import Bill, ClearingPrices, Position, Prices, Readings, Trades
 from skerry_runtime.service import Context, Service, Subscription
 from skerry_runtime.stubs.settlement.v1 import settlement_pb2 as pb
 from skerry_runtime.tables import erase_without_consent
 from skerry_runtime.wire import span_fields
 from skerry_settlement.books import Books
+from skerry_settlement.imbalance_api import ImbalanceApi
 
 
 def build(context: Context) -> Service:
@@ -28,9 +29,12 @@ def build(context: Context) -> Service:
             context.follow_portfolios(partial(erase_without_consent, context.store)),
             Subscription(Readings, books.on_readings),
             Subscription(Prices, books.on_prices),
+            Subscription(Position, books.imbalances.on_position),
+            Subscription(Trades, books.imbalances.on_trades),
+            Subscription(ClearingPrices, books.imbalances.on_clearing),
         ],
         timers=[Timer("bills", SLOT, Stage.DECIDE, context.for_each_fleet(books.issue_ended_days))],
-        rpcs={pb.ListBillsRequest: list_bills},
+        rpcs={pb.ListBillsRequest: list_bills, **ImbalanceApi(context, books.imbalances).rpcs},
     )
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from datetime import datetime, timedelta, tzinfo
 from math import inf
 
-from skerry_domain.assets import HOT_WATER_SHARE, Pv, Storage, WaterHeater
+from skerry_domain.assets import HOT_WATER_SHARE, Generator, Pv, Storage, WaterHeater
 from skerry_domain.devices import Measurement
 from skerry_domain.errors import UnavailableError
 from skerry_domain.portfolio import Premises
@@ -67,6 +67,17 @@ class SimulatedPv(SimulatedDevice):
         return free_kw if self.commanded_kw is None else max(free_kw, self.commanded_kw)
 
 
+class SimulatedGenerator(SimulatedDevice):
+    """Left to itself it is off."""
+
+    def __init__(self, site: "SimulatedSite", spec: Generator) -> None:
+        super().__init__(site)
+        self.spec = spec
+
+    def power_kw(self, hours: float) -> float:
+        return 0.0 - self.spec.possible_kw(min(-(self.commanded_kw or 0), self.most_kw))
+
+
 class SimulatedStorage(SimulatedDevice):
     """Left to itself, a battery rests and a water heater keeps its tank full."""
 
@@ -117,6 +128,8 @@ class SimulatedSite:
             self.devices[asset.id] = (
                 SimulatedPv(self, asset, asset.peak_kw / peak_kw)
                 if isinstance(asset, Pv)
+                else SimulatedGenerator(self, asset)
+                if isinstance(asset, Generator)
                 else SimulatedStorage(self, asset)
             )
         self.assets = list(self.devices.values())[1:]

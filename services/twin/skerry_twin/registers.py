@@ -7,7 +7,7 @@ from datetime import timedelta
 from skerry_domain.devices import Measurement
 from skerry_runtime import sunspec
 from skerry_runtime.sunspec import COMMON, CONTROLS, INVERTER, METER, RATINGS, STORAGE, layout
-from skerry_twin.physics import SimulatedDevice, SimulatedPv, SimulatedStorage
+from skerry_twin.physics import SimulatedDevice, SimulatedGenerator, SimulatedPv, SimulatedStorage
 
 BASE = sunspec.BASE_ADDRESSES[0]
 
@@ -24,6 +24,8 @@ class Registers:
         self._set(COMMON, {"Mn": "Skerry", "Md": type(device).__name__, "SN": serial})
         if isinstance(device, SimulatedPv):
             self._add_inverter(device.spec.peak_kw, "WMaxLimPct", {"WMaxLimPct_SF": -2})
+        elif isinstance(device, SimulatedGenerator):
+            self._add_inverter(device.spec.rated_kw, "WSet", {"WSet_SF": 0, "WSetMod": 0})
         elif isinstance(device, SimulatedStorage):
             spec = device.spec
             rating_kw = max(spec.max_charge_kw, spec.max_discharge_kw)

@@ -106,6 +106,9 @@ def _setpoints(
         strict=True,
     ):
         bands[site].append(Band(asset, low, high))
+    for run in planned.runs:
+        if run.start <= start < run.end and (run.site, run.asset) in fleet.generators:
+            bands[fleet.site_index[run.site]].append(Band(run.asset, run.power_kw, run.power_kw))
     rank = REASONS.index("schedule") + np.isnan(planned.draw_kw[:, ahead])
     low_kw, high_kw = fleet.min_draw_kw, fleet.max_draw_kw
     if split is not None:

@@ -33,6 +33,7 @@ class Planned:
         self.draw_kw, self.curtailed_kw = of_sites("draw_kw"), of_sites("curtailed_kw")
         self.low_kw = of_storages("min_power_kw", -fleet.storages.max_discharge_kw[:, None])
         self.high_kw = of_storages("max_power_kw", fleet.storages.max_charge_kw[:, None])
+        self.runs = schedule.runs if schedule else []
         self.power_kw = of_storages("power_kw", 0)
         self.value_per_mwh = of_storages("energy_value_per_mwh", 0)
         self.curtail_below_kw = np.where(self.curtailed_kw > _NO_POWER_KW, self.draw_kw, -np.inf)

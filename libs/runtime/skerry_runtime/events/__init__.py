@@ -17,6 +17,12 @@ from skerry_runtime.events.forecasts import Curve as Curve
 from skerry_runtime.events.forecasts import Forecast as Forecast
 from skerry_runtime.events.forecasts import WeatherForecast as WeatherForecast
 from skerry_runtime.events.forecasts import WeatherHour as WeatherHour
+from skerry_runtime.events.imbalances import Account as Account
+from skerry_runtime.events.imbalances import BalanceGroup as BalanceGroup
+from skerry_runtime.events.imbalances import ImbalancePrice as ImbalancePrice
+from skerry_runtime.events.imbalances import ImbalancePrices as ImbalancePrices
+from skerry_runtime.events.imbalances import Imbalances as Imbalances
+from skerry_runtime.events.imbalances import Turnover as Turnover
 from skerry_runtime.events.lights import FlexibilityRequest as FlexibilityRequest
 from skerry_runtime.events.lights import FlexibilityRequests as FlexibilityRequests
 from skerry_runtime.events.lights import GridState as GridState
@@ -41,6 +47,7 @@ from skerry_runtime.events.orders import Trade as Trade
 from skerry_runtime.events.orders import Trades as Trades
 from skerry_runtime.events.plans import Allocation as Allocation
 from skerry_runtime.events.plans import Flexibility as Flexibility
+from skerry_runtime.events.plans import GeneratorRun as GeneratorRun
 from skerry_runtime.events.plans import PoolFlexibility as PoolFlexibility
 from skerry_runtime.events.plans import Schedule as Schedule
 from skerry_runtime.events.system import DeadLetter as DeadLetter

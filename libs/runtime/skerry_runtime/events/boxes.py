@@ -8,7 +8,10 @@ from skerry_runtime.topics import Event, box_key, topic
 
 
 class Band(NamedTuple):
-    """The power that a storage may take to bring its site's draw towards zero."""
+    """The power that a storage may take to bring its site's draw towards zero.
+
+    A generator's band is one value, and without one it is off.
+    """
 
     asset: str
     min_kw: float

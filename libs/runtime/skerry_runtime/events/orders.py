@@ -117,7 +117,7 @@ class Trade(NamedTuple):
     traded_at: datetime
 
 
-@topic("trades.v1", owner="market-gateway", readers="", retention_days=400)
+@topic("trades.v1", owner="market-gateway", readers="settlement", retention_days=400)
 @dataclass(frozen=True, eq=False)
 class Trades(Event):
     """New trades. The day's position is published with them."""
@@ -125,7 +125,7 @@ class Trades(Event):
     trades: list[Trade]
 
 
-@topic("clearing-prices.v1", owner="market-gateway", readers="", retention_days=400)
+@topic("clearing-prices.v1", owner="market-gateway", readers="settlement", retention_days=400)
 @dataclass(frozen=True, eq=False)
 class ClearingPrices(Event):
     """The final prices of a day-ahead auction."""

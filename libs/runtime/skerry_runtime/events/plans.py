@@ -1,9 +1,9 @@
 """Plans, and the flexibility that they are made from."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
 from skerry_domain.arrays import Floats, window
 from skerry_domain.fleet import Fleet, align
@@ -11,6 +11,16 @@ from skerry_domain.slots import SLOT, slots_between
 from skerry_runtime.avro import Matrix
 from skerry_runtime.topics import Event, topic
 from skerry_runtime.virtual_storage import VirtualStorage
+
+
+class GeneratorRun(NamedTuple):
+    """A generator's power from start to end. It is off outside its runs."""
+
+    site: str
+    asset: str
+    start: datetime
+    end: datetime
+    power_kw: Annotated[float, "Negative, as all generation is."]
 
 
 @topic("schedules.v1", owner="scheduler", readers="bsp vess", retention_days=7)
@@ -39,6 +49,7 @@ class Schedule(Event):
     min_power_kw: Annotated[Matrix, "How far a box may depart from power_kw to follow its meter."]
     max_power_kw: Matrix
     energy_value_per_mwh: Annotated[Matrix, "What one more stored MWh is worth to the plan."]
+    runs: Annotated[list[GeneratorRun], "Part of draw_kw."] = field(default_factory=list)
 
     @property
     def end(self) -> datetime:

@@ -42,7 +42,7 @@ class Bid(Event):
     energy_kwh: Annotated[Series, "One per quarter-hour. Buying is positive."]
 
 
-@topic("positions.v1", owner="market-gateway", readers="scheduler", retention_days=400)
+@topic("positions.v1", owner="market-gateway", readers="scheduler settlement", retention_days=400)
 @dataclass(frozen=True, eq=False)
 class Position(Event):
     """The volumes that the community is committed to. Every trade replaces its day's position."""

@@ -25,7 +25,7 @@ _sym_db = _symbol_database.Default()
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n%skerry/settlement/v1/settlement.proto\x12\x14skerry.settlement.v1\x1a\x1fgoogle/protobuf/timestamp.proto\"\x89\x01\n\x10ListBillsRequest\x12\x11\n\tcommunity\x18\x01 \x01(\t\x12\x0e\n\x06member\x18\x02 \x01(\t\x12)\n\x05start\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\'\n\x03\x65nd\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\"<\n\x08\x42illLine\x12\x0c\n\x04kind\x18\x01 \x01(\t\x12\x12\n\nenergy_kwh\x18\x02 \x01(\x01\x12\x0e\n\x06\x61mount\x18\x03 \x01(\t\"\x97\x01\n\x04\x42ill\x12\x0e\n\x06member\x18\x01 \x01(\t\x12\x10\n\x08\x63urrency\x18\x02 \x01(\t\x12\x0e\n\x06\x61mount\x18\x03 \x01(\t\x12-\n\x05lines\x18\x04 \x03(\x0b\x32\x1e.skerry.settlement.v1.BillLine\x12\x15\n\rmissing_slots\x18\x05 \x01(\x05\x12\x17\n\x0f\x65stimated_slots\x18\x06 \x01(\x05\">\n\x11ListBillsResponse\x12)\n\x05\x62ills\x18\x01 \x03(\x0b\x32\x1a.skerry.settlement.v1.Bill2q\n\x11SettlementService\x12\\\n\tListBills\x12&.skerry.settlement.v1.ListBillsRequest\x1a\'.skerry.settlement.v1.ListBillsResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n%skerry/settlement/v1/settlement.proto\x12\x14skerry.settlement.v1\x1a\x1fgoogle/protobuf/timestamp.proto\"\x89\x01\n\x10ListBillsRequest\x12\x11\n\tcommunity\x18\x01 \x01(\t\x12\x0e\n\x06member\x18\x02 \x01(\t\x12)\n\x05start\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\'\n\x03\x65nd\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\"<\n\x08\x42illLine\x12\x0c\n\x04kind\x18\x01 \x01(\t\x12\x12\n\nenergy_kwh\x18\x02 \x01(\x01\x12\x0e\n\x06\x61mount\x18\x03 \x01(\t\"\x97\x01\n\x04\x42ill\x12\x0e\n\x06member\x18\x01 \x01(\t\x12\x10\n\x08\x63urrency\x18\x02 \x01(\t\x12\x0e\n\x06\x61mount\x18\x03 \x01(\t\x12-\n\x05lines\x18\x04 \x03(\x0b\x32\x1e.skerry.settlement.v1.BillLine\x12\x15\n\rmissing_slots\x18\x05 \x01(\x05\x12\x17\n\x0f\x65stimated_slots\x18\x06 \x01(\x05\">\n\x11ListBillsResponse\x12)\n\x05\x62ills\x18\x01 \x03(\x0b\x32\x1a.skerry.settlement.v1.Bill\"\xaa\x01\n\x19SubmitSystemPricesRequest\x12\x11\n\tcommunity\x18\x01 \x01(\t\x12\x10\n\x08\x63urrency\x18\x02 \x01(\t\x12)\n\x05start\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x1c\n\x14system_price_per_mwh\x18\x04 \x03(\x01\x12\x1f\n\x17\x64\x61y_ahead_price_per_mwh\x18\x05 \x03(\x01\",\n\x1aSubmitSystemPricesResponse\x12\x0e\n\x06stored\x18\x01 \x01(\x05\"{\n\x15SubmitPositionRequest\x12\x11\n\tcommunity\x18\x01 \x01(\t\x12\x10\n\x08supplier\x18\x02 \x01(\t\x12)\n\x05start\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x12\n\nenergy_kwh\x18\x04 \x03(\x01\"(\n\x16SubmitPositionResponse\x12\x0e\n\x06stored\x18\x01 \x01(\x05\"c\n\x13GetImbalanceRequest\x12\x11\n\tcommunity\x18\x01 \x01(\t\x12\x11\n\tfirst_day\x18\x02 \x01(\t\x12\x10\n\x08last_day\x18\x03 \x01(\t\x12\x14\n\x0cwith_periods\x18\x04 \x01(\x08\"\x9b\x01\n\x07\x41\x63\x63ount\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x13\n\x0bmetered_kwh\x18\x02 \x01(\t\x12\x14\n\x0cposition_kwh\x18\x03 \x01(\t\x12\x11\n\tshort_kwh\x18\x04 \x01(\t\x12\x10\n\x08long_kwh\x18\x05 \x01(\t\x12\x0e\n\x06\x61mount\x18\x06 \x01(\t\x12\x0c\n\x04\x63ost\x18\x07 \x01(\t\x12\x14\n\x0c\x61mount_alone\x18\x08 \x01(\t\"\xa7\x01\n\rSettledPeriod\x12)\n\x05start\x18\x01 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x13\n\x0bmetered_kwh\x18\x02 \x01(\x01\x12\x14\n\x0cposition_kwh\x18\x03 \x01(\x01\x12\x1f\n\x17\x64\x61y_ahead_price_per_mwh\x18\x04 \x01(\x01\x12\x1f\n\x17imbalance_price_per_mwh\x18\x05 \x01(\x01\"\xf1\x01\n\x0c\x42\x61lanceGroup\x12,\n\x05total\x18\x01 \x01(\x0b\x32\x1d.skerry.settlement.v1.Account\x12\x30\n\tsuppliers\x18\x02 \x03(\x0b\x32\x1d.skerry.settlement.v1.Account\x12\x17\n\x0fsettled_periods\x18\x03 \x01(\x05\x12\x17\n\x0fmissing_periods\x18\x04 \x01(\x05\x12\x19\n\x11\x65stimated_periods\x18\x05 \x01(\x05\x12\x34\n\x07periods\x18\x06 \x03(\x0b\x32#.skerry.settlement.v1.SettledPeriod\"`\n\x08Turnover\x12\x0e\n\x06market\x18\x01 \x01(\t\x12\x0e\n\x06trades\x18\x02 \x01(\x05\x12\x12\n\nbought_kwh\x18\x03 \x01(\t\x12\x10\n\x08sold_kwh\x18\x04 \x01(\t\x12\x0e\n\x06\x61mount\x18\x05 \x01(\t\"\x8e\x01\n\x14GetImbalanceResponse\x12\x10\n\x08\x63urrency\x18\x01 \x01(\t\x12\x32\n\x06groups\x18\x02 \x03(\x0b\x32\".skerry.settlement.v1.BalanceGroup\x12\x30\n\x08turnover\x18\x03 \x03(\x0b\x32\x1e.skerry.settlement.v1.Turnover2\xbe\x03\n\x11SettlementService\x12\\\n\tListBills\x12&.skerry.settlement.v1.ListBillsRequest\x1a\'.skerry.settlement.v1.ListBillsResponse\x12w\n\x12SubmitSystemPrices\x12/.skerry.settlement.v1.SubmitSystemPricesRequest\x1a\x30.skerry.settlement.v1.SubmitSystemPricesResponse\x12k\n\x0eSubmitPosition\x12+.skerry.settlement.v1.SubmitPositionRequest\x1a,.skerry.settlement.v1.SubmitPositionResponse\x12\x65\n\x0cGetImbalance\x12).skerry.settlement.v1.GetImbalanceRequest\x1a*.skerry.settlement.v1.GetImbalanceResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -40,6 +40,26 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_BILL']._serialized_end=450
   _globals['_LISTBILLSRESPONSE']._serialized_start=452
   _globals['_LISTBILLSRESPONSE']._serialized_end=514
-  _globals['_SETTLEMENTSERVICE']._serialized_start=516
-  _globals['_SETTLEMENTSERVICE']._serialized_end=629
+  _globals['_SUBMITSYSTEMPRICESREQUEST']._serialized_start=517
+  _globals['_SUBMITSYSTEMPRICESREQUEST']._serialized_end=687
+  _globals['_SUBMITSYSTEMPRICESRESPONSE']._serialized_start=689
+  _globals['_SUBMITSYSTEMPRICESRESPONSE']._serialized_end=733
+  _globals['_SUBMITPOSITIONREQUEST']._serialized_start=735
+  _globals['_SUBMITPOSITIONREQUEST']._serialized_end=858
+  _globals['_SUBMITPOSITIONRESPONSE']._serialized_start=860
+  _globals['_SUBMITPOSITIONRESPONSE']._serialized_end=900
+  _globals['_GETIMBALANCEREQUEST']._serialized_start=902
+  _globals['_GETIMBALANCEREQUEST']._serialized_end=1001
+  _globals['_ACCOUNT']._serialized_start=1004
+  _globals['_ACCOUNT']._serialized_end=1159
+  _globals['_SETTLEDPERIOD']._serialized_start=1162
+  _globals['_SETTLEDPERIOD']._serialized_end=1329
+  _globals['_BALANCEGROUP']._serialized_start=1332
+  _globals['_BALANCEGROUP']._serialized_end=1573
+  _globals['_TURNOVER']._serialized_start=1575
+  _globals['_TURNOVER']._serialized_end=1671
+  _globals['_GETIMBALANCERESPONSE']._serialized_start=1674
+  _globals['_GETIMBALANCERESPONSE']._serialized_end=1816
+  _globals['_SETTLEMENTSERVICE']._serialized_start=1819
+  _globals['_SETTLEMENTSERVICE']._serialized_end=2265
 # @@protoc_insertion_point(module_scope)

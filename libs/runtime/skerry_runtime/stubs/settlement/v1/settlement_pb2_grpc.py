@@ -40,6 +40,21 @@ class SettlementServiceStub:
                 request_serializer=skerry_dot_settlement_dot_v1_dot_settlement__pb2.ListBillsRequest.SerializeToString,
                 response_deserializer=skerry_dot_settlement_dot_v1_dot_settlement__pb2.ListBillsResponse.FromString,
                 _registered_method=True)
+        self.SubmitSystemPrices = channel.unary_unary(
+                '/skerry.settlement.v1.SettlementService/SubmitSystemPrices',
+                request_serializer=skerry_dot_settlement_dot_v1_dot_settlement__pb2.SubmitSystemPricesRequest.SerializeToString,
+                response_deserializer=skerry_dot_settlement_dot_v1_dot_settlement__pb2.SubmitSystemPricesResponse.FromString,
+                _registered_method=True)
+        self.SubmitPosition = channel.unary_unary(
+                '/skerry.settlement.v1.SettlementService/SubmitPosition',
+                request_serializer=skerry_dot_settlement_dot_v1_dot_settlement__pb2.SubmitPositionRequest.SerializeToString,
+                response_deserializer=skerry_dot_settlement_dot_v1_dot_settlement__pb2.SubmitPositionResponse.FromString,
+                _registered_method=True)
+        self.GetImbalance = channel.unary_unary(
+                '/skerry.settlement.v1.SettlementService/GetImbalance',
+                request_serializer=skerry_dot_settlement_dot_v1_dot_settlement__pb2.GetImbalanceRequest.SerializeToString,
+                response_deserializer=skerry_dot_settlement_dot_v1_dot_settlement__pb2.GetImbalanceResponse.FromString,
+                _registered_method=True)
 
 
 class SettlementServiceServicer:
@@ -53,6 +68,27 @@ class SettlementServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def SubmitSystemPrices(self, request, context):
+        """Takes the prices that imbalance prices follow from. Each replaces any with the same start.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def SubmitPosition(self, request, context):
+        """Takes the position that another supplier holds for its sites.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetImbalance(self, request, context):
+        """Settles local days from the readings, positions and prices known now.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_SettlementServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -60,6 +96,21 @@ def add_SettlementServiceServicer_to_server(servicer, server):
                     servicer.ListBills,
                     request_deserializer=skerry_dot_settlement_dot_v1_dot_settlement__pb2.ListBillsRequest.FromString,
                     response_serializer=skerry_dot_settlement_dot_v1_dot_settlement__pb2.ListBillsResponse.SerializeToString,
+            ),
+            'SubmitSystemPrices': grpc.unary_unary_rpc_method_handler(
+                    servicer.SubmitSystemPrices,
+                    request_deserializer=skerry_dot_settlement_dot_v1_dot_settlement__pb2.SubmitSystemPricesRequest.FromString,
+                    response_serializer=skerry_dot_settlement_dot_v1_dot_settlement__pb2.SubmitSystemPricesResponse.SerializeToString,
+            ),
+            'SubmitPosition': grpc.unary_unary_rpc_method_handler(
+                    servicer.SubmitPosition,
+                    request_deserializer=skerry_dot_settlement_dot_v1_dot_settlement__pb2.SubmitPositionRequest.FromString,
+                    response_serializer=skerry_dot_settlement_dot_v1_dot_settlement__pb2.SubmitPositionResponse.SerializeToString,
+            ),
+            'GetImbalance': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetImbalance,
+                    request_deserializer=skerry_dot_settlement_dot_v1_dot_settlement__pb2.GetImbalanceRequest.FromString,
+                    response_serializer=skerry_dot_settlement_dot_v1_dot_settlement__pb2.GetImbalanceResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -90,6 +141,87 @@ class SettlementService:
             '/skerry.settlement.v1.SettlementService/ListBills',
             skerry_dot_settlement_dot_v1_dot_settlement__pb2.ListBillsRequest.SerializeToString,
             skerry_dot_settlement_dot_v1_dot_settlement__pb2.ListBillsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def SubmitSystemPrices(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/skerry.settlement.v1.SettlementService/SubmitSystemPrices',
+            skerry_dot_settlement_dot_v1_dot_settlement__pb2.SubmitSystemPricesRequest.SerializeToString,
+            skerry_dot_settlement_dot_v1_dot_settlement__pb2.SubmitSystemPricesResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def SubmitPosition(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/skerry.settlement.v1.SettlementService/SubmitPosition',
+            skerry_dot_settlement_dot_v1_dot_settlement__pb2.SubmitPositionRequest.SerializeToString,
+            skerry_dot_settlement_dot_v1_dot_settlement__pb2.SubmitPositionResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetImbalance(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/skerry.settlement.v1.SettlementService/GetImbalance',
+            skerry_dot_settlement_dot_v1_dot_settlement__pb2.GetImbalanceRequest.SerializeToString,
+            skerry_dot_settlement_dot_v1_dot_settlement__pb2.GetImbalanceResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -1,0 +1,236 @@
+"""Keeps positions, trades and system prices, and settles each day's imbalance when it has ended."""
+
+import hashlib
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime
+from decimal import Decimal
+from typing import NamedTuple
+
+from skerry_domain.fleet import Fleet
+from skerry_domain.portfolio import Portfolio
+from skerry_domain.readings import MEASURED, Reading
+from skerry_domain.slots import SLOT, day_bounds, slot_starts
+from skerry_domain.tariff import Dynamic
+from skerry_runtime import events
+from skerry_runtime.events import BalanceGroup, ImbalancePrice, Turnover, day_key
+from skerry_runtime.service import Context
+from skerry_runtime.store import Table
+from skerry_runtime.tables import PRICES, READINGS
+from skerry_settlement.netting import ZERO, Period, Rates, settle, to_money
+
+
+class PositionRow(NamedTuple):
+    start: datetime
+    supplier: str
+    energy_kwh: float
+
+
+class PriceRow(NamedTuple):
+    start: datetime
+    kind: str
+    price_per_mwh: float
+
+
+class TradeRow(NamedTuple):
+    start: datetime
+    trade_id: str
+    market: str
+    # Decimals, as text.
+    energy_kwh: str
+    price_per_mwh: str
+
+
+POSITIONS = Table("positions", PositionRow, key_fields=2)
+MARKET_PRICES = Table("market_prices", PriceRow, key_fields=2)
+TRADES = Table("trades", TradeRow, key_fields=2)
+SYSTEM, DAY_AHEAD = "system", "day_ahead"
+
+
+@dataclass(frozen=True)
+class SettledDay:
+    """The last imbalances that went out for a day."""
+
+    revision: int
+    digest: bytes
+
+
+def _exact(value: float) -> Decimal:
+    """Without the binary noise of sums, and no finer than events carry."""
+    return Decimal(repr(round(value, 6)))
+
+
+class ImbalanceBooks:
+    """A community without the key `imbalance` is passed over."""
+
+    def __init__(self, context: Context, reopen: Callable[[str, list[datetime]], None]) -> None:
+        self._context, self._store, self._reopen = context, context.store, reopen
+
+    def _is_settled(self, community: str) -> bool:
+        fleet = self._context.find_fleet(community)
+        # Topics are read in no order, so a portfolio may come after its first events.
+        return fleet is None or fleet.portfolio.imbalance is not None
+
+    def on_position(self, position: events.Position) -> None:
+        if self._is_settled(position.community):
+            name = position.community
+            self.keep_position(name, name, position.start, position.energy_kwh.tolist())
+
+    def keep_position(
+        self, community: str, supplier: str, start: datetime, energy_kwh: Sequence[float]
+    ) -> int:
+        rows = [PositionRow(start + SLOT * n, supplier, kwh) for n, kwh in enumerate(energy_kwh)]
+        changed = self._store.upsert(POSITIONS, community, rows)
+        self._reopen(community, [row.start for row in changed])
+        return len(changed)
+
+    def on_trades(self, event: events.Trades) -> None:
+        rows = {
+            (one.start, one.trade_id): TradeRow(
+                one.start,
+                one.trade_id,
+                one.market,
+                str(one.energy_kwh),
+                str(one.price_per_mwh or 0),
+            )
+            for one in event.trades
+        }
+        changed = self._store.upsert(TRADES, event.community, list(rows.values()))
+        self._reopen(event.community, [row.start for row in changed])
+
+    def on_clearing(self, event: events.ClearingPrices) -> None:
+        rows = [
+            PriceRow(event.start + SLOT * index, DAY_AHEAD, price)
+            for index, price in enumerate(event.price_per_mwh.tolist())
+            if not math.isnan(price)
+        ]
+        self.keep_prices(event.community, rows)
+
+    def keep_prices(self, community: str, rows: Sequence[PriceRow]) -> int:
+        starts = [row.start for row in self._store.upsert(MARKET_PRICES, community, rows)]
+        self._reopen(community, starts)
+        self.announce(community, starts)
+        return len(starts)
+
+    def announce(self, community: str, changed: Iterable[datetime]) -> None:
+        """Publish the imbalance prices of the days in which a price has changed."""
+        fleet = self._context.find_fleet(community)
+        if fleet is None or fleet.portfolio.imbalance is None:
+            return
+        zone = fleet.portfolio.zone
+        prices = [
+            ImbalancePrice(start, *map(float, rates))
+            for day in sorted({start.astimezone(zone).date() for start in changed})
+            for slots, rates in self._rates(fleet.portfolio, day)
+            if rates is not None
+            for start in slots
+        ]
+        if prices:
+            now = self._context.clock.now()
+            self._context.bus.publish(events.ImbalancePrices(community, now, prices))
+
+    def _rates(self, portfolio: Portfolio, day: date) -> list[tuple[list[datetime], Rates | None]]:
+        """The quarter-hours of each settlement period, and its prices if they are all known."""
+        span, tariff = day_bounds(day, portfolio.zone), portfolio.tariff
+        slots = slot_starts(*span)
+        if portfolio.imbalance is None or (rule := portfolio.imbalance.on(day)) is None:
+            return [([slot], None) for slot in slots]
+        known: dict[str, dict[datetime, float]] = {SYSTEM: {}, DAY_AHEAD: {}}
+        if isinstance(tariff, Dynamic):
+            known[DAY_AHEAD] = {
+                price.start: price.buy_price_per_mwh - tariff.buy_markup_per_mwh
+                for price in self._store.select(PRICES, portfolio.community, *span)
+                if price.currency == tariff.currency
+            }
+        for start, kind, price in self._store.select(MARKET_PRICES, portfolio.community, *span):
+            known[kind][start] = price
+
+        def rates(own: list[datetime]) -> Rates | None:
+            if not all(slot in prices for prices in known.values() for slot in own):
+                return None
+            system, day_ahead = (
+                sum((_exact(prices[slot]) for slot in own), ZERO) / len(own)
+                for prices in known.values()
+            )
+            return Rates(day_ahead, *rule.prices(day_ahead, system))
+
+        length = rule.period_minutes // 15
+        periods = [slots[first : first + length] for first in range(0, len(slots), length)]
+        return [(own, rates(own)) for own in periods]
+
+    def settle_day(
+        self, portfolio: Portfolio, day: date
+    ) -> list[tuple[BalanceGroup, list[Period]]]:
+        community, span = portfolio.community, day_bounds(day, portfolio.zone)
+        supplier_of = {
+            site.id: site.supplier or community
+            for site in portfolio.sites
+            if site.id not in portfolio.sites_without("keep")
+        }
+        metered: dict[tuple[str, datetime], list[Reading]] = defaultdict(list)
+        for reading in self._store.select(READINGS, community, *span):
+            if reading.site in supplier_of:
+                metered[supplier_of[reading.site], reading.start].append(reading)
+        held = {
+            (row.supplier, row.start): _exact(row.energy_kwh)
+            for row in self._store.select(POSITIONS, community, *span)
+        }
+        priced, settled = self._rates(portfolio, day), []
+        groups = portfolio.imbalance.groups(community) if portfolio.imbalance else {}
+        for group, names in groups.items():
+            sites, periods = sum(name in names for name in supplier_of.values()), []
+            for slots, rates in priced:
+                read = [[one for slot in slots for one in metered[name, slot]] for name in names]
+                if rates is None or sum(map(len, read)) < sites * len(slots):
+                    continue
+                positions = [
+                    sum((held.get((name, slot), ZERO) for slot in slots), ZERO) for name in names
+                ]
+                is_estimated = any(one.quality != MEASURED for own in read for one in own)
+                drawn = [_net_kwh(own) for own in read]
+                periods.append(Period(slots[0], rates, drawn, positions, is_estimated))
+            settled.append((settle(group, names, periods, len(priced) - len(periods)), periods))
+        return settled
+
+    def turnover(self, portfolio: Portfolio, days: Sequence[date]) -> list[Turnover]:
+        """As imbalances are, each day is rounded by itself."""
+        by_market: dict[str, dict[date, list[tuple[Decimal, Decimal]]]] = {}
+        for day in days:
+            span = day_bounds(day, portfolio.zone)
+            for row in self._store.select(TRADES, portfolio.community, *span):
+                trade = Decimal(row.energy_kwh), Decimal(row.price_per_mwh)
+                by_market.setdefault(row.market, {}).setdefault(day, []).append(trade)
+        sums = []
+        for market, daily in sorted(by_market.items()):
+            volumes = [kwh for trades in daily.values() for kwh, _ in trades]
+            paid = [sum((kwh * price for kwh, price in own), ZERO) for own in daily.values()]
+            bought = sum((kwh for kwh in volumes if kwh > 0), ZERO)
+            sold = sum((-kwh for kwh in volumes if kwh < 0), ZERO)
+            amount = sum(map(to_money, paid), ZERO)
+            sums.append(Turnover(market, len(volumes), bought, sold, amount))
+        return sums
+
+    def issue(self, fleet: Fleet, day: date) -> None:
+        portfolio = fleet.portfolio
+        if portfolio.imbalance is None:
+            return
+        groups = [group for group, _ in self.settle_day(portfolio, day)]
+        turnover = self.turnover(portfolio, [day])
+        if not turnover and not any(group.settled_periods for group in groups):
+            return
+        digest = hashlib.sha256(repr((groups, turnover)).encode()).digest()
+        key = day_key(fleet.community, day)
+        issued = self._store.get(SettledDay, key) or SettledDay(0, b"")
+        if issued.digest != digest:
+            revision, now = issued.revision + 1, self._context.clock.now()
+            self._store.put(key, SettledDay(revision, digest))
+            currency = portfolio.tariff.currency
+            self._context.bus.publish(
+                events.Imbalances(fleet.community, now, day, revision, currency, groups, turnover)
+            )
+
+
+def _net_kwh(readings: Iterable[Reading]) -> Decimal:
+    return sum((_exact(one.import_kwh) - _exact(one.export_kwh) for one in readings), ZERO)
