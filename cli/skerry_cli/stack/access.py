@@ -46,6 +46,7 @@ class Access(BaseModel):
             "viewer": {"role": "viewer"},
             "forecast": {"role": "forecast"},
             "bsp": {"role": "bsp"},
+            "market-gateway": {"role": "market-gateway"},
             "dso": {"role": "dso", "sections": [section.id for section in portfolio.sections]},
         }
         grants |= {

@@ -176,7 +176,7 @@ class Market(Model):
         return self.on_the_eve(day, self.on(day).day_ahead.gate_closure)
 
     def intraday_window(self, start: datetime) -> tuple[datetime, datetime]:
-        """When the contracts that begin at `start` open, and the last moment for an order."""
+        """When the contracts that begin at `start` open, and when they close."""
         day = self.day_of(start)
         rules = self.on(day).intraday
         closes = start - timedelta(minutes=rules.closes_minutes_before)
@@ -199,7 +199,7 @@ _SHIPPED: list[dict[str, Any]] = [
         **_TURKIYE,
         # The caps are those that the eptr2 library lists, not the regulator's own.
         "editions": [
-            _caps("2024-07-01", 3000, 3090),
+            _caps("2024-06-01", 3000, 3090),
             _caps("2025-04-05", 3400, 3502),
             _caps("2026-04-04", 4500, 4635),
         ],

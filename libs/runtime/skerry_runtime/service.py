@@ -116,3 +116,12 @@ class Service:
     rpcs: Mapping[type[Message], Callable[[Any], Message]] = field(default_factory=dict)
     # Servers and connections that are open while the service runs live.
     resources: Sequence[AbstractContextManager[Any]] = ()
+
+    def __or__(self, other: "Service") -> "Service":
+        return Service(
+            [*self.subscriptions, *other.subscriptions],
+            [*self.streams, *other.streams],
+            [*self.timers, *other.timers],
+            {**self.rpcs, **other.rpcs},
+            [*self.resources, *other.resources],
+        )

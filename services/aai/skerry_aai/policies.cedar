@@ -16,6 +16,8 @@ permit (
     Action::"skerry.ingest.v1.IngestService/ListFindings",
     Action::"skerry.market_gateway.v1.MarketGatewayService/GetPosition",
     Action::"skerry.market_gateway.v1.MarketGatewayService/ListPrices",
+    Action::"skerry.market_gateway.v1.OrderDeskService/GetBid",
+    Action::"skerry.market_gateway.v1.OrderDeskService/ListOrders",
     Action::"skerry.scheduler.v1.SchedulerService/GetSchedule",
     Action::"skerry.settlement.v1.SettlementService/GetImbalance",
     Action::"skerry.settlement.v1.SettlementService/ListBills",
@@ -43,6 +45,22 @@ when {
   principal.communities.contains(resource.community) &&
   principal.sections.contains(resource.section)
 };
+
+@id("gateways-trade-for-their-communities")
+permit (
+  principal,
+  action in [
+    Action::"skerry.venue.v1.VenueService/CancelOrder",
+    Action::"skerry.venue.v1.VenueService/GetOrder",
+    Action::"skerry.venue.v1.VenueService/GetQuotes",
+    Action::"skerry.venue.v1.VenueService/GetResults",
+    Action::"skerry.venue.v1.VenueService/ListUpdates",
+    Action::"skerry.venue.v1.VenueService/SubmitBid",
+    Action::"skerry.venue.v1.VenueService/SubmitOrder"
+  ],
+  resource
+)
+when { principal.role == "market-gateway" && principal.communities.contains(resource.community) };
 
 @id("boxes-report-their-own-sites")
 permit (principal, action == Action::"skerry.ingest.v1.IngestService/SubmitReadings", resource)

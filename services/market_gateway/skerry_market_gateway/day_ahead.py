@@ -1,6 +1,7 @@
 """Holds the scheduler's bids until gate closure, when they become the position.
 
-Bids take any price, so they are taken to clear in full. No exchange is connected.
+This is for communities that do not trade on an exchange. Their bids take any price, so they are
+taken to clear in full.
 """
 
 import logging
@@ -19,6 +20,9 @@ class DayAhead:
         self._context, self._store = context, context.store
 
     def on_bid(self, bid: Bid) -> None:
+        fleet = self._context.find_fleet(bid.community)
+        if fleet is not None and fleet.portfolio.trading is not None:
+            return
         key = day_key(bid.community, bid.day)
         known = self._store.get(Bid, key)
         if self._store.get(Position, key) is not None:

@@ -6,6 +6,7 @@ from skerry_domain.errors import BadInputError
 from skerry_domain.fleet import Fleet
 from skerry_domain.slots import DAY, SLOT, floor_time
 from skerry_market_gateway.day_ahead import DayAhead
+from skerry_market_gateway.desk.wiring import order_desk
 from skerry_market_gateway.price_feeds import price_timers
 from skerry_market_gateway.prices import market_prices, tariff_prices
 from skerry_runtime.clock import Stage, Timer
@@ -79,4 +80,4 @@ def build(context: Context) -> Service:
             pb.ListPricesRequest: list_prices,
             pb.GetPositionRequest: get_position,
         },
-    )
+    ) | order_desk(context)

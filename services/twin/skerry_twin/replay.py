@@ -22,6 +22,7 @@ from skerry_ingest.retention import RetentionSettings
 from skerry_runtime.in_process import InProcessSystem
 from skerry_runtime.settings import Settings
 from skerry_twin import foresight
+from skerry_twin.exchange import venue
 from skerry_twin.outcome import Outcome, collect
 from skerry_twin.script import History, Script, put_portfolio
 from skerry_twin.world import World
@@ -52,6 +53,7 @@ class Replay:
                 skerry_ingest.service.build, retention_settings=RetentionSettings.model_construct()
             ),
             skerry_market_gateway.service.build,
+            partial(venue.build, portfolio=portfolio),
             forecast,
             skerry_scheduler.service.build,
             skerry_bsp.service.build,

@@ -25,6 +25,7 @@ from skerry_runtime.stubs.bsp.v1.bsp_pb2 import (
 from skerry_runtime.stubs.ingest.v1 import ingest_pb2
 from skerry_runtime.stubs.market_gateway.v1 import market_gateway_pb2
 from skerry_runtime.wire import meter_series, moment_of, timestamp
+from skerry_twin.exchange.history import put_price_history
 from skerry_twin.homes import RecordedHomes
 
 _BATCH = 20_000
@@ -111,6 +112,9 @@ class Script:
         if self.prices is None:
             return
         portfolio = self.portfolio
+        if now == self.start and portfolio.trading is not None:
+            day_ahead, system = self.prices.buy_and_sell_per_mwh[0], self.prices.system_per_mwh
+            put_price_history(operator, portfolio, self.prices.start, day_ahead, system)
         tomorrow = now.astimezone(portfolio.zone).date() + DAY
         gate, (first, end) = portfolio.gate_closure(tomorrow), day_bounds(tomorrow, portfolio.zone)
         if now == self.start:

@@ -13,6 +13,7 @@ from skerry_runtime.service import Context, Service
 from skerry_runtime.settings import EnvironmentSettings
 from skerry_runtime.stubs.twin.v1 import twin_pb2 as pb
 from skerry_runtime.yaml_files import parse_yaml, read_utf8
+from skerry_twin.exchange import venue
 from skerry_twin.homes import Profiles, RecordedHomes
 from skerry_twin.modbus_servers import serving
 from skerry_twin.registers import Registers
@@ -62,7 +63,7 @@ def build(context: Context) -> Service:
 
     return Service(
         timers=[Timer("keep", context.settings.cycle, Stage.DECIDE, keep)],
-        rpcs={pb.ListDevicesRequest: list_devices},
+        rpcs={pb.ListDevicesRequest: list_devices, **venue.rpcs(context, portfolio)},
         resources=[serving(addresses, lock)],
     )
 
