@@ -16,7 +16,7 @@ skerry.telemetry.v1:
   key: community
   retention: 2 days
   owner: edge
-  readers: [bsp-stream, scheduler, vess]
+  readers: [bsp-stream, scheduler, vess, twin]
 skerry.weather.v1:
   schema: weather.v1.avsc
   key: community
@@ -29,6 +29,24 @@ skerry.forecasts.v1:
   retention: 7 days
   owner: forecast
   readers: [scheduler, vess]
+skerry.grid-states.v1:
+  schema: grid-states.v1.avsc
+  key: community
+  retention: compacted
+  owner: bsp
+  readers: [scheduler, twin]
+skerry.flexibility-requests.v1:
+  schema: flexibility-requests.v1.avsc
+  key: community
+  retention: compacted
+  owner: bsp
+  readers: [vess]
+skerry.derived-lights.v1:
+  schema: derived-lights.v1.avsc
+  key: community
+  retention: 2 days
+  owner: twin
+  readers: [bsp]
 skerry.imbalance-prices.v1:
   schema: imbalance-prices.v1.avsc
   key: community
@@ -41,24 +59,12 @@ skerry.imbalances.v1:
   retention: 400 days
   owner: settlement
   readers: []
-skerry.grid-states.v1:
-  schema: grid-states.v1.avsc
-  key: community
-  retention: compacted
-  owner: bsp
-  readers: [scheduler]
-skerry.flexibility-requests.v1:
-  schema: flexibility-requests.v1.avsc
-  key: community
-  retention: compacted
-  owner: bsp
-  readers: [vess]
 skerry.portfolios.v1:
   schema: portfolios.v1.avsc
   key: community
   retention: compacted
   owner: ingest
-  readers: [bsp, forecast, market-gateway, scheduler, settlement, vess]
+  readers: [bsp, forecast, market-gateway, scheduler, settlement, vess, twin]
 skerry.readings.v1:
   schema: readings.v1.avsc
   key: community
@@ -112,7 +118,7 @@ skerry.schedules.v1:
   key: community
   retention: 7 days
   owner: scheduler
-  readers: [bsp, vess]
+  readers: [bsp, vess, twin]
 skerry.flexibility.v1:
   schema: flexibility.v1.avsc
   key: community

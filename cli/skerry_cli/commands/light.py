@@ -35,8 +35,10 @@ def _show(lights: list["Light"], as_json: bool) -> None:
     for light in lights:
         colour = Named.Name(light.colour).removeprefix("COLOUR_").lower()
         place = light.site or light.section
-        results.print(f"{light.light_id} (revision {light.revision}): {colour} on {place}")
-        fields = ("baseline_kw", "deliverable_kw", "measured_kw", "delivered_kwh", "shortfall_kwh")
+        origin = "derived by the grid twin" if light.derived else f"revision {light.revision}"
+        results.print(f"{light.light_id} ({origin}): {colour} on {place}")
+        proof = ["limit_kw"] if light.derived else ["measured_kw", "delivered_kwh", "shortfall_kwh"]
+        fields = ["baseline_kw", "deliverable_kw", *proof]
         results.print(f"  {'start':<20}" + "".join(f"{name:>16}" for name in fields))
         for slot in light.slots:
             cells = [

@@ -96,7 +96,7 @@ class Plant:
             homes.save(self.folder / "config" / "homes.npz")
             extra["SKERRY_TWIN_HOMES_FILE"] = str(self.folder / "config" / "homes.npz")
         for service in services:
-            if service != "twin" or simulated:
+            if service != "twin" or simulated or self.portfolio.grid:
                 self.start(service, ["serve", service], _SERVICES_TIER, extra)
 
     def start_boxes(self) -> None:

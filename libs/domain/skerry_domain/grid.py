@@ -1,4 +1,4 @@
-"""How a community's network is operated: the portfolio's `grid` key. docs/grid.md has the format."""
+"""How a community's network is operated: the portfolio's `grid` key. See docs/grid.md."""
 
 from datetime import datetime
 from itertools import pairwise

@@ -43,7 +43,7 @@ class Dispatcher:
 
         A database or peer that is away is no fault of the record, so that is waited out.
         """
-        if subscription.key is not None and _text(delivery.key) != subscription.key:
+        if not subscription.takes(_text(delivery.key)):
             return True
         while not self._stopping.is_set():
             try:

@@ -47,7 +47,7 @@ class InProcessSystem:
         while self._queue:
             event = self._queue.popleft()
             for subscription in self._subscriptions[type(event)]:
-                if subscription.key is None or subscription.key == event.key:
+                if subscription.takes(event.key):
                     subscription.handler(event)
 
     def advance(self, now: datetime) -> None:

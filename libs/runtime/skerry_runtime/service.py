@@ -4,7 +4,7 @@ A service's `build(context)` returns its handlers. The runtime calls them one at
 unit of work: what a handler stores and publishes takes effect together, or not at all.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Container, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -47,6 +47,11 @@ class Subscription(Generic[AnyEvent]):
     handler: Callable[[AnyEvent], None]
     # Events with another key are passed over without being decoded.
     key: str | None = None
+    # Likewise, for keys that come and go while the service runs.
+    keys: Container[str] | None = None
+
+    def takes(self, key: str) -> bool:
+        return self.key in (None, key) and (self.keys is None or key in self.keys)
 
 
 @dataclass(frozen=True)

@@ -21,6 +21,7 @@ permit (
     Action::"skerry.scheduler.v1.SchedulerService/GetSchedule",
     Action::"skerry.settlement.v1.SettlementService/GetImbalance",
     Action::"skerry.settlement.v1.SettlementService/ListBills",
+    Action::"skerry.twin.v1.TwinService/GetFlow",
     Action::"skerry.vess.v1.VessService/GetFleet",
     Action::"skerry.vess.v1.VessService/GetFlexibility"
   ],

@@ -60,6 +60,7 @@ class Balancing:
             for request in light.requests()
             if request.start >= floor_time(now)
         ]
+        ordered += self._lights.derived.requests(community, self._lights.current(community))
         if ordered + balance != self._in_force(community):
             event = FlexibilityRequests(community, now, ordered + balance)
             self._store.put(community, event)

@@ -33,8 +33,10 @@ def prove_delivery(fleet: Fleet, light: Light, readings: Iterable[Reading]) -> l
         slot = LightSlot(
             start=timestamp(start), baseline_kw=baseline_kw, ordered_kwh=amount_kw * SLOT_HOURS
         )
+        if light.is_derived:
+            slot.limit_kw = light.limit_kw[len(slots)]
         slots.append(slot)
-        if not sites or len(metered_kwh[start]) < len(sites):
+        if light.is_derived or not sites or len(metered_kwh[start]) < len(sites):
             continue
         slot.measured_kw = measured_kw = sum(metered_kwh[start]) / SLOT_HOURS
         if baseline_kw is not None:
@@ -56,7 +58,7 @@ def deliverable_kw(fleet: Fleet, light: Light, plan: Schedule) -> list[float | N
     baseline_kw = np.array(light.baseline_kw, dtype=float)
     sites = fleet.sites_in(light.section, light.site)
     headroom = Headroom(fleet, plan, sites, light.start, len(baseline_kw))
-    draw_kw = headroom.following_kw(baseline_kw + way * light.change_kw)
+    draw_kw = headroom.following_kw(np.array(light.limit_kw or baseline_kw + way * light.change_kw))
     return [
         None if np.isnan(draw) else round(_given_kw(light, baseline, draw), 6)
         for baseline, draw in zip(baseline_kw.tolist(), draw_kw.tolist(), strict=True)

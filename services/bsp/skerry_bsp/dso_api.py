@@ -96,6 +96,10 @@ class DsoApi:
         if section:
             require_place(fleet, section)
         lights = self._lights.between(community, start, end)
+        own = self._lights.current(community)
+        derived = self._lights.derived.lights(community, own, is_corrected=True)
+        lights += [light for light in derived if light.start < end and start < light.end]
+        lights.sort(key=lambda light: light.start)
         return [self._describe(fleet, light) for light in lights if section in ("", light.section)]
 
     def _describe(self, fleet: Fleet, light: Light) -> pb.Light:
@@ -121,6 +125,7 @@ class DsoApi:
             end=timestamp(light.end),
             amount_kw=light.amount_kw,
             slots=slots,
+            derived=light.is_derived,
             present_kw=self._present_kw(fleet, light) if light.start <= now < light.end else None,
         )
 

@@ -5,9 +5,11 @@ from functools import partial
 from skerry_bsp.balancing import Balancing
 from skerry_bsp.dso_api import DsoApi
 from skerry_bsp.traffic_lights import TrafficLights
+from skerry_domain.fleet import Fleet
 from skerry_domain.readings import GRID_METER
-from skerry_domain.slots import SLOT
-from skerry_runtime.events import Readings, Schedule, Telemetry
+from skerry_domain.slots import HOUR, SLOT
+from skerry_runtime.clock import Stage, Timer
+from skerry_runtime.events import DerivedLights, Readings, Schedule, Telemetry
 from skerry_runtime.service import Context, Service, Subscription
 from skerry_runtime.stubs.bsp.v1 import bsp_pb2 as pb
 from skerry_runtime.tables import READINGS, erase_without_consent
@@ -25,12 +27,22 @@ def build(context: Context) -> Service:
             proof = [one for one in metered if any(on.start <= one.start < on.end for on in lit)]
             context.store.upsert(READINGS, event.community, proof)
 
+    def on_derived(event: DerivedLights) -> None:
+        lights.on_derived(event)
+        balancing.on_light(event.community)
+
+    def renew_derived(fleet: Fleet) -> None:
+        if fleet.portfolio.grid:
+            balancing.on_light(fleet.community)
+
     return Service(
         subscriptions=[
             context.follow_portfolios(partial(erase_without_consent, context.store)),
             Subscription(Schedule, balancing.on_schedule),
             Subscription(Readings, on_readings),
+            Subscription(DerivedLights, on_derived),
         ],
+        timers=[Timer("derived", HOUR, Stage.DECIDE, context.for_each_fleet(renew_derived))],
         streams=[Subscription(Telemetry, balancing.on_telemetry)],
         rpcs={
             pb.SetLightRequest: api.set_light,

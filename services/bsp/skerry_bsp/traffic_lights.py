@@ -10,12 +10,13 @@ from datetime import datetime
 
 import numpy as np
 
+from skerry_bsp.derived_lights import Derived
 from skerry_domain.errors import BadInputError, ConflictError, NotFoundError
 from skerry_domain.fields import check_name
 from skerry_domain.fleet import Fleet
 from skerry_domain.lights import Colour
 from skerry_domain.slots import DAY, floor_time, slot_starts, slots_between, stamp
-from skerry_runtime.events import GridState, Light, Schedule
+from skerry_runtime.events import DerivedLights, GridState, Light, Schedule
 from skerry_runtime.service import Context
 
 LONGEST_NOTICE = 7 * DAY
@@ -51,9 +52,10 @@ def _between(light: Light, start: datetime, end: datetime) -> Light:
 class TrafficLights:
     def __init__(self, context: Context) -> None:
         self._context, self._store = context, context.store
+        self.derived = Derived(context)
 
     def current(self, community: str) -> list[Light]:
-        """Lights that are on or still to come."""
+        """The DSO's lights that are on or still to come."""
         state, now = self._store.get(GridState, community), self._context.clock.now()
         return [light for light in state.lights if light.end > now] if state else []
 
@@ -161,7 +163,17 @@ class TrafficLights:
         now = self._context.clock.now()
         state = GridState(community, now, self.between(community, now, now + 3 * LONGEST_NOTICE))
         self._store.put(community, state)
-        self._context.bus.publish(state)
+        self._announce(community)
+
+    def on_derived(self, event: DerivedLights) -> None:
+        """A correction goes straight to vess. The plan takes it in after its quarter-hour."""
+        if self.derived.keep(event) and not event.is_correction:
+            self._announce(event.community)
+
+    def _announce(self, community: str) -> None:
+        own, now = self.current(community), self._context.clock.now()
+        derived = self.derived.lights(community, own, is_corrected=False)
+        self._context.bus.publish(GridState(community, now, own + derived))
 
 
 def _require_newer(known: StoredLight, asked: Light) -> None:

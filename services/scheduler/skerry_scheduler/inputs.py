@@ -13,6 +13,7 @@ from skerry_domain.slots import SLOT, SLOT_HOURS, slot_starts, slots_between
 from skerry_runtime import events
 from skerry_runtime.fleet_state import Snapshot
 from skerry_runtime.outlook import Outlook, forecast_kw
+from skerry_scheduler.derived_limits import connection_limits_kw, forces_a_flow
 from skerry_scheduler.light_reserves import with_reserves
 from skerry_scheduler.solver import Position, Problem, SectionLimit, Sites, Storages
 
@@ -45,12 +46,13 @@ def pose_sites(inputs: Inputs, measured: Snapshot) -> Posed:
     usage_kw = np.zeros((len(fleet.storage_keys), 1))
     if specs.daily_use_kwh.any():
         usage_kw = fleet.usage_kw(slot_starts(outlook.start, outlook.start + SLOT * outlook.slots))
+    max_export_kw, max_import_kw = connection_limits_kw(fleet, inputs.lights, outlook)
     sites = Sites(
         load_kw=outlook.load_kw[outlook.sites],
         pv_kw=outlook.pv_kw[outlook.sites],
         curtailable=fleet.curtailable[outlook.sites],
-        max_import_kw=fleet.max_draw_kw[outlook.sites, None],
-        max_export_kw=-fleet.min_draw_kw[outlook.sites, None],
+        max_import_kw=max_import_kw[outlook.sites],
+        max_export_kw=max_export_kw[outlook.sites],
     )
     storages = Storages(
         site=place[fleet.storage_site[chosen]],
@@ -97,7 +99,8 @@ def problem_of(inputs: Inputs, sites: Sites, storages: Storages, place: Ints) ->
 
 
 def _ready_for_lights(inputs: Inputs, storages: Storages, place: Ints) -> Storages:
-    if not inputs.lights:
+    # The twin corrects its own lights when the forecast is wrong.
+    if not (lights := [light for light in inputs.lights if not light.is_derived]):
         return storages
     outlook = inputs.outlook
     high, low = (
@@ -105,7 +108,7 @@ def _ready_for_lights(inputs: Inputs, storages: Storages, place: Ints) -> Storag
     )
     draws_kw = np.array([high[0] - high[1], low[0] - low[1]])[:, :, : outlook.slots]
     errors_kw = np.abs(draws_kw - (outlook.load_kw - outlook.pv_kw))
-    for light in inputs.lights:
+    for light in lights:
         sites = inputs.fleet.sites_in(light.section, light.site)
         storages = with_reserves(storages, light, sites, place[sites], outlook, errors_kw)
     return storages
@@ -118,6 +121,8 @@ def _section_limits(inputs: Inputs, place: Ints) -> tuple[SectionLimit, ...]:
         for section in fleet.portfolio.sections
     }
     for light in inputs.lights:
+        if light.is_derived and not forces_a_flow(light):
+            continue
         # A plan for pools does not see single sites. vess keeps their lights.
         if light.site is None or fleet.portfolio.planning.level == "site":
             free = np.repeat([[-np.inf], [np.inf]], slots, axis=1)

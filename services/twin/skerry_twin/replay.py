@@ -13,6 +13,7 @@ import skerry_ingest.service
 import skerry_market_gateway.service
 import skerry_scheduler.service
 import skerry_settlement.service
+import skerry_twin.grid.service
 import skerry_vess.service
 from skerry_domain.devices import Devices
 from skerry_domain.fleet import Fleet
@@ -21,6 +22,7 @@ from skerry_edge.config import BoxConfig
 from skerry_ingest.retention import RetentionSettings
 from skerry_runtime.in_process import InProcessSystem
 from skerry_runtime.settings import Settings
+from skerry_runtime.stubs.twin.v1.twin_pb2 import PutNetworkResponse
 from skerry_twin import foresight
 from skerry_twin.exchange import venue
 from skerry_twin.outcome import Outcome, collect
@@ -61,6 +63,8 @@ class Replay:
             skerry_settlement.service.build,
         ):
             self.system.add(build)
+        if portfolio.grid:
+            self.system.add(skerry_twin.grid.service.build)
         for box, members in fleet.box_sites.items():
             sites = tuple(portfolio.sites[index] for index in members)
             # Not validated, because these devices need no addresses.
@@ -74,6 +78,9 @@ class Replay:
             }
             self.system.add(partial(skerry_edge.service.build, config=config, devices=devices))
         put_portfolio(self.system, portfolio)
+        if script.network is not None:
+            self.system.settle()
+            self.system.call(script.network, PutNetworkResponse)
         script.history.submit(self.system, portfolio)
         self._energies_kwh: list[list[float | None]] = []
 

@@ -24,6 +24,7 @@ from skerry_runtime.stubs.bsp.v1.bsp_pb2 import (
 )
 from skerry_runtime.stubs.ingest.v1 import ingest_pb2
 from skerry_runtime.stubs.market_gateway.v1 import market_gateway_pb2
+from skerry_runtime.stubs.twin.v1.twin_pb2 import PutNetworkRequest
 from skerry_runtime.wire import meter_series, moment_of, timestamp
 from skerry_twin.exchange.history import put_price_history
 from skerry_twin.homes import RecordedHomes
@@ -102,6 +103,7 @@ class Script:
     prices: MarketPrices | None = None
     orders: tuple[Order, ...] = ()
     notes: tuple[str, ...] = ()
+    network: PutNetworkRequest | None = None
 
     @property
     def slots(self) -> int:

@@ -1,10 +1,12 @@
-"""Wires the twin: simulated SunSpec devices at the Modbus addresses that a portfolio gives."""
+"""Wires the twin: the grid, and simulated SunSpec devices at a portfolio's Modbus addresses."""
 
 import threading
+from dataclasses import replace
 from pathlib import Path
 
 from pydantic_settings import SettingsConfigDict
 
+import skerry_twin.grid.service
 from skerry_domain.errors import NotFoundError
 from skerry_domain.portfolio import Portfolio
 from skerry_domain.readings import GRID_METER
@@ -24,13 +26,25 @@ from skerry_twin.world import World, WorldState
 class TwinSettings(EnvironmentSettings):
     model_config = SettingsConfigDict(env_prefix="SKERRY_TWIN_")
 
-    portfolio_file: Path
+    # Without it, no devices are simulated.
+    portfolio_file: Path | None = None
     homes_file: Path | None = None
 
 
 def build(context: Context) -> Service:
-    settings = TwinSettings.load()
+    settings, grid = TwinSettings.load(), skerry_twin.grid.service.build(context)
+    if settings.portfolio_file is None:
+        return grid
     portfolio = parse_yaml(read_utf8(settings.portfolio_file), settings.portfolio_file, Portfolio)
+    simulated = _simulated(context, settings, portfolio)
+    return replace(
+        simulated,
+        subscriptions=[*grid.subscriptions, *simulated.subscriptions],
+        rpcs={**grid.rpcs, **simulated.rpcs},
+    )
+
+
+def _simulated(context: Context, settings: TwinSettings, portfolio: Portfolio) -> Service:
     profiles: Profiles = (
         RecordedHomes.load(settings.homes_file)
         if settings.homes_file

@@ -17,6 +17,7 @@ from skerry_runtime.events.forecasts import Curve as Curve
 from skerry_runtime.events.forecasts import Forecast as Forecast
 from skerry_runtime.events.forecasts import WeatherForecast as WeatherForecast
 from skerry_runtime.events.forecasts import WeatherHour as WeatherHour
+from skerry_runtime.events.grid import DerivedLights as DerivedLights
 from skerry_runtime.events.imbalances import Account as Account
 from skerry_runtime.events.imbalances import BalanceGroup as BalanceGroup
 from skerry_runtime.events.imbalances import ImbalancePrice as ImbalancePrice

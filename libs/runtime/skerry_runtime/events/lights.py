@@ -1,6 +1,6 @@
 """Traffic lights, and what bsp asks of vess."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Annotated
 
@@ -28,7 +28,7 @@ class FlexibilityRequest:
 
 @dataclass(frozen=True)
 class Light:
-    """A DSO's signal for a section, or for one site in it."""
+    """A DSO's or the grid twin's signal for a section, or for one site in it."""
 
     section: str
     light_id: str
@@ -42,6 +42,13 @@ class Light:
     site: str | None = None
     revision: int = 1
     utmost_kw: Annotated[float, "What stands for as far as possible: all the assets' ratings."] = 0
+    limit_kw: Annotated[
+        list[float], "Only in a light that the grid twin derived: its bound per quarter-hour."
+    ] = field(default_factory=list)
+
+    @property
+    def is_derived(self) -> bool:
+        return bool(self.limit_kw)
 
     @property
     def name(self) -> tuple[str, str]:
@@ -61,12 +68,12 @@ class Light:
                 *draw_bounds_kw(Colour(self.colour), baseline_kw, self.change_kw),
                 self.site,
             )
-            for index, baseline_kw in enumerate(self.baseline_kw)
+            for index, baseline_kw in enumerate(self.limit_kw or self.baseline_kw)
             if baseline_kw is not None and self.colour != Colour.GREEN
         ]
 
 
-@topic("grid-states.v1", owner="bsp", readers="scheduler", retention_days=None)
+@topic("grid-states.v1", owner="bsp", readers="scheduler twin", retention_days=None)
 @dataclass(frozen=True, eq=False)
 class GridState(Event):
     """Every light that is on or still to come. It replaces the last state."""

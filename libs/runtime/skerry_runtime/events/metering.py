@@ -13,7 +13,9 @@ from skerry_runtime.avro import Series
 from skerry_runtime.topics import SERVICES_WITH_PORTFOLIO, Event, topic
 
 
-@topic("portfolios.v1", owner="ingest", readers=SERVICES_WITH_PORTFOLIO, retention_days=None)
+@topic(
+    "portfolios.v1", owner="ingest", readers=f"{SERVICES_WITH_PORTFOLIO} twin", retention_days=None
+)
 @dataclass(frozen=True, eq=False)
 class PortfolioRevision(Event):
     """A community's whole portfolio. It replaces every lower revision."""

@@ -23,7 +23,7 @@ class GeneratorRun(NamedTuple):
     power_kw: Annotated[float, "Negative, as all generation is."]
 
 
-@topic("schedules.v1", owner="scheduler", readers="bsp vess", retention_days=7)
+@topic("schedules.v1", owner="scheduler", readers="bsp vess twin", retention_days=7)
 @dataclass(frozen=True, eq=False)
 class Schedule(Event):
     """The plan in force: a row per site or storage, a value per quarter-hour from `start`.

@@ -25,41 +25,41 @@ _sym_db = _symbol_database.Default()
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17skerry/bsp/v1/bsp.proto\x12\rskerry.bsp.v1\x1a\x1fgoogle/protobuf/timestamp.proto\"\x88\x02\n\x0fSetLightRequest\x12\x11\n\tcommunity\x18\x01 \x01(\t\x12\x0f\n\x07section\x18\x02 \x01(\t\x12\x10\n\x08light_id\x18\x03 \x01(\t\x12%\n\x06\x63olour\x18\x04 \x01(\x0e\x32\x15.skerry.bsp.v1.Colour\x12)\n\x05start\x18\x05 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\'\n\x03\x65nd\x18\x06 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x16\n\tamount_kw\x18\x07 \x01(\x01H\x00\x88\x01\x01\x12\x0c\n\x04site\x18\x08 \x01(\t\x12\x10\n\x08revision\x18\t \x01(\rB\x0c\n\n_amount_kw\"\xab\x02\n\tLightSlot\x12)\n\x05start\x18\x01 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x18\n\x0b\x62\x61seline_kw\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x18\n\x0bmeasured_kw\x18\x03 \x01(\x01H\x01\x88\x01\x01\x12\x13\n\x0bordered_kwh\x18\x04 \x01(\x01\x12\x1a\n\rdelivered_kwh\x18\x05 \x01(\x01H\x02\x88\x01\x01\x12\x1a\n\rshortfall_kwh\x18\x06 \x01(\x01H\x03\x88\x01\x01\x12\x1b\n\x0e\x64\x65liverable_kw\x18\x07 \x01(\x01H\x04\x88\x01\x01\x42\x0e\n\x0c_baseline_kwB\x0e\n\x0c_measured_kwB\x10\n\x0e_delivered_kwhB\x10\n\x0e_shortfall_kwhB\x11\n\x0f_deliverable_kw\"\xbc\x02\n\x05Light\x12\x0f\n\x07section\x18\x01 \x01(\t\x12\x10\n\x08light_id\x18\x02 \x01(\t\x12%\n\x06\x63olour\x18\x03 \x01(\x0e\x32\x15.skerry.bsp.v1.Colour\x12)\n\x05start\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\'\n\x03\x65nd\x18\x05 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x16\n\tamount_kw\x18\x06 \x01(\x01H\x00\x88\x01\x01\x12\'\n\x05slots\x18\x07 \x03(\x0b\x32\x18.skerry.bsp.v1.LightSlot\x12\x0c\n\x04site\x18\x08 \x01(\t\x12\x10\n\x08revision\x18\t \x01(\r\x12\x17\n\npresent_kw\x18\n \x01(\x01H\x01\x88\x01\x01\x42\x0c\n\n_amount_kwB\r\n\x0b_present_kw\"7\n\x10SetLightResponse\x12#\n\x05light\x18\x01 \x01(\x0b\x32\x14.skerry.bsp.v1.Light\"\x8b\x01\n\x11ListLightsRequest\x12\x11\n\tcommunity\x18\x01 \x01(\t\x12\x0f\n\x07section\x18\x02 \x01(\t\x12)\n\x05start\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\'\n\x03\x65nd\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\":\n\x12ListLightsResponse\x12$\n\x06lights\x18\x01 \x03(\x0b\x32\x14.skerry.bsp.v1.Light\"J\n\x12\x43\x61ncelLightRequest\x12\x11\n\tcommunity\x18\x01 \x01(\t\x12\x0f\n\x07section\x18\x02 \x01(\t\x12\x10\n\x08light_id\x18\x03 \x01(\t\"\x15\n\x13\x43\x61ncelLightResponse\"8\n\x12WatchLightsRequest\x12\x11\n\tcommunity\x18\x01 \x01(\t\x12\x0f\n\x07section\x18\x02 \x01(\t\";\n\x13WatchLightsResponse\x12$\n\x06lights\x18\x01 \x03(\x0b\x32\x14.skerry.bsp.v1.Light\"F\n\x12GetHeadroomRequest\x12\x11\n\tcommunity\x18\x01 \x01(\t\x12\x0f\n\x07section\x18\x02 \x01(\t\x12\x0c\n\x04site\x18\x03 \x01(\t\"m\n\x0cHeadroomSlot\x12)\n\x05start\x18\x01 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x12\n\nplanned_kw\x18\x02 \x01(\x01\x12\r\n\x05up_kw\x18\x03 \x01(\x01\x12\x0f\n\x07\x64own_kw\x18\x04 \x01(\x01\"A\n\x13GetHeadroomResponse\x12*\n\x05slots\x18\x01 \x03(\x0b\x32\x1b.skerry.bsp.v1.HeadroomSlot*\x9c\x01\n\x06\x43olour\x12\x16\n\x12\x43OLOUR_UNSPECIFIED\x10\x00\x12\x11\n\rCOLOUR_RED_UP\x10\x01\x12\x13\n\x0f\x43OLOUR_RED_DOWN\x10\x02\x12\x10\n\x0c\x43OLOUR_GREEN\x10\x03\x12\x14\n\x10\x43OLOUR_YELLOW_UP\x10\x04\x12\x16\n\x12\x43OLOUR_YELLOW_DOWN\x10\x05\x12\x12\n\x0e\x43OLOUR_BLOCKED\x10\x06\x32\xb0\x03\n\nBspService\x12K\n\x08SetLight\x12\x1e.skerry.bsp.v1.SetLightRequest\x1a\x1f.skerry.bsp.v1.SetLightResponse\x12T\n\x0b\x43\x61ncelLight\x12!.skerry.bsp.v1.CancelLightRequest\x1a\".skerry.bsp.v1.CancelLightResponse\x12Q\n\nListLights\x12 .skerry.bsp.v1.ListLightsRequest\x1a!.skerry.bsp.v1.ListLightsResponse\x12V\n\x0bWatchLights\x12!.skerry.bsp.v1.WatchLightsRequest\x1a\".skerry.bsp.v1.WatchLightsResponse0\x01\x12T\n\x0bGetHeadroom\x12!.skerry.bsp.v1.GetHeadroomRequest\x1a\".skerry.bsp.v1.GetHeadroomResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17skerry/bsp/v1/bsp.proto\x12\rskerry.bsp.v1\x1a\x1fgoogle/protobuf/timestamp.proto\"\x88\x02\n\x0fSetLightRequest\x12\x11\n\tcommunity\x18\x01 \x01(\t\x12\x0f\n\x07section\x18\x02 \x01(\t\x12\x10\n\x08light_id\x18\x03 \x01(\t\x12%\n\x06\x63olour\x18\x04 \x01(\x0e\x32\x15.skerry.bsp.v1.Colour\x12)\n\x05start\x18\x05 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\'\n\x03\x65nd\x18\x06 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x16\n\tamount_kw\x18\x07 \x01(\x01H\x00\x88\x01\x01\x12\x0c\n\x04site\x18\x08 \x01(\t\x12\x10\n\x08revision\x18\t \x01(\rB\x0c\n\n_amount_kw\"\xcf\x02\n\tLightSlot\x12)\n\x05start\x18\x01 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x18\n\x0b\x62\x61seline_kw\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x18\n\x0bmeasured_kw\x18\x03 \x01(\x01H\x01\x88\x01\x01\x12\x13\n\x0bordered_kwh\x18\x04 \x01(\x01\x12\x1a\n\rdelivered_kwh\x18\x05 \x01(\x01H\x02\x88\x01\x01\x12\x1a\n\rshortfall_kwh\x18\x06 \x01(\x01H\x03\x88\x01\x01\x12\x1b\n\x0e\x64\x65liverable_kw\x18\x07 \x01(\x01H\x04\x88\x01\x01\x12\x15\n\x08limit_kw\x18\x08 \x01(\x01H\x05\x88\x01\x01\x42\x0e\n\x0c_baseline_kwB\x0e\n\x0c_measured_kwB\x10\n\x0e_delivered_kwhB\x10\n\x0e_shortfall_kwhB\x11\n\x0f_deliverable_kwB\x0b\n\t_limit_kw\"\xcd\x02\n\x05Light\x12\x0f\n\x07section\x18\x01 \x01(\t\x12\x10\n\x08light_id\x18\x02 \x01(\t\x12%\n\x06\x63olour\x18\x03 \x01(\x0e\x32\x15.skerry.bsp.v1.Colour\x12)\n\x05start\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\'\n\x03\x65nd\x18\x05 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x16\n\tamount_kw\x18\x06 \x01(\x01H\x00\x88\x01\x01\x12\'\n\x05slots\x18\x07 \x03(\x0b\x32\x18.skerry.bsp.v1.LightSlot\x12\x0c\n\x04site\x18\x08 \x01(\t\x12\x10\n\x08revision\x18\t \x01(\r\x12\x17\n\npresent_kw\x18\n \x01(\x01H\x01\x88\x01\x01\x12\x0f\n\x07\x64\x65rived\x18\x0b \x01(\x08\x42\x0c\n\n_amount_kwB\r\n\x0b_present_kw\"7\n\x10SetLightResponse\x12#\n\x05light\x18\x01 \x01(\x0b\x32\x14.skerry.bsp.v1.Light\"\x8b\x01\n\x11ListLightsRequest\x12\x11\n\tcommunity\x18\x01 \x01(\t\x12\x0f\n\x07section\x18\x02 \x01(\t\x12)\n\x05start\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\'\n\x03\x65nd\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\":\n\x12ListLightsResponse\x12$\n\x06lights\x18\x01 \x03(\x0b\x32\x14.skerry.bsp.v1.Light\"J\n\x12\x43\x61ncelLightRequest\x12\x11\n\tcommunity\x18\x01 \x01(\t\x12\x0f\n\x07section\x18\x02 \x01(\t\x12\x10\n\x08light_id\x18\x03 \x01(\t\"\x15\n\x13\x43\x61ncelLightResponse\"8\n\x12WatchLightsRequest\x12\x11\n\tcommunity\x18\x01 \x01(\t\x12\x0f\n\x07section\x18\x02 \x01(\t\";\n\x13WatchLightsResponse\x12$\n\x06lights\x18\x01 \x03(\x0b\x32\x14.skerry.bsp.v1.Light\"F\n\x12GetHeadroomRequest\x12\x11\n\tcommunity\x18\x01 \x01(\t\x12\x0f\n\x07section\x18\x02 \x01(\t\x12\x0c\n\x04site\x18\x03 \x01(\t\"m\n\x0cHeadroomSlot\x12)\n\x05start\x18\x01 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x12\n\nplanned_kw\x18\x02 \x01(\x01\x12\r\n\x05up_kw\x18\x03 \x01(\x01\x12\x0f\n\x07\x64own_kw\x18\x04 \x01(\x01\"A\n\x13GetHeadroomResponse\x12*\n\x05slots\x18\x01 \x03(\x0b\x32\x1b.skerry.bsp.v1.HeadroomSlot*\x9c\x01\n\x06\x43olour\x12\x16\n\x12\x43OLOUR_UNSPECIFIED\x10\x00\x12\x11\n\rCOLOUR_RED_UP\x10\x01\x12\x13\n\x0f\x43OLOUR_RED_DOWN\x10\x02\x12\x10\n\x0c\x43OLOUR_GREEN\x10\x03\x12\x14\n\x10\x43OLOUR_YELLOW_UP\x10\x04\x12\x16\n\x12\x43OLOUR_YELLOW_DOWN\x10\x05\x12\x12\n\x0e\x43OLOUR_BLOCKED\x10\x06\x32\xb0\x03\n\nBspService\x12K\n\x08SetLight\x12\x1e.skerry.bsp.v1.SetLightRequest\x1a\x1f.skerry.bsp.v1.SetLightResponse\x12T\n\x0b\x43\x61ncelLight\x12!.skerry.bsp.v1.CancelLightRequest\x1a\".skerry.bsp.v1.CancelLightResponse\x12Q\n\nListLights\x12 .skerry.bsp.v1.ListLightsRequest\x1a!.skerry.bsp.v1.ListLightsResponse\x12V\n\x0bWatchLights\x12!.skerry.bsp.v1.WatchLightsRequest\x1a\".skerry.bsp.v1.WatchLightsResponse0\x01\x12T\n\x0bGetHeadroom\x12!.skerry.bsp.v1.GetHeadroomRequest\x1a\".skerry.bsp.v1.GetHeadroomResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'skerry_runtime.stubs.bsp.v1.bsp_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_COLOUR']._serialized_start=1691
-  _globals['_COLOUR']._serialized_end=1847
+  _globals['_COLOUR']._serialized_start=1744
+  _globals['_COLOUR']._serialized_end=1900
   _globals['_SETLIGHTREQUEST']._serialized_start=76
   _globals['_SETLIGHTREQUEST']._serialized_end=340
   _globals['_LIGHTSLOT']._serialized_start=343
-  _globals['_LIGHTSLOT']._serialized_end=642
-  _globals['_LIGHT']._serialized_start=645
-  _globals['_LIGHT']._serialized_end=961
-  _globals['_SETLIGHTRESPONSE']._serialized_start=963
-  _globals['_SETLIGHTRESPONSE']._serialized_end=1018
-  _globals['_LISTLIGHTSREQUEST']._serialized_start=1021
-  _globals['_LISTLIGHTSREQUEST']._serialized_end=1160
-  _globals['_LISTLIGHTSRESPONSE']._serialized_start=1162
-  _globals['_LISTLIGHTSRESPONSE']._serialized_end=1220
-  _globals['_CANCELLIGHTREQUEST']._serialized_start=1222
-  _globals['_CANCELLIGHTREQUEST']._serialized_end=1296
-  _globals['_CANCELLIGHTRESPONSE']._serialized_start=1298
-  _globals['_CANCELLIGHTRESPONSE']._serialized_end=1319
-  _globals['_WATCHLIGHTSREQUEST']._serialized_start=1321
-  _globals['_WATCHLIGHTSREQUEST']._serialized_end=1377
-  _globals['_WATCHLIGHTSRESPONSE']._serialized_start=1379
-  _globals['_WATCHLIGHTSRESPONSE']._serialized_end=1438
-  _globals['_GETHEADROOMREQUEST']._serialized_start=1440
-  _globals['_GETHEADROOMREQUEST']._serialized_end=1510
-  _globals['_HEADROOMSLOT']._serialized_start=1512
-  _globals['_HEADROOMSLOT']._serialized_end=1621
-  _globals['_GETHEADROOMRESPONSE']._serialized_start=1623
-  _globals['_GETHEADROOMRESPONSE']._serialized_end=1688
-  _globals['_BSPSERVICE']._serialized_start=1850
-  _globals['_BSPSERVICE']._serialized_end=2282
+  _globals['_LIGHTSLOT']._serialized_end=678
+  _globals['_LIGHT']._serialized_start=681
+  _globals['_LIGHT']._serialized_end=1014
+  _globals['_SETLIGHTRESPONSE']._serialized_start=1016
+  _globals['_SETLIGHTRESPONSE']._serialized_end=1071
+  _globals['_LISTLIGHTSREQUEST']._serialized_start=1074
+  _globals['_LISTLIGHTSREQUEST']._serialized_end=1213
+  _globals['_LISTLIGHTSRESPONSE']._serialized_start=1215
+  _globals['_LISTLIGHTSRESPONSE']._serialized_end=1273
+  _globals['_CANCELLIGHTREQUEST']._serialized_start=1275
+  _globals['_CANCELLIGHTREQUEST']._serialized_end=1349
+  _globals['_CANCELLIGHTRESPONSE']._serialized_start=1351
+  _globals['_CANCELLIGHTRESPONSE']._serialized_end=1372
+  _globals['_WATCHLIGHTSREQUEST']._serialized_start=1374
+  _globals['_WATCHLIGHTSREQUEST']._serialized_end=1430
+  _globals['_WATCHLIGHTSRESPONSE']._serialized_start=1432
+  _globals['_WATCHLIGHTSRESPONSE']._serialized_end=1491
+  _globals['_GETHEADROOMREQUEST']._serialized_start=1493
+  _globals['_GETHEADROOMREQUEST']._serialized_end=1563
+  _globals['_HEADROOMSLOT']._serialized_start=1565
+  _globals['_HEADROOMSLOT']._serialized_end=1674
+  _globals['_GETHEADROOMRESPONSE']._serialized_start=1676
+  _globals['_GETHEADROOMRESPONSE']._serialized_end=1741
+  _globals['_BSPSERVICE']._serialized_start=1903
+  _globals['_BSPSERVICE']._serialized_end=2335
 # @@protoc_insertion_point(module_scope)

@@ -50,7 +50,7 @@ class SetLightRequest(_message.Message):
     def __init__(self, community: _Optional[str] = ..., section: _Optional[str] = ..., light_id: _Optional[str] = ..., colour: _Optional[_Union[Colour, str]] = ..., start: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., end: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., amount_kw: _Optional[float] = ..., site: _Optional[str] = ..., revision: _Optional[int] = ...) -> None: ...
 
 class LightSlot(_message.Message):
-    __slots__ = ("start", "baseline_kw", "measured_kw", "ordered_kwh", "delivered_kwh", "shortfall_kwh", "deliverable_kw")
+    __slots__ = ("start", "baseline_kw", "measured_kw", "ordered_kwh", "delivered_kwh", "shortfall_kwh", "deliverable_kw", "limit_kw")
     START_FIELD_NUMBER: _ClassVar[int]
     BASELINE_KW_FIELD_NUMBER: _ClassVar[int]
     MEASURED_KW_FIELD_NUMBER: _ClassVar[int]
@@ -58,6 +58,7 @@ class LightSlot(_message.Message):
     DELIVERED_KWH_FIELD_NUMBER: _ClassVar[int]
     SHORTFALL_KWH_FIELD_NUMBER: _ClassVar[int]
     DELIVERABLE_KW_FIELD_NUMBER: _ClassVar[int]
+    LIMIT_KW_FIELD_NUMBER: _ClassVar[int]
     start: _timestamp_pb2.Timestamp
     baseline_kw: float
     measured_kw: float
@@ -65,10 +66,11 @@ class LightSlot(_message.Message):
     delivered_kwh: float
     shortfall_kwh: float
     deliverable_kw: float
-    def __init__(self, start: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., baseline_kw: _Optional[float] = ..., measured_kw: _Optional[float] = ..., ordered_kwh: _Optional[float] = ..., delivered_kwh: _Optional[float] = ..., shortfall_kwh: _Optional[float] = ..., deliverable_kw: _Optional[float] = ...) -> None: ...
+    limit_kw: float
+    def __init__(self, start: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., baseline_kw: _Optional[float] = ..., measured_kw: _Optional[float] = ..., ordered_kwh: _Optional[float] = ..., delivered_kwh: _Optional[float] = ..., shortfall_kwh: _Optional[float] = ..., deliverable_kw: _Optional[float] = ..., limit_kw: _Optional[float] = ...) -> None: ...
 
 class Light(_message.Message):
-    __slots__ = ("section", "light_id", "colour", "start", "end", "amount_kw", "slots", "site", "revision", "present_kw")
+    __slots__ = ("section", "light_id", "colour", "start", "end", "amount_kw", "slots", "site", "revision", "present_kw", "derived")
     SECTION_FIELD_NUMBER: _ClassVar[int]
     LIGHT_ID_FIELD_NUMBER: _ClassVar[int]
     COLOUR_FIELD_NUMBER: _ClassVar[int]
@@ -79,6 +81,7 @@ class Light(_message.Message):
     SITE_FIELD_NUMBER: _ClassVar[int]
     REVISION_FIELD_NUMBER: _ClassVar[int]
     PRESENT_KW_FIELD_NUMBER: _ClassVar[int]
+    DERIVED_FIELD_NUMBER: _ClassVar[int]
     section: str
     light_id: str
     colour: Colour
@@ -89,7 +92,8 @@ class Light(_message.Message):
     site: str
     revision: int
     present_kw: float
-    def __init__(self, section: _Optional[str] = ..., light_id: _Optional[str] = ..., colour: _Optional[_Union[Colour, str]] = ..., start: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., end: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., amount_kw: _Optional[float] = ..., slots: _Optional[_Iterable[_Union[LightSlot, _Mapping]]] = ..., site: _Optional[str] = ..., revision: _Optional[int] = ..., present_kw: _Optional[float] = ...) -> None: ...
+    derived: bool
+    def __init__(self, section: _Optional[str] = ..., light_id: _Optional[str] = ..., colour: _Optional[_Union[Colour, str]] = ..., start: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., end: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., amount_kw: _Optional[float] = ..., slots: _Optional[_Iterable[_Union[LightSlot, _Mapping]]] = ..., site: _Optional[str] = ..., revision: _Optional[int] = ..., present_kw: _Optional[float] = ..., derived: _Optional[bool] = ...) -> None: ...
 
 class SetLightResponse(_message.Message):
     __slots__ = ("light",)

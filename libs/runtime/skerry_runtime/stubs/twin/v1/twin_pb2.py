@@ -25,7 +25,7 @@ _sym_db = _symbol_database.Default()
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19skerry/twin/v1/twin.proto\x12\x0eskerry.twin.v1\x1a\x1fgoogle/protobuf/timestamp.proto\"\'\n\x12ListDevicesRequest\x12\x11\n\tcommunity\x18\x01 \x01(\t\"\x94\x01\n\x06\x44\x65vice\x12\x0c\n\x04site\x18\x01 \x01(\t\x12\r\n\x05\x61sset\x18\x02 \x01(\t\x12\x15\n\rmodbus_writes\x18\x03 \x01(\x03\x12\x10\n\x08power_kw\x18\x04 \x01(\x01\x12\x17\n\nenergy_kwh\x18\x05 \x01(\x01H\x00\x88\x01\x01\x12\x12\n\x05w_set\x18\x06 \x01(\x01H\x01\x88\x01\x01\x42\r\n\x0b_energy_kwhB\x08\n\x06_w_set\">\n\x13ListDevicesResponse\x12\'\n\x07\x64\x65vices\x18\x01 \x03(\x0b\x32\x16.skerry.twin.v1.Device\"\x81\x01\n\x16\x43heckActivationRequest\x12\x11\n\tcommunity\x18\x01 \x01(\t\x12)\n\x05start\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12)\n\x05units\x18\x03 \x03(\x0b\x32\x1a.skerry.twin.v1.UnitChange\"V\n\nUnitChange\x12\x0c\n\x04site\x18\x01 \x01(\t\x12\x13\n\x0b\x62\x61seline_kw\x18\x02 \x01(\x01\x12\x12\n\nplanned_kw\x18\x03 \x01(\x01\x12\x11\n\tutmost_kw\x18\x04 \x01(\x01\"A\n\x17\x43heckActivationResponse\x12\x12\n\nviolations\x18\x01 \x03(\t\x12\x12\n\nallowed_kw\x18\x02 \x03(\x01\x32\xc9\x01\n\x0bTwinService\x12V\n\x0bListDevices\x12\".skerry.twin.v1.ListDevicesRequest\x1a#.skerry.twin.v1.ListDevicesResponse\x12\x62\n\x0f\x43heckActivation\x12&.skerry.twin.v1.CheckActivationRequest\x1a\'.skerry.twin.v1.CheckActivationResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19skerry/twin/v1/twin.proto\x12\x0eskerry.twin.v1\x1a\x1fgoogle/protobuf/timestamp.proto\"\'\n\x12ListDevicesRequest\x12\x11\n\tcommunity\x18\x01 \x01(\t\"\x94\x01\n\x06\x44\x65vice\x12\x0c\n\x04site\x18\x01 \x01(\t\x12\r\n\x05\x61sset\x18\x02 \x01(\t\x12\x15\n\rmodbus_writes\x18\x03 \x01(\x03\x12\x10\n\x08power_kw\x18\x04 \x01(\x01\x12\x17\n\nenergy_kwh\x18\x05 \x01(\x01H\x00\x88\x01\x01\x12\x12\n\x05w_set\x18\x06 \x01(\x01H\x01\x88\x01\x01\x42\r\n\x0b_energy_kwhB\x08\n\x06_w_set\">\n\x13ListDevicesResponse\x12\'\n\x07\x64\x65vices\x18\x01 \x03(\x0b\x32\x16.skerry.twin.v1.Device\"\x81\x01\n\x16\x43heckActivationRequest\x12\x11\n\tcommunity\x18\x01 \x01(\t\x12)\n\x05start\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12)\n\x05units\x18\x03 \x03(\x0b\x32\x1a.skerry.twin.v1.UnitChange\"V\n\nUnitChange\x12\x0c\n\x04site\x18\x01 \x01(\t\x12\x13\n\x0b\x62\x61seline_kw\x18\x02 \x01(\x01\x12\x12\n\nplanned_kw\x18\x03 \x01(\x01\x12\x11\n\tutmost_kw\x18\x04 \x01(\x01\"A\n\x17\x43heckActivationResponse\x12\x12\n\nviolations\x18\x01 \x03(\t\x12\x12\n\nallowed_kw\x18\x02 \x03(\x01\"J\n\x11PutNetworkRequest\x12\x11\n\tcommunity\x18\x01 \x01(\t\x12\x0c\n\x04name\x18\x02 \x01(\t\x12\x14\n\x0cnetwork_json\x18\x03 \x01(\t\"S\n\x12PutNetworkResponse\x12\r\n\x05nodes\x18\x01 \x01(\x05\x12\x10\n\x08\x62ranches\x18\x02 \x01(\x05\x12\r\n\x05sites\x18\x03 \x01(\x05\x12\r\n\x05notes\x18\x04 \x03(\t\"N\n\x0eGetFlowRequest\x12\x11\n\tcommunity\x18\x01 \x01(\t\x12)\n\x05start\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\"@\n\x08NodeFlow\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x17\n\nvoltage_pu\x18\x02 \x01(\x01H\x00\x88\x01\x01\x42\r\n\x0b_voltage_pu\"\x85\x01\n\nBranchFlow\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x1c\n\x0floading_percent\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x10\n\x08power_kw\x18\x03 \x01(\x01\x12\x12\n\npower_kvar\x18\x04 \x01(\x01\x12\x11\n\tcurrent_a\x18\x05 \x01(\x01\x42\x12\n\x10_loading_percent\"H\n\tViolation\x12\x0c\n\x04kind\x18\x01 \x01(\t\x12\x0f\n\x07\x65lement\x18\x02 \x01(\t\x12\r\n\x05value\x18\x03 \x01(\x01\x12\r\n\x05limit\x18\x04 \x01(\x01\"\x8f\x03\n\x0fGetFlowResponse\x12\x11\n\tlosses_kw\x18\x01 \x01(\x01\x12\x16\n\x0emin_voltage_pu\x18\x02 \x01(\x01\x12\x18\n\x10min_voltage_node\x18\x03 \x01(\t\x12\x16\n\x0emax_voltage_pu\x18\x04 \x01(\x01\x12\x18\n\x10max_voltage_node\x18\x05 \x01(\t\x12 \n\x13max_loading_percent\x18\x06 \x01(\x01H\x00\x88\x01\x01\x12\x1f\n\x12max_loading_branch\x18\x07 \x01(\tH\x01\x88\x01\x01\x12-\n\nviolations\x18\x08 \x03(\x0b\x32\x19.skerry.twin.v1.Violation\x12\'\n\x05nodes\x18\t \x03(\x0b\x32\x18.skerry.twin.v1.NodeFlow\x12,\n\x08\x62ranches\x18\n \x03(\x0b\x32\x1a.skerry.twin.v1.BranchFlow\x12\r\n\x05notes\x18\x0b \x03(\tB\x16\n\x14_max_loading_percentB\x15\n\x13_max_loading_branch\"i\n\x0bMeasurement\x12\x0f\n\x07\x65lement\x18\x01 \x01(\t\x12\x10\n\x08quantity\x18\x02 \x01(\t\x12\r\n\x05value\x18\x03 \x01(\x01\x12(\n\x04time\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\"b\n\x1a\x43ompareMeasurementsRequest\x12\x11\n\tcommunity\x18\x01 \x01(\t\x12\x31\n\x0cmeasurements\x18\x02 \x03(\x0b\x32\x1b.skerry.twin.v1.Measurement\"\x90\x01\n\nModelError\x12\x10\n\x08quantity\x18\x01 \x01(\t\x12\x0f\n\x07\x65lement\x18\x02 \x01(\t\x12\x14\n\x0cmeasurements\x18\x03 \x01(\x05\x12\x12\n\nmean_error\x18\x04 \x01(\x01\x12\x1e\n\x16root_mean_square_error\x18\x05 \x01(\x01\x12\x15\n\rlargest_error\x18\x06 \x01(\x01\"_\n\x1b\x43ompareMeasurementsResponse\x12*\n\x06\x65rrors\x18\x01 \x03(\x0b\x32\x1a.skerry.twin.v1.ModelError\x12\x14\n\x0cnot_computed\x18\x02 \x01(\x05\x32\xda\x03\n\x0bTwinService\x12V\n\x0bListDevices\x12\".skerry.twin.v1.ListDevicesRequest\x1a#.skerry.twin.v1.ListDevicesResponse\x12\x62\n\x0f\x43heckActivation\x12&.skerry.twin.v1.CheckActivationRequest\x1a\'.skerry.twin.v1.CheckActivationResponse\x12S\n\nPutNetwork\x12!.skerry.twin.v1.PutNetworkRequest\x1a\".skerry.twin.v1.PutNetworkResponse\x12J\n\x07GetFlow\x12\x1e.skerry.twin.v1.GetFlowRequest\x1a\x1f.skerry.twin.v1.GetFlowResponse\x12n\n\x13\x43ompareMeasurements\x12*.skerry.twin.v1.CompareMeasurementsRequest\x1a+.skerry.twin.v1.CompareMeasurementsResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -44,6 +44,28 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_UNITCHANGE']._serialized_end=552
   _globals['_CHECKACTIVATIONRESPONSE']._serialized_start=554
   _globals['_CHECKACTIVATIONRESPONSE']._serialized_end=619
-  _globals['_TWINSERVICE']._serialized_start=622
-  _globals['_TWINSERVICE']._serialized_end=823
+  _globals['_PUTNETWORKREQUEST']._serialized_start=621
+  _globals['_PUTNETWORKREQUEST']._serialized_end=695
+  _globals['_PUTNETWORKRESPONSE']._serialized_start=697
+  _globals['_PUTNETWORKRESPONSE']._serialized_end=780
+  _globals['_GETFLOWREQUEST']._serialized_start=782
+  _globals['_GETFLOWREQUEST']._serialized_end=860
+  _globals['_NODEFLOW']._serialized_start=862
+  _globals['_NODEFLOW']._serialized_end=926
+  _globals['_BRANCHFLOW']._serialized_start=929
+  _globals['_BRANCHFLOW']._serialized_end=1062
+  _globals['_VIOLATION']._serialized_start=1064
+  _globals['_VIOLATION']._serialized_end=1136
+  _globals['_GETFLOWRESPONSE']._serialized_start=1139
+  _globals['_GETFLOWRESPONSE']._serialized_end=1538
+  _globals['_MEASUREMENT']._serialized_start=1540
+  _globals['_MEASUREMENT']._serialized_end=1645
+  _globals['_COMPAREMEASUREMENTSREQUEST']._serialized_start=1647
+  _globals['_COMPAREMEASUREMENTSREQUEST']._serialized_end=1745
+  _globals['_MODELERROR']._serialized_start=1748
+  _globals['_MODELERROR']._serialized_end=1892
+  _globals['_COMPAREMEASUREMENTSRESPONSE']._serialized_start=1894
+  _globals['_COMPAREMEASUREMENTSRESPONSE']._serialized_end=1989
+  _globals['_TWINSERVICE']._serialized_start=1992
+  _globals['_TWINSERVICE']._serialized_end=2466
 # @@protoc_insertion_point(module_scope)

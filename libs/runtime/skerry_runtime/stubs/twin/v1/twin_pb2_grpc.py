@@ -26,7 +26,7 @@ if _version_not_supported:
 
 
 class TwinServiceStub:
-    """The simulated outside world.
+    """The model of the grid, and the simulated outside world.
     """
 
     def __init__(self, channel):
@@ -45,10 +45,25 @@ class TwinServiceStub:
                 request_serializer=skerry_dot_twin_dot_v1_dot_twin__pb2.CheckActivationRequest.SerializeToString,
                 response_deserializer=skerry_dot_twin_dot_v1_dot_twin__pb2.CheckActivationResponse.FromString,
                 _registered_method=True)
+        self.PutNetwork = channel.unary_unary(
+                '/skerry.twin.v1.TwinService/PutNetwork',
+                request_serializer=skerry_dot_twin_dot_v1_dot_twin__pb2.PutNetworkRequest.SerializeToString,
+                response_deserializer=skerry_dot_twin_dot_v1_dot_twin__pb2.PutNetworkResponse.FromString,
+                _registered_method=True)
+        self.GetFlow = channel.unary_unary(
+                '/skerry.twin.v1.TwinService/GetFlow',
+                request_serializer=skerry_dot_twin_dot_v1_dot_twin__pb2.GetFlowRequest.SerializeToString,
+                response_deserializer=skerry_dot_twin_dot_v1_dot_twin__pb2.GetFlowResponse.FromString,
+                _registered_method=True)
+        self.CompareMeasurements = channel.unary_unary(
+                '/skerry.twin.v1.TwinService/CompareMeasurements',
+                request_serializer=skerry_dot_twin_dot_v1_dot_twin__pb2.CompareMeasurementsRequest.SerializeToString,
+                response_deserializer=skerry_dot_twin_dot_v1_dot_twin__pb2.CompareMeasurementsResponse.FromString,
+                _registered_method=True)
 
 
 class TwinServiceServicer:
-    """The simulated outside world.
+    """The model of the grid, and the simulated outside world.
     """
 
     def ListDevices(self, request, context):
@@ -60,6 +75,27 @@ class TwinServiceServicer:
 
     def CheckActivation(self, request, context):
         """Runs a power flow on a planned activation. NOT_FOUND if the community has no network.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def PutNetwork(self, request, context):
+        """Gives a community its network, in place of any that it had. Its portfolio needs a grid key.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetFlow(self, request, context):
+        """Returns the power flow as it is measured now, or as it is planned for a later quarter-hour.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CompareMeasurements(self, request, context):
+        """Compares measurements from the last hour with the flows that the boxes' telemetry gives.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -78,6 +114,21 @@ def add_TwinServiceServicer_to_server(servicer, server):
                     request_deserializer=skerry_dot_twin_dot_v1_dot_twin__pb2.CheckActivationRequest.FromString,
                     response_serializer=skerry_dot_twin_dot_v1_dot_twin__pb2.CheckActivationResponse.SerializeToString,
             ),
+            'PutNetwork': grpc.unary_unary_rpc_method_handler(
+                    servicer.PutNetwork,
+                    request_deserializer=skerry_dot_twin_dot_v1_dot_twin__pb2.PutNetworkRequest.FromString,
+                    response_serializer=skerry_dot_twin_dot_v1_dot_twin__pb2.PutNetworkResponse.SerializeToString,
+            ),
+            'GetFlow': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetFlow,
+                    request_deserializer=skerry_dot_twin_dot_v1_dot_twin__pb2.GetFlowRequest.FromString,
+                    response_serializer=skerry_dot_twin_dot_v1_dot_twin__pb2.GetFlowResponse.SerializeToString,
+            ),
+            'CompareMeasurements': grpc.unary_unary_rpc_method_handler(
+                    servicer.CompareMeasurements,
+                    request_deserializer=skerry_dot_twin_dot_v1_dot_twin__pb2.CompareMeasurementsRequest.FromString,
+                    response_serializer=skerry_dot_twin_dot_v1_dot_twin__pb2.CompareMeasurementsResponse.SerializeToString,
+            ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
             'skerry.twin.v1.TwinService', rpc_method_handlers)
@@ -87,7 +138,7 @@ def add_TwinServiceServicer_to_server(servicer, server):
 
  # This class is part of an EXPERIMENTAL API.
 class TwinService:
-    """The simulated outside world.
+    """The model of the grid, and the simulated outside world.
     """
 
     @staticmethod
@@ -134,6 +185,87 @@ class TwinService:
             '/skerry.twin.v1.TwinService/CheckActivation',
             skerry_dot_twin_dot_v1_dot_twin__pb2.CheckActivationRequest.SerializeToString,
             skerry_dot_twin_dot_v1_dot_twin__pb2.CheckActivationResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def PutNetwork(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/skerry.twin.v1.TwinService/PutNetwork',
+            skerry_dot_twin_dot_v1_dot_twin__pb2.PutNetworkRequest.SerializeToString,
+            skerry_dot_twin_dot_v1_dot_twin__pb2.PutNetworkResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetFlow(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/skerry.twin.v1.TwinService/GetFlow',
+            skerry_dot_twin_dot_v1_dot_twin__pb2.GetFlowRequest.SerializeToString,
+            skerry_dot_twin_dot_v1_dot_twin__pb2.GetFlowResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CompareMeasurements(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/skerry.twin.v1.TwinService/CompareMeasurements',
+            skerry_dot_twin_dot_v1_dot_twin__pb2.CompareMeasurementsRequest.SerializeToString,
+            skerry_dot_twin_dot_v1_dot_twin__pb2.CompareMeasurementsResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -1,0 +1,1 @@
+"""What `skerry grid` reads and prints, and the study of a scenario with a network."""

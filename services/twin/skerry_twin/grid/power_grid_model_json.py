@@ -1,0 +1,94 @@
+"""Turns power-grid-model's JSON input into a network. Its elements go by their ids."""
+
+from math import nan, sqrt
+from typing import Any
+
+import numpy as np
+from power_grid_model import CalculationType
+from power_grid_model.errors import PowerGridError
+from power_grid_model.utils import json_deserialize
+from power_grid_model.validation import validate_input_data
+
+from skerry_domain.errors import BadInputError
+from skerry_twin.grid.network import Branch, Components, Contact, Injection, Network
+
+_TWO_ENDED = ("line", "asym_line", "transformer", "generic_branch", "link")
+_INJECTING = ("sym_load", "asym_load", "sym_gen", "asym_gen")
+# They have no part in a power flow.
+_PASSIVE = ("_sensor", "fault")
+
+
+def _valid_components(text: str, content: dict[str, Any], file: str) -> Components:
+    if content.get("type") != "input" or content.get("is_batch"):
+        raise BadInputError(f"{file}: a network's type is 'input', and it is not a batch")
+    try:
+        found: Components = json_deserialize(text)
+    except PowerGridError as error:
+        cause = " ".join(str(error).split("Try validate")[0].split())
+        raise BadInputError(f"{file}: {cause}") from None
+    components = {
+        kind.value: rows
+        for kind, rows in found.items()
+        if len(rows) and not kind.value.endswith(_PASSIVE)
+    }
+    if "node" not in components:
+        raise BadInputError(f"{file}: has no nodes")
+    for fault in validate_input_data(components, CalculationType.power_flow) or ():
+        raise BadInputError(f"{file}: {fault} Their ids: {str(fault.ids)[:200]}")
+    return components
+
+
+def from_power_grid_model(text: str, content: dict[str, Any], file: str) -> Network:
+    components = _valid_components(text, content, file)
+    node_ids = components["node"]["id"].tolist()
+    rows = {node: row for row, node in enumerate(node_ids)}
+    injections = [
+        _injection(record, rows[record["node"]], kind.endswith("gen"), file)
+        for kind in _INJECTING
+        for record in components.pop(kind, ())
+        if record["status"]
+    ]
+    branches: list[Branch] = []
+    contacts: list[Contact] = []
+    switches: dict[str, list[int]] = {}
+
+    def work(kind: str, row: int, record: Any, fields: list[str]) -> None:
+        switches[str(record["id"])] = [len(contacts) + at for at in range(len(fields))]
+        contacts.extend(Contact(kind, row, field, bool(record[field])) for field in fields)
+
+    for kind in _TWO_ENDED:
+        for row, record in enumerate(components.get(kind, ())):
+            work(kind, row, record, ["from_status", "to_status"])
+            if kind != "link":
+                node = rows[record["from_node"]]
+                volts = components["node"]["u_rated"][node]
+                rated_va = sqrt(3) * volts * record["i_n"] if "line" in kind else record["sn"]
+                branches.append(Branch(str(record["id"]), kind, row, node, rated_va / 1000 or nan))
+    kind = "three_winding_transformer"
+    for row, record in enumerate(components.get(kind, ())):
+        work(kind, row, record, [f"status_{side}" for side in "123"])
+        for side in "123":
+            name, node = f"{record['id']} side {side}", rows[record[f"node_{side}"]]
+            branches.append(Branch(name, kind, row, node, record[f"sn_{side}"] / 1000, side=side))
+    is_asymmetric = any(kind.startswith("asym") and rows for kind, rows in content["data"].items())
+    return Network(
+        file,
+        components,
+        tuple(map(str, node_ids)),
+        tuple(branches),
+        tuple(injections),
+        tuple(contacts),
+        switches,
+        node_aliases={},
+        branch_aliases={},
+        held_voltages_pu={},
+        notes=("Asymmetric elements are spread evenly over the phases.",) * is_asymmetric,
+    )
+
+
+def _injection(record: Any, node: int, is_generator: bool, file: str) -> Injection:
+    scale = -1e-3 if is_generator else 1e-3
+    draw_kw, draw_kvar = (float(np.sum(record[f"{part}_specified"])) * scale for part in "pq")
+    if not np.isfinite(draw_kw + draw_kvar):
+        raise BadInputError(f"{file}: id {record['id']} needs p_specified and q_specified")
+    return Injection(node, draw_kw, draw_kvar, is_generator, int(record["type"]))
