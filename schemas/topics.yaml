@@ -131,6 +131,24 @@ skerry.allocations.v1:
   retention: 7 days
   owner: scheduler
   readers: [vess]
+skerry.reserve-offers.v1:
+  schema: reserve-offers.v1.avsc
+  key: community
+  retention: 30 days
+  owner: scheduler
+  readers: [market-gateway]
+skerry.reserve-awards.v1:
+  schema: reserve-awards.v1.avsc
+  key: community
+  retention: 500 days
+  owner: market-gateway
+  readers: [bsp, scheduler, settlement]
+skerry.reserve-deliveries.v1:
+  schema: reserve-deliveries.v1.avsc
+  key: community
+  retention: 400 days
+  owner: bsp
+  readers: [settlement]
 skerry.clock.v1:
   schema: clock.v1.avsc
   key: community

@@ -15,6 +15,7 @@ from skerry_runtime.stubs.twin.v1.twin_pb2 import Device, ListDevicesRequest, Li
 from skerry_runtime.wire import stored_series
 from skerry_twin.outcome import Outcome, collect
 from skerry_twin.script import Script, put_portfolio
+from skerry_twin.tso import Tso
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +35,7 @@ class LiveRun:
         self._plant, self._script = plant, script
         self._operator, self._dso = plant.client("operator"), plant.client("dso")
         self._conductor = Conductor(plant)
+        self._tso = script.tso and Tso(script.tso, script.portfolio.community, plant.client("tso"))
 
     def load(self) -> None:
         put_portfolio(self._operator, self._script.portfolio)
@@ -51,6 +53,8 @@ class LiveRun:
         conductor.settle()
         if script.send_lights(self._dso, now):
             conductor.settle()
+        if self._tso and now < script.end:
+            self._tso.play(now, conductor.settle)
         request = ListDevicesRequest(community=script.portfolio.community)
         return [*self._operator.call(request, ListDevicesResponse).devices]
 

@@ -7,7 +7,7 @@ import threading
 
 import typer
 
-from skerry_cli.commands import grid, imbalance, light, prices
+from skerry_cli.commands import grid, imbalance, light, prices, reserve
 from skerry_cli.commands.data import export, findings, import_, segments
 from skerry_cli.commands.demo import demo
 from skerry_cli.commands.forecast import forecast
@@ -35,6 +35,7 @@ app.add_typer(light.app, name="light")
 app.add_typer(grid.app, name="grid")
 app.add_typer(prices.app, name="prices")
 app.add_typer(imbalance.app, name="imbalance")
+app.add_typer(reserve.app, name="reserve")
 app.add_typer(forecast, name="forecast")
 
 

@@ -17,7 +17,7 @@ def bill(rows, slots):
     """Rows are (drawn_kwh, fed_kwh, buy, sell), one for each quarter-hour."""
     readings = [Reading(at(n / 4), "a", "grid", *row[:2], "measured") for n, row in enumerate(rows)]
     prices = [Price(at(n / 4), *row[2:], "EUR") for n, row in enumerate(rows)]
-    return bill_members(portfolio([]), readings, prices, slots)[0]
+    return bill_members(portfolio([]), readings, prices, slots, {})[0]
 
 
 def test_a_bill_worked_out_by_hand():

@@ -5,9 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from skerry_cli.commands.options import Community, DataFolder
+from skerry_cli.commands.options import Community, DataFolder, slot_option
 from skerry_cli.output import JsonFlag, print_json, results
-from skerry_domain.errors import BadInputError
 from skerry_domain.lights import Colour
 
 if TYPE_CHECKING:
@@ -69,19 +68,13 @@ def set_light(
     as_json: JsonFlag = False,
 ) -> None:
     """Set or revise a light, and show what can be delivered."""
-    from datetime import UTC, datetime
 
-    from skerry_domain.slots import floor_time, stamp
+    from skerry_domain.slots import stamp
     from skerry_runtime.stubs.bsp.v1 import bsp_pb2 as pb
     from skerry_runtime.wire import timestamp
 
-    try:
-        begins = floor_time(datetime.now(UTC)) if start == "now" else datetime.fromisoformat(start)
-        first = timestamp(begins)
-    except (ValueError, TypeError):
-        raise BadInputError(
-            f"--start {start}: write now, or a time with its offset, such as 2025-05-14T18:00Z"
-        ) from None
+    begins = slot_option(start, "--start")
+    first = timestamp(begins)
     client, name = _as_dso(data_dir, community)
     request = pb.SetLightRequest(
         community=name,

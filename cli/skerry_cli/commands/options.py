@@ -1,9 +1,13 @@
 """Options that several commands share."""
 
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
+
+from skerry_domain.errors import BadInputError
+from skerry_domain.slots import floor_time
 
 PricesFile = Annotated[
     Path | None, typer.Option(help="Market prices. Without them the tariff is time-of-use.")
@@ -20,3 +24,16 @@ DataFolder = Annotated[
 
 def day_option(description: str, *names: str) -> Any:
     return typer.Option(*names, formats=["%Y-%m-%d"], metavar="YYYY-MM-DD", help=description)
+
+
+def slot_option(text: str, flag: str) -> datetime:
+    """`now` is the running quarter-hour."""
+    try:
+        moment = floor_time(datetime.now(UTC)) if text == "now" else datetime.fromisoformat(text)
+    except ValueError:
+        moment = None
+    if moment is None or moment.tzinfo is None or not 1970 < moment.year < 2200:
+        raise BadInputError(
+            f"{flag} {text}: write now, or a time with its offset, such as 2025-05-14T18:00Z"
+        )
+    return moment

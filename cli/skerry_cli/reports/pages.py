@@ -46,6 +46,11 @@ def _day_plots(
         baseline_kw[(moment_of(slot.start) - start) // SLOT] = slot.baseline_kw
     load_kw, pv_kw = script.homes.power_kw(start, slots)
 
+    activated = (
+        Line("delivered", outcome.activated_kw[1], BLUE),
+        Line("ordered", outcome.activated_kw[0], ORANGE, is_dotted=True),
+    )
+
     def plot(title: str, unit: str, *lines: Line) -> Plot:
         cut = [line._replace(values=line.values[: slots + line.is_level]) for line in lines]
         return Plot.over_time(title + part, unit, start, zone, cut, spans)
@@ -58,6 +63,7 @@ def _day_plots(
             Line("metered, with control", outcome.flows.draw_kw, BLUE),
             *([Line("baseline of the light", baseline_kw, ORANGE)] if lights else []),
         ),
+        *([plot("Activated reserve, up negative", "kW", *activated)] if script.tso else []),
         plot(
             "Storages' power, charging positive",
             "kW",

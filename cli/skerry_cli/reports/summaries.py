@@ -33,6 +33,14 @@ def _shared(script: Script, outcome: Outcome, uncontrolled: Flows) -> Figures:
         "dso_delivered_kwh": round(outcome.delivered_kwh, 3),
         "bills": [{"member": bill.member, "amount": float(bill.amount)} for bill in outcome.bills],
         "notes": list(script.notes),
+    } | ({"reserve": reserve_figures(outcome)} if script.tso else {})
+
+
+def reserve_figures(outcome: Outcome) -> Figures:
+    names = "capacity", "energy", "tariff_correction", "penalties", "total", "operator"
+    return {
+        name: float(getattr(outcome.reserve, name))
+        for name in (*names, "ordered_kwh", "delivered_kwh")
     }
 
 
@@ -90,6 +98,21 @@ def _outcome_rows(figures: Figures) -> list[tuple[str, str]]:
         *([light] if ordered else []),
         ("Cost without control", _money(figures, "cost_uncontrolled")),
         ("Cost with forecasts", _money(figures, "cost")),
+        *(
+            _reserve_rows(figures["reserve"] | {"currency": figures["currency"]})
+            if "reserve" in figures
+            else []
+        ),
+    ]
+
+
+def _reserve_rows(reserve: Figures) -> list[tuple[str, str]]:
+    return [
+        (
+            "Reserve activated",
+            f"{reserve['delivered_kwh']:,.1f} of {reserve['ordered_kwh']:,.1f} kWh delivered",
+        ),
+        ("Reserve earned, beside that", _money(reserve, "total")),
     ]
 
 

@@ -39,6 +39,16 @@ class ScriptedLight(Model):
     notice_minutes: Annotated[int, Field(ge=0, le=7 * 24 * 60, multiple_of=15)] = 60
 
 
+class TsoFiles(Model):
+    activations: Path
+    capacity_prices: Path | None = None
+    timezone: ZoneName | None = None
+
+    def inside(self, folder: Path) -> Self:
+        paths = {"activations": self.activations, "capacity_prices": self.capacity_prices}
+        return self.model_copy(update={name: folder / one for name, one in paths.items() if one})
+
+
 class Scenario(Model):
     readings: Path | None = None
     prices: Path | None = None
@@ -46,6 +56,7 @@ class Scenario(Model):
     start: Day | None = None
     days: Annotated[int, Field(ge=1, le=MAX_DAYS)] | None = None
     lights: tuple[ScriptedLight, ...] = ()
+    tso: TsoFiles | None = None
 
     # These make up the community when there is no portfolio.
     homes: Annotated[int, Field(ge=1, le=MAX_SITES)] = 12
@@ -71,6 +82,7 @@ class Scenario(Model):
         paths = {name: getattr(self, name) for name in ("readings", "prices", "portfolio")}
         return self.model_copy(
             update={name: file.parent / path for name, path in paths.items() if path}
+            | ({"tso": self.tso.inside(file.parent)} if self.tso else {})
         )
 
 

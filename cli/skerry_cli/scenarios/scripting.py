@@ -14,6 +14,7 @@ from skerry_cli.readers.prices import Prices, read_prices
 from skerry_cli.scenarios import communities
 from skerry_cli.scenarios.model import MAX_DAYS, Scenario
 from skerry_cli.scenarios.recordings import choose_days, market_prices, recorded
+from skerry_cli.scenarios.tso_files import read_tso
 from skerry_domain.errors import BadInputError
 from skerry_domain.fields import check_name
 from skerry_domain.portfolio import MAX_SITES, Portfolio
@@ -81,7 +82,9 @@ def write_script(scenario: Scenario, hints: Hints, prices_hints: Hints) -> Scrip
         market, remarks = market_prices(prices, scenario.prices, start, end)
         notes += remarks
     orders = _orders(scenario, portfolio, first, days, start, end)
-    return Script(portfolio, start, end, world, history, market, orders, tuple(notes))
+    tso, remarks = read_tso(scenario.tso, portfolio, start, end)
+    notes += remarks
+    return Script(portfolio, start, end, world, history, market, orders, tuple(notes), tso=tso)
 
 
 def synthetic_history(portfolio: Portfolio, end: datetime) -> History:

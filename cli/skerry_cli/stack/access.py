@@ -47,6 +47,7 @@ class Access(BaseModel):
             "forecast": {"role": "forecast"},
             "bsp": {"role": "bsp"},
             "market-gateway": {"role": "market-gateway"},
+            "tso": {"role": "tso"},
             "dso": {"role": "dso", "sections": [section.id for section in portfolio.sections]},
         }
         grants |= {

@@ -32,11 +32,11 @@ def check_name(name: str) -> str:
     return name
 
 
-def require_unique(field: str, ids: list[str]) -> None:
+def require_unique(field: str, ids: list[str], key: str = "id") -> None:
     seen: set[str] = set()
     for index, name in enumerate(ids):
         if name in seen:
-            raise FieldError((field, index, "id"), f"{name!r} is used twice")
+            raise FieldError((field, index, key), f"{name!r} is used twice")
         seen.add(name)
 
 

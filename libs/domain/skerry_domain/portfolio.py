@@ -12,6 +12,7 @@ from skerry_domain.fields import FieldError, Model, Name, NotNegative, Positive,
 from skerry_domain.grid import GridSetup, Reactive
 from skerry_domain.imbalance import Imbalance, require_known_suppliers
 from skerry_domain.readings import GRID_METER, LOAD_METER
+from skerry_domain.reserve_terms import Reserve
 from skerry_domain.slots import DAY, local_time, parse_zone
 from skerry_domain.tariff import ClockTime, Tariff
 from skerry_domain.trading import Trading
@@ -129,6 +130,7 @@ class Portfolio(Model):
     trading: Trading | None = None
     imbalance: Imbalance | None = None
     grid: GridSetup | None = None
+    reserve: Reserve = Reserve()
     members: tuple[Member, ...]
     sections: tuple[Section, ...]
     sites: tuple[Site, ...]
@@ -155,6 +157,12 @@ class Portfolio(Model):
             if site.section not in parents:
                 cause = f"{site.section!r} is not in sections"
                 raise FieldError(("sites", index, "section"), cause)
+        sites = {site.id for site in self.sites}
+        for index, unit in enumerate(self.reserve.units):
+            if unit.site not in sites:
+                raise FieldError(
+                    ("reserve", "units", index, "site"), f"{unit.site!r} is not in sites"
+                )
         return self
 
     @model_validator(mode="after")
@@ -216,9 +224,10 @@ class Portfolio(Model):
         return self._sites_without[consent]
 
     def only(self, sites: Iterable[Site]) -> Self:
+        kept = {site.id: site for site in sites}
         return type(self)(
             **{name: getattr(self, name) for name in type(self).model_fields}
-            | {"sites": tuple(sites)}
+            | {"sites": tuple(kept.values()), "reserve": self.reserve.only(kept)}
         )
 
     def section_path(self, section: str) -> list[str]:

@@ -9,6 +9,7 @@ permit (
   principal,
   action in [
     Action::"skerry.bsp.v1.BspService/ListLights",
+    Action::"skerry.bsp.v1.TsoService/ListActivations",
     Action::"skerry.forecast.v1.ForecastService/GetForecast",
     Action::"skerry.forecast.v1.ForecastService/GetScores",
     Action::"skerry.forecast.v1.ForecastService/ListModels",
@@ -20,6 +21,8 @@ permit (
     Action::"skerry.market_gateway.v1.OrderDeskService/ListOrders",
     Action::"skerry.scheduler.v1.SchedulerService/GetSchedule",
     Action::"skerry.settlement.v1.SettlementService/GetImbalance",
+    Action::"skerry.market_gateway.v1.ReserveMarketService/ListReserveBids",
+    Action::"skerry.settlement.v1.ReserveSettlementService/GetReserveStatement",
     Action::"skerry.settlement.v1.SettlementService/ListBills",
     Action::"skerry.twin.v1.TwinService/GetFlow",
     Action::"skerry.vess.v1.VessService/GetFleet",
@@ -62,6 +65,20 @@ permit (
   resource
 )
 when { principal.role == "market-gateway" && principal.communities.contains(resource.community) };
+
+@id("tsos-award-and-activate-reserve")
+permit (
+  principal,
+  action in [
+    Action::"skerry.bsp.v1.TsoService/Activate",
+    Action::"skerry.bsp.v1.TsoService/EndActivation",
+    Action::"skerry.bsp.v1.TsoService/ListActivations",
+    Action::"skerry.market_gateway.v1.ReserveMarketService/AwardReserve",
+    Action::"skerry.market_gateway.v1.ReserveMarketService/ListReserveBids"
+  ],
+  resource
+)
+when { principal.role == "tso" && principal.communities.contains(resource.community) };
 
 @id("boxes-report-their-own-sites")
 permit (principal, action == Action::"skerry.ingest.v1.IngestService/SubmitReadings", resource)

@@ -1,9 +1,10 @@
-"""Keeps the baseline, and asks vess for the flexibility that lights and deviations need."""
+"""Keeps the baseline, and asks vess for what lights, activations and deviations need."""
 
 import logging
 
 from prometheus_client import Counter
 
+from skerry_bsp.activations import Activations
 from skerry_bsp.deviations import DeviationWatch
 from skerry_bsp.traffic_lights import TrafficLights
 from skerry_domain.slots import floor_time
@@ -16,8 +17,9 @@ DEVIATIONS = Counter("skerry_bsp_deviations", "Deviations that led to a flexibil
 
 
 class Balancing:
-    def __init__(self, context: Context, lights: TrafficLights) -> None:
+    def __init__(self, context: Context, lights: TrafficLights, activations: Activations) -> None:
         self._context, self._store, self._lights = context, context.store, lights
+        self._activations = activations
         self._watch = DeviationWatch(context.settings.cycle)
         self.state = self._watch.state
 
@@ -35,7 +37,9 @@ class Balancing:
             return
         request = self._watch.observe(telemetry, fleet, self._store.get(Schedule, community))
         is_current = request and request.start == floor_time(self._context.clock.now())
-        if request and is_current and not self._in_force(community, "balance"):
+        # Meeting a deviation would spend the energy that is held for the TSO.
+        may_ask = is_current and not self._activations.is_holding(community)
+        if request and may_ask and not self._in_force(community, "balance"):
             DEVIATIONS.inc()
             log.info("deviation from the baseline", extra={"community": community})
             self._request(community, [request])
@@ -61,6 +65,7 @@ class Balancing:
             if request.start >= floor_time(now)
         ]
         ordered += self._lights.derived.requests(community, self._lights.current(community))
+        ordered += self._activations.requests(community)
         if ordered + balance != self._in_force(community):
             event = FlexibilityRequests(community, now, ordered + balance)
             self._store.put(community, event)

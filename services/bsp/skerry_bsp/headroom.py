@@ -48,6 +48,21 @@ class Headroom:
         made_kw = slipped_kw.sum() + way * min(moved_kw.sum() + pv_kw, wanted_kw)
         return float(made_kw), power_kw + way * moved_kw
 
+    def room_by_site_kw(self, way: int, moved_kwh: Floats) -> Floats:
+        """In the first quarter-hour, after each site has already been moved that much this way."""
+        fleet, specs = self._fleet, self._fleet.storages
+        part = specs.capacity_kwh / fleet.sum_by_site(specs.capacity_kwh)[fleet.storage_site]
+        energy_kwh = self._energy_kwh[:, 0] + specs.stored_kw(
+            way * part * moved_kwh[fleet.storage_site]
+        )
+        edge_kw = fleet.possible_kw(energy_kwh, self._start, SLOT_HOURS)[way > 0]
+        room_kw = fleet.sum_by_site(way * (edge_kw - self._power_kw[:, 0])) + self._pv_kw[:, 0] * (
+            way > 0
+        )
+        limit_kw = fleet.max_draw_kw if way > 0 else fleet.min_draw_kw
+        to_limit_kw = way * (limit_kw - self._draw_kw[:, 0])
+        return np.where(self._is_inside, np.minimum(room_kw, to_limit_kw), 0)
+
     def each_slot_kw(self, change_kw: float) -> Floats:
         """The change in each quarter-hour, if it is the only one. NaN beyond the plan."""
         made_kw = [

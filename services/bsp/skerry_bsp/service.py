@@ -2,14 +2,18 @@
 
 from functools import partial
 
+from skerry_bsp.activation_proof import ActivationProof
+from skerry_bsp.activations import Activations
 from skerry_bsp.balancing import Balancing
 from skerry_bsp.dso_api import DsoApi
 from skerry_bsp.traffic_lights import TrafficLights
+from skerry_bsp.tso_api import TsoApi
 from skerry_domain.fleet import Fleet
 from skerry_domain.readings import GRID_METER
 from skerry_domain.slots import HOUR, SLOT
 from skerry_runtime.clock import Stage, Timer
-from skerry_runtime.events import DerivedLights, Readings, Schedule, Telemetry
+from skerry_runtime.events import DerivedLights, Readings, ReserveAward, Schedule, Telemetry
+from skerry_runtime.reserve_contracts import keep_contract
 from skerry_runtime.service import Context, Service, Subscription
 from skerry_runtime.stubs.bsp.v1 import bsp_pb2 as pb
 from skerry_runtime.tables import READINGS, erase_without_consent
@@ -17,15 +21,20 @@ from skerry_runtime.tables import READINGS, erase_without_consent
 
 def build(context: Context) -> Service:
     lights = TrafficLights(context)
-    balancing = Balancing(context, lights)
+    activations, proof = Activations(context, lights), ActivationProof(context)
+    balancing = Balancing(context, lights, activations)
     api = DsoApi(context, lights, balancing)
 
     def on_readings(event: Readings) -> None:
         metered = [reading for reading in event.readings if reading.meter == GRID_METER]
         if metered:
             lit = lights.between(event.community, min(metered).start, max(metered).start + SLOT)
-            proof = [one for one in metered if any(on.start <= one.start < on.end for on in lit)]
-            context.store.upsert(READINGS, event.community, proof)
+            kept = [one for one in metered if any(on.start <= one.start < on.end for on in lit)]
+            context.store.upsert(READINGS, event.community, kept)
+            proof.on_readings(event.community, metered)
+
+    def on_award(award: ReserveAward) -> None:
+        keep_contract(context, award)
 
     def on_derived(event: DerivedLights) -> None:
         lights.on_derived(event)
@@ -41,8 +50,17 @@ def build(context: Context) -> Service:
             Subscription(Schedule, balancing.on_schedule),
             Subscription(Readings, on_readings),
             Subscription(DerivedLights, on_derived),
+            Subscription(ReserveAward, on_award),
         ],
-        timers=[Timer("derived", HOUR, Stage.DECIDE, context.for_each_fleet(renew_derived))],
+        timers=[
+            Timer(
+                "proof",
+                context.settings.cycle,
+                Stage.DECIDE,
+                context.for_each_fleet(proof.publish_ended),
+            ),
+            Timer("derived", HOUR, Stage.DECIDE, context.for_each_fleet(renew_derived)),
+        ],
         streams=[Subscription(Telemetry, balancing.on_telemetry)],
         rpcs={
             pb.SetLightRequest: api.set_light,
@@ -50,5 +68,6 @@ def build(context: Context) -> Service:
             pb.ListLightsRequest: api.list_lights,
             pb.WatchLightsRequest: api.watch_lights,
             pb.GetHeadroomRequest: api.get_headroom,
+            **TsoApi(context, activations, proof, balancing).rpcs,
         },
     )

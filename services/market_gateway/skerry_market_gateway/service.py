@@ -9,8 +9,9 @@ from skerry_market_gateway.day_ahead import DayAhead
 from skerry_market_gateway.desk.wiring import order_desk
 from skerry_market_gateway.price_feeds import price_timers
 from skerry_market_gateway.prices import market_prices, tariff_prices
+from skerry_market_gateway.reserve_bids import ReserveBids
 from skerry_runtime.clock import Stage, Timer
-from skerry_runtime.events import Bid, Price, Prices
+from skerry_runtime.events import Bid, Price, Prices, ReserveOffer
 from skerry_runtime.service import Context, Service, Subscription
 from skerry_runtime.stubs.market_gateway.v1 import market_gateway_pb2 as pb
 from skerry_runtime.tables import PRICES
@@ -21,6 +22,7 @@ _LONGEST_OUTAGE = 31 * DAY
 
 def build(context: Context) -> Service:
     day_ahead = DayAhead(context)
+    reserve = ReserveBids(context)
 
     def publish(community: str, prices: list[Price]) -> int:
         if changed := context.store.upsert(PRICES, community, prices):
@@ -69,6 +71,7 @@ def build(context: Context) -> Service:
         subscriptions=[
             context.follow_portfolios(apply_tariff),
             Subscription(Bid, day_ahead.on_bid),
+            Subscription(ReserveOffer, reserve.on_offer),
         ],
         timers=[
             *price_timers(context, publish),
@@ -79,5 +82,6 @@ def build(context: Context) -> Service:
             pb.SubmitPricesRequest: submit_prices,
             pb.ListPricesRequest: list_prices,
             pb.GetPositionRequest: get_position,
+            **reserve.rpcs,
         },
     ) | order_desk(context)

@@ -10,46 +10,48 @@ from skerry_domain.fleet import Fleet
 from skerry_domain.slots import (
     DAY,
     HOUR,
-    SLOT,
     SLOT_HOURS,
     day_bounds,
     floor_time,
     slots_between,
-    stamp,
 )
 from skerry_runtime.events import (
-    Allocation,
     Bid,
     Flexibility,
     Forecast,
     GridState,
     Position,
     Prices,
+    ReserveAward,
     Schedule,
     Telemetry,
     day_key,
 )
 from skerry_runtime.fleet_state import FleetState
 from skerry_runtime.outlook import Outlook
+from skerry_runtime.reserve_contracts import contracts, keep_contract
 from skerry_runtime.service import Context
 from skerry_runtime.tables import PRICES
-from skerry_scheduler.bands import power_bands_kw
-from skerry_scheduler.inputs import Inputs, Posed, pose_sites
+from skerry_scheduler.inputs import Inputs, pose_sites
 from skerry_scheduler.pool_inputs import pose_pools
-from skerry_scheduler.solver import Plan, Shortfall, solve
+from skerry_scheduler.reserve_flexibility import ReserveFlexibility
+from skerry_scheduler.reserve_holds import Holds
+from skerry_scheduler.reserve_offers import ReserveOffers
+from skerry_scheduler.schedules import schedule_of
+from skerry_scheduler.solver import solve
 
 log = logging.getLogger(__name__)
 
 GAP = Gauge("skerry_scheduler_gap", "The last plan's cost above its lower bound.", ["community"])
 
 _TIME_LIMIT_SECONDS = 20
-_MOST_SHORTFALLS = 20
 
 
 class Planner:
     def __init__(self, context: Context) -> None:
         self._context, self._store = context, context.store
         self._state = FleetState(context.settings.cycle)
+        self._reserve_offers = ReserveOffers(context)
         # The storages that answered when each community was last planned.
         self._available: dict[str, bytes] = {}
         # The first quarter-hour since the last plan in which a request overrode it.
@@ -75,9 +77,14 @@ class Planner:
         if fleet and fleet.portfolio.planning.objective == "position":
             self.replan(fleet)
 
+    def on_award(self, award: ReserveAward) -> None:
+        self._reserve_offers.on_award(award)
+        if keep_contract(self._context, award):
+            self._replan_community(award.community)
+
     def on_telemetry(self, telemetry: Telemetry) -> None:
         self._state.update(telemetry)
-        if any(site.reason in ("dso", "balance") for site in telemetry.sites):
+        if any(site.reason in ("dso", "reserve", "balance") for site in telemetry.sites):
             self._activated.setdefault(telemetry.community, floor_time(telemetry.measured_at))
 
     def review(self, fleet: Fleet) -> None:
@@ -116,14 +123,19 @@ class Planner:
         else:
             # This quarter-hour's offer is on its way, and will bring a plan.
             return
+        holds, awards = None, contracts(self._context, community)
+        if awards or fleet.portfolio.reserve.products:
+            flexibility = ReserveFlexibility(inputs, ~np.isnan(measured.energy_kwh))
+            self._reserve_offers.publish(inputs, flexibility)
+            holds = Holds(inputs, posed, flexibility, awards) if awards else None
         plan = solve(
-            posed.problem,
+            holds.problem if holds else posed.problem,
             time_limit_seconds=_TIME_LIMIT_SECONDS,
             marginal_values=True,
             method=planning.solver,
         )
         GAP.labels(community).set(plan.cost - plan.lower_bound)
-        schedule = _schedule(fleet, now, posed, plan)
+        schedule = schedule_of(fleet, now, posed, plan, holds)
         self._store.put(community, schedule)
         self._context.bus.publish(schedule)
         self._bid(fleet, schedule)
@@ -140,51 +152,3 @@ class Planner:
             first, last = (slots_between(schedule.start, moment) for moment in (start, end))
             energy_kwh = schedule.draw_kw[:, first:last].sum(axis=0) * SLOT_HOURS
             self._context.bus.publish(Bid(fleet.community, now, day, start, energy_kwh))
-
-
-def plan_kind(fleet: Fleet) -> type[Schedule]:
-    return Allocation if fleet.portfolio.planning.level == "pool" else Schedule
-
-
-def _schedule(fleet: Fleet, now: datetime, posed: Posed, plan: Plan) -> Schedule:
-    sites, storages, start = posed.sites, posed.storages, floor_time(now)
-
-    def in_words(shortfall: Shortfall) -> str:
-        if shortfall.kind in ("min_energy", "max_energy"):
-            name = "/".join(storages[shortfall.index])
-            limits = posed.problem.storages
-            if np.ptp((limits.max_kwh - limits.min_kwh)[shortfall.index]) > 0:
-                name += ", with its reserve for a light"
-        elif shortfall.kind == "section":
-            name = posed.problem.sections[shortfall.index].name
-        else:
-            name = fleet.community if shortfall.kind == "position" else sites[shortfall.index]
-        since = stamp(start + SLOT * shortfall.first_slot)
-        return f"{name}: {shortfall.cause} ({shortfall.energy_kwh:.2f} kWh from {since})"
-
-    shortfalls = [in_words(shortfall) for shortfall in plan.shortfalls[:_MOST_SHORTFALLS]]
-    if (more := len(plan.shortfalls) - _MOST_SHORTFALLS) > 0:
-        shortfalls.append(f"and {more} more")
-    low_kw, high_kw = power_bands_kw(posed.problem, plan)
-    value, places = plan.energy_value_per_mwh, posed.problem.sites
-    return plan_kind(fleet)(
-        community=fleet.community,
-        issued_at=now,
-        start=start,
-        objective=fleet.portfolio.planning.objective,
-        method=plan.method,
-        cost=plan.cost,
-        lower_bound=plan.lower_bound,
-        shortfalls=shortfalls,
-        sites=sites,
-        draw_kw=plan.draw_kw,
-        curtailed_kw=plan.curtailed_kw,
-        curtailable_kw=(places.pv_kw - plan.curtailed_kw) * places.curtailable[:, None],
-        storage_sites=[site for site, _ in storages],
-        storage_assets=[asset for _, asset in storages],
-        power_kw=plan.power_kw,
-        energy_kwh=plan.energy_kwh,
-        min_power_kw=low_kw,
-        max_power_kw=high_kw,
-        energy_value_per_mwh=np.zeros_like(plan.power_kw) if value is None else value,
-    )

@@ -8,12 +8,14 @@ from skerry_runtime.events import (
     GridState,
     Position,
     Prices,
+    ReserveAward,
     Telemetry,
 )
 from skerry_runtime.service import Context, Service, Subscription
 from skerry_runtime.stubs.scheduler.v1 import scheduler_pb2 as pb
 from skerry_runtime.wire import timestamp
-from skerry_scheduler.planner import Planner, plan_kind
+from skerry_scheduler.planner import Planner
+from skerry_scheduler.schedules import plan_kind
 
 
 def build(context: Context) -> Service:
@@ -49,6 +51,7 @@ def build(context: Context) -> Service:
             Subscription(Flexibility, planner.on_flexibility),
             Subscription(Prices, planner.on_prices),
             Subscription(Position, planner.on_position),
+            Subscription(ReserveAward, planner.on_award),
             Subscription(Telemetry, planner.on_telemetry),
         ],
         timers=[Timer("review", context.settings.cycle, Stage.DECIDE, review)],

@@ -1,20 +1,15 @@
 """Bills from grid meters. Sums are exact decimals, and each line is rounded once."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from decimal import ROUND_HALF_UP, Decimal
+from decimal import Decimal
 
+from skerry_domain.money import cents, exact
 from skerry_domain.portfolio import Portfolio
 from skerry_domain.readings import MEASURED, Reading
 from skerry_runtime.events import Bill, BillLine, Price
 
-_CENT = Decimal("0.01")
 _KWH_PER_MWH = 1000
-
-
-def _decimal(value: float) -> Decimal:
-    """The number as it was written, not its nearest binary fraction."""
-    return Decimal(repr(value))
 
 
 @dataclass
@@ -28,18 +23,20 @@ class _Account:
 
 
 def _line(kind: str, energy_kwh: Decimal, kwh_times_price: Decimal) -> BillLine:
-    amount = (kwh_times_price / _KWH_PER_MWH).quantize(_CENT, ROUND_HALF_UP)
-    # Adding zero turns -0.00 into 0.00.
-    return BillLine(kind, float(energy_kwh), amount + 0)
+    return BillLine(kind, float(energy_kwh), cents(kwh_times_price / _KWH_PER_MWH))
 
 
 def bill_members(
-    portfolio: Portfolio, readings: Iterable[Reading], prices: Iterable[Price], slots: int
+    portfolio: Portfolio,
+    readings: Iterable[Reading],
+    prices: Iterable[Price],
+    slots: int,
+    reserve_earned: Mapping[str, Decimal],
 ) -> list[Bill]:
     """A bill for each member, from the grid meters' readings in a span of that many slots."""
     currency = portfolio.tariff.currency
     rates = {
-        price.start: (_decimal(price.buy_price_per_mwh), _decimal(price.sell_price_per_mwh))
+        price.start: (exact(price.buy_price_per_mwh), exact(price.sell_price_per_mwh))
         for price in prices
         if price.currency == currency
     }
@@ -51,7 +48,7 @@ def bill_members(
         if reading.site not in account_of or reading.start not in rates:
             continue
         account, (buy, sell) = account_of[reading.site], rates[reading.start]
-        drawn, fed = _decimal(reading.import_kwh), _decimal(reading.export_kwh)
+        drawn, fed = exact(reading.import_kwh), exact(reading.export_kwh)
         account.open_slots -= 1
         account.estimated_slots += reading.quality != MEASURED
         account.drawn_kwh += drawn
@@ -64,6 +61,8 @@ def bill_members(
             _line("energy_drawn", account.drawn_kwh, account.charge),
             _line("energy_fed_in", account.fed_kwh, -account.credit),
         ]
+        if member in reserve_earned:
+            lines.append(BillLine("reserve_share", 0, cents(-reserve_earned[member])))
         amount = sum((line.amount for line in lines), Decimal(0))
         bills.append(
             Bill(member, currency, amount, lines, account.open_slots, account.estimated_slots)

@@ -12,6 +12,7 @@ from skerry_runtime.service import Context
 from skerry_runtime.tables import PRICES, READINGS
 from skerry_settlement.billing import bill_members
 from skerry_settlement.imbalance_books import ImbalanceBooks
+from skerry_settlement.reserve_books import ReserveBooks, by_member
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,7 @@ class Books:
     def __init__(self, context: Context) -> None:
         self._context, self._store = context, context.store
         self.imbalances = ImbalanceBooks(context, self._reopen)
+        self.reserve = ReserveBooks(context, self._reopen)
 
     def on_readings(self, event: Readings) -> None:
         metered = [reading for reading in event.readings if reading.meter == GRID_METER]
@@ -61,6 +63,7 @@ class Books:
             self._store.select(READINGS, fleet.community, start, end),
             self._store.select(PRICES, fleet.community, start, end),
             slots_between(start, end),
+            by_member(fleet, self.reserve.revenue(fleet.community, start, end)),
         )
 
     def issue_ended_days(self, fleet: Fleet) -> None:

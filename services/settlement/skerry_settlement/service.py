@@ -5,9 +5,19 @@ from functools import partial
 from skerry_domain.errors import NotFoundError
 from skerry_domain.slots import DAY, SLOT
 from skerry_runtime.clock import Stage, Timer
-from skerry_runtime.events import Bill, ClearingPrices, Position, Prices, Readings, Trades
+from skerry_runtime.events import (
+    Bill,
+    ClearingPrices,
+    Position,
+    Prices,
+    Readings,
+    ReserveAward,
+    ReserveDelivery,
+    Trades,
+)
 from skerry_runtime.service import Context, Service, Subscription
 from skerry_runtime.stubs.settlement.v1 import settlement_pb2 as pb
+from skerry_runtime.stubs.settlement.v1.reserve_statement_pb2 import GetReserveStatementRequest
 from skerry_runtime.tables import erase_without_consent
 from skerry_runtime.wire import span_fields
 from skerry_settlement.books import Books
@@ -32,9 +42,15 @@ def build(context: Context) -> Service:
             Subscription(Position, books.imbalances.on_position),
             Subscription(Trades, books.imbalances.on_trades),
             Subscription(ClearingPrices, books.imbalances.on_clearing),
+            Subscription(ReserveAward, books.reserve.on_award),
+            Subscription(ReserveDelivery, books.reserve.on_delivery),
         ],
         timers=[Timer("bills", SLOT, Stage.DECIDE, context.for_each_fleet(books.issue_ended_days))],
-        rpcs={pb.ListBillsRequest: list_bills, **ImbalanceApi(context, books.imbalances).rpcs},
+        rpcs={
+            pb.ListBillsRequest: list_bills,
+            GetReserveStatementRequest: books.reserve.get_statement,
+            **ImbalanceApi(context, books.imbalances).rpcs,
+        },
     )
 
 

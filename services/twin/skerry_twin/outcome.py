@@ -8,13 +8,18 @@ import numpy as np
 from skerry_domain.arrays import Floats
 from skerry_domain.fleet import Fleet
 from skerry_domain.readings import GRID_METER
-from skerry_domain.slots import DAY, SLOT, SLOT_HOURS, slots_between
+from skerry_domain.reserve_capacity import Direction
+from skerry_domain.slots import DAY, SLOT, SLOT_HOURS, slot_starts, slots_between
 from skerry_runtime.clock import SteppedClock
 from skerry_runtime.service import Peers
-from skerry_runtime.stubs.bsp.v1 import bsp_pb2
+from skerry_runtime.stubs.bsp.v1 import bsp_pb2, tso_pb2
 from skerry_runtime.stubs.ingest.v1.ingest_pb2 import QUALITY_FILLED
 from skerry_runtime.stubs.market_gateway.v1 import market_gateway_pb2
 from skerry_runtime.stubs.settlement.v1 import settlement_pb2
+from skerry_runtime.stubs.settlement.v1.reserve_statement_pb2 import (
+    GetReserveStatementRequest,
+    GetReserveStatementResponse,
+)
 from skerry_runtime.wire import moment_of, stored_series, timestamp
 from skerry_twin.script import Script
 from skerry_twin.world import World
@@ -57,6 +62,8 @@ class Outcome:
     bills: list[settlement_pb2.Bill]
     lights: list[bsp_pb2.Light]
     energy_kwh: Floats  # in all storages, at each quarter-hour's start and at the end
+    reserve: GetReserveStatementResponse
+    activated_kw: Floats  # [ordered and delivered, slots], as a change in draw
 
     @property
     def ordered_kwh(self) -> float:
@@ -101,7 +108,38 @@ def collect(operator: Peers, script: Script, energies_kwh: Floats) -> Outcome:
         bsp_pb2.ListLightsResponse,
     )
     cost, total_kwh = flows.cost(fleet, prices), energies_kwh.sum(axis=1)
-    return Outcome(flows, prices, cost, readings, [*bills.bills], [*lights.lights], total_kwh)
+    reserve = operator.call(
+        GetReserveStatementRequest(community=community, start=start, end=end),
+        GetReserveStatementResponse,
+    )
+    return Outcome(
+        flows,
+        prices,
+        cost,
+        readings,
+        [*bills.bills],
+        [*lights.lights],
+        total_kwh,
+        reserve,
+        _activated_kw(operator, script),
+    )
+
+
+def _activated_kw(operator: Peers, script: Script) -> Floats:
+    power_kw, page = np.zeros((2, script.slots)), 30 * DAY
+    for start in slot_starts(script.start, script.end)[:: page // SLOT] if script.tso else ():
+        request = tso_pb2.ListActivationsRequest(
+            community=script.portfolio.community,
+            start=timestamp(start),
+            end=timestamp(min(start + page, script.end)),
+        )
+        for slot in operator.call(request, tso_pb2.ListActivationsResponse).slots:
+            energy_kwh = np.sum(
+                [(one.ordered_kwh, one.delivered_kwh) for one in slot.orders], axis=0
+            )
+            at = slots_between(script.start, moment_of(slot.start))
+            power_kw[:, at] = Direction(slot.direction).sign * energy_kwh / SLOT_HOURS
+    return power_kw
 
 
 def without_control(script: Script) -> Flows:

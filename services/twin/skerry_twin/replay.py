@@ -27,6 +27,7 @@ from skerry_twin import foresight
 from skerry_twin.exchange import venue
 from skerry_twin.outcome import Outcome, collect
 from skerry_twin.script import History, Script, put_portfolio
+from skerry_twin.tso import Tso
 from skerry_twin.world import World
 
 
@@ -82,6 +83,7 @@ class Replay:
             self.system.settle()
             self.system.call(script.network, PutNetworkResponse)
         script.history.submit(self.system, portfolio)
+        self._tso = script.tso and Tso(script.tso, portfolio.community, self.system)
         self._energies_kwh: list[list[float | None]] = []
 
     def step(self) -> None:
@@ -97,6 +99,8 @@ class Replay:
         system.settle()
         script.send_lights(system, now)
         system.settle()
+        if self._tso and now < script.end:
+            self._tso.play(now, system.settle)
         devices = self.world.devices
         self._energies_kwh.append([devices[key].energy_kwh for key in self._fleet.storage_keys])
 

@@ -28,6 +28,7 @@ from skerry_runtime.stubs.twin.v1.twin_pb2 import PutNetworkRequest
 from skerry_runtime.wire import meter_series, moment_of, timestamp
 from skerry_twin.exchange.history import put_price_history
 from skerry_twin.homes import RecordedHomes
+from skerry_twin.tso import TsoHistory
 
 _BATCH = 20_000
 
@@ -104,6 +105,7 @@ class Script:
     orders: tuple[Order, ...] = ()
     notes: tuple[str, ...] = ()
     network: PutNetworkRequest | None = None
+    tso: TsoHistory | None = None
 
     @property
     def slots(self) -> int:

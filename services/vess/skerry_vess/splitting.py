@@ -7,6 +7,7 @@ shared evenly, so the envelopes add up to it and each box can keep its part by i
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,11 +18,13 @@ from skerry_domain.site_control import choose_power_kw
 from skerry_runtime.events import FlexibilityRequest
 
 # By rank: a later request only chooses inside the envelopes of the earlier ones.
-REASONS = ("dso", "section_limit", "balance", "schedule", "self_consumption")
+REASONS = ("dso", "section_limit", "reserve", "balance", "schedule", "self_consumption")
 
 # Covers the boxes' write deadband and the meters' resolution.
-_DSO_MARGIN_KW_PER_SITE = 0.015
+_MARGIN_KW_PER_SITE = 0.015
 _PV_COST_PER_MWH = 1e9
+# A unit's place in the merit order comes before any cost.
+_MERIT_COST_PER_MWH = 1e10
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,26 @@ class Situation:
     band_kw: tuple[Floats, Floats]  # [storages]
     possible_kw: tuple[Floats, Floats]
     value_per_mwh: Floats  # [storages], of stored energy
+
+
+class _Scope(NamedTuple):
+    """The sites that a request may move, how far, and in what order."""
+
+    sites: Ints
+    least_kw: Floats | float = -np.inf
+    most_kw: Floats | float = np.inf
+    merit: Floats | float = 0
+
+    @classmethod
+    def of(cls, request: FlexibilityRequest, fleet: Fleet) -> "_Scope":
+        if not request.units:
+            return cls(fleet.sites_in(request.section, request.site))
+        units = [unit for unit in request.units if unit.site in fleet.site_index]
+        sites = np.array([fleet.site_index[unit.site] for unit in units], dtype=np.int64)
+        merit, farthest_kw = np.array([unit[1:] for unit in units], dtype=float).reshape(-1, 2).T
+        if request.max_draw_kw is None:
+            return cls(sites, most_kw=farthest_kw, merit=merit)
+        return cls(sites, least_kw=farthest_kw, merit=merit)
 
 
 class Split:
@@ -56,23 +79,20 @@ class Split:
         self.unmet_kw = 0.0
 
     def meet(self, requests: Sequence[FlexibilityRequest]) -> None:
-        def order(request: FlexibilityRequest) -> tuple[int, int]:
-            return REASONS.index(request.reason), len(
-                self._fleet.sites_in(request.section, request.site)
-            )
+        scoped = [(request, _Scope.of(request, self._fleet)) for request in requests]
+        scoped.sort(key=lambda one: (REASONS.index(one[0].reason), len(one[1].sites)))
+        for request, scope in scoped:
+            if len(scope.sites):
+                self._meet(request, scope)
 
-        for request in sorted(requests, key=order):
-            if len(sites := self._fleet.sites_in(request.section, request.site)):
-                self._meet(request, sites)
-
-    def _meet(self, request: FlexibilityRequest, sites: Ints) -> None:
-        low, high = request.bounds_kw
-        if request.reason == "dso":
-            margin_kw = min(_DSO_MARGIN_KW_PER_SITE * len(sites), (high - low) / 2)
+    def _meet(self, request: FlexibilityRequest, scope: _Scope) -> None:
+        (low, high), sites = request.bounds_kw, scope.sites
+        if request.reason in ("dso", "reserve"):
+            margin_kw = min(_MARGIN_KW_PER_SITE * len(sites), (high - low) / 2)
             low, high = low + margin_kw, high - margin_kw
         total_kw = float(self.draw_kw[sites].sum())
         if change_kw := min(max(total_kw, low), high) - total_kw:
-            self._move(sites, change_kw)
+            self._move(scope, change_kw)
             total_kw = float(self.draw_kw[sites].sum())
             self.unmet_kw += max(
                 total_kw - request.bounds_kw[1], request.bounds_kw[0] - total_kw, 0
@@ -81,19 +101,26 @@ class Split:
             self.rank[sites] = np.minimum(self.rank[sites], REASONS.index(request.reason))
         # A shortfall is shared as room is, so that a box that finds more to give will give it.
         inside = self.low_kw[sites], self.high_kw[sites]
-        self.low_kw[sites] = np.clip(self.draw_kw[sites] + (low - total_kw) / len(sites), *inside)
-        self.high_kw[sites] = np.clip(self.draw_kw[sites] + (high - total_kw) / len(sites), *inside)
+        draw_kw = self.draw_kw[sites]
+        low_kw = np.minimum(draw_kw + (low - total_kw) / len(sites), scope.most_kw)
+        high_kw = np.maximum(draw_kw + (high - total_kw) / len(sites), scope.least_kw)
+        self.low_kw[sites], self.high_kw[sites] = np.clip([low_kw, high_kw], *inside)
 
-    def _move(self, sites: Ints, change_kw: float) -> None:
+    def _move(self, scope: _Scope, change_kw: float) -> None:
         fleet, situation, specs = self._fleet, self._situation, self._fleet.storages
+        sites, draw_kw = scope.sites, self.draw_kw[scope.sites]
         site_room_kw = np.zeros(len(fleet.site_ids))
         if change_kw > 0:
-            site_room_kw[sites] = np.maximum(self.high_kw - self.draw_kw, 0)[sites]
+            site_room_kw[sites] = np.maximum(
+                np.minimum(self.high_kw[sites], scope.most_kw) - draw_kw, 0
+            )
             room_kw = situation.possible_kw[1] - self.power_kw
             cost = -situation.value_per_mwh * specs.charge_efficiency
             pv_room_kw, pv_cost = situation.pv_kw - self._curtailed_kw, _PV_COST_PER_MWH
         else:
-            site_room_kw[sites] = np.maximum(self.draw_kw - self.low_kw, 0)[sites]
+            site_room_kw[sites] = np.maximum(
+                draw_kw - np.maximum(self.low_kw[sites], scope.least_kw), 0
+            )
             room_kw = self.power_kw - situation.possible_kw[0]
             cost = situation.value_per_mwh / specs.discharge_efficiency + specs.wear_per_mwh
             # A box curtails by plan before it lets its draw fall, so that PV is not counted on.
@@ -103,11 +130,13 @@ class Split:
         usable_kw = np.minimum(offered_kw, site_room_kw)
         room_kw *= (usable_kw / np.where(offered_kw > 0, offered_kw, 1))[fleet.storage_site]
         pv_room_kw = np.clip(site_room_kw - usable_kw, 0, pv_room_kw)
+        merit = np.zeros(len(fleet.site_ids))
+        merit[sites] = scope.merit * _MERIT_COST_PER_MWH
         shares_kw = np.sign(change_kw) * split_by_merit(
             abs(change_kw),
             np.concatenate([room_kw, pv_room_kw]),
             # Costs that differ by noise count as equal, so that like storages share the work.
-            np.concatenate([np.round(cost), np.full(len(pv_room_kw), pv_cost)]),
+            np.concatenate([np.round(cost) + merit[fleet.storage_site], pv_cost + merit]),
         )
         moved_kw, curtailed_kw = shares_kw[: len(room_kw)], shares_kw[len(room_kw) :]
         self.power_kw += moved_kw

@@ -28,6 +28,7 @@ from skerry_runtime.events.lights import FlexibilityRequest as FlexibilityReques
 from skerry_runtime.events.lights import FlexibilityRequests as FlexibilityRequests
 from skerry_runtime.events.lights import GridState as GridState
 from skerry_runtime.events.lights import Light as Light
+from skerry_runtime.events.lights import UnitLimit as UnitLimit
 from skerry_runtime.events.metering import BehaviourChange as BehaviourChange
 from skerry_runtime.events.metering import MeterRun as MeterRun
 from skerry_runtime.events.metering import PortfolioRevision as PortfolioRevision
@@ -51,6 +52,12 @@ from skerry_runtime.events.plans import Flexibility as Flexibility
 from skerry_runtime.events.plans import GeneratorRun as GeneratorRun
 from skerry_runtime.events.plans import PoolFlexibility as PoolFlexibility
 from skerry_runtime.events.plans import Schedule as Schedule
+from skerry_runtime.events.reserve import OrderDelivery as OrderDelivery
+from skerry_runtime.events.reserve import ReserveAward as ReserveAward
+from skerry_runtime.events.reserve import ReserveDelivery as ReserveDelivery
+from skerry_runtime.events.reserve import ReserveOffer as ReserveOffer
+from skerry_runtime.events.reserve import UnitCapacity as UnitCapacity
+from skerry_runtime.events.reserve import UnitDelivery as UnitDelivery
 from skerry_runtime.events.system import DeadLetter as DeadLetter
 from skerry_runtime.events.system import Tick as Tick
 from skerry_runtime.events.trading import Bid as Bid

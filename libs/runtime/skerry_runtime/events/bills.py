@@ -12,7 +12,7 @@ from skerry_runtime.topics import Event, topic
 class BillLine:
     """One kind of charge. The member pays a positive amount."""
 
-    kind: Annotated[str, "'energy_drawn' or 'energy_fed_in'."]
+    kind: Annotated[str, "'energy_drawn', 'energy_fed_in' or 'reserve_share'."]
     energy_kwh: float
     amount: Decimal
 

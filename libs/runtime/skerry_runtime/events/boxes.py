@@ -24,7 +24,7 @@ class Setpoint(NamedTuple):
     site: str
     valid_from: datetime
     expires_at: datetime
-    reason: Annotated[str, "'dso', 'section_limit', 'balance', 'schedule' or 'self_consumption'."]
+    reason: Annotated[str, "dso, section_limit, reserve, balance, schedule or self_consumption."]
     bands: list[Band]
     min_draw_kw: Annotated[float | None, "Held by storages, outside their bands, then by PV."]
     max_draw_kw: Annotated[float | None, "Held by storages, outside their bands if need be."]

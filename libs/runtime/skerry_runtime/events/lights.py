@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
 from skerry_domain.arrays import open_bounds
 from skerry_domain.lights import Colour, draw_bounds_kw
@@ -10,16 +10,29 @@ from skerry_domain.slots import SLOT
 from skerry_runtime.topics import Event, topic
 
 
+class UnitLimit(NamedTuple):
+    """A site that a request may move."""
+
+    site: str
+    merit: Annotated[int, "The lowest moves first."]
+    farthest_kw: Annotated[float, "The draw that it is not sent beyond."]
+
+
 @dataclass(frozen=True)
 class FlexibilityRequest:
     """Keep the summed draw of some sites inside bounds for one quarter-hour."""
 
-    reason: Annotated[str, "'dso' for a light, 'balance' for a deviation from the baseline."]
+    reason: Annotated[
+        str, "'dso' for a light, 'reserve' for an activation, 'balance' for a deviation."
+    ]
     section: Annotated[str | None, "Null for the whole community."]
     start: datetime
     min_draw_kw: float | None
     max_draw_kw: float | None
     site: Annotated[str | None, "Only this site of the section."] = None
+    units: Annotated[list[UnitLimit], "If any, only these sites. There is then one bound."] = field(
+        default_factory=list
+    )
 
     @property
     def bounds_kw(self) -> tuple[float, float]:

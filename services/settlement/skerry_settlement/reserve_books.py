@@ -1,0 +1,124 @@
+"""Keeps awards and proofs of delivery, and settles them on request and for the bills."""
+
+import json
+from collections import defaultdict
+from collections.abc import Callable
+from datetime import datetime
+from decimal import Decimal
+from typing import NamedTuple
+
+from skerry_domain.fleet import Fleet
+from skerry_domain.slots import DAY, SLOT
+from skerry_runtime.events import ReserveAward, ReserveDelivery
+from skerry_runtime.service import Context
+from skerry_runtime.store import Table
+from skerry_runtime.stubs.settlement.v1 import reserve_statement_pb2 as pb
+from skerry_runtime.tables import PRICES
+from skerry_runtime.wire import span_fields
+from skerry_settlement.reserve_revenue import ReserveRevenue
+
+
+class ProvenOrder(NamedTuple):
+    start: datetime
+    activation_id: str
+    bid_id: str
+    ordered_kwh: float
+    delivered_kwh: float
+    proven_at: datetime
+
+
+class ProvenUnit(NamedTuple):
+    start: datetime
+    site: str
+    delivered_kwh: float
+
+
+ORDERS = Table("reserve_orders", ProvenOrder, key_fields=2)
+UNITS = Table("reserve_units", ProvenUnit, key_fields=2)
+
+
+def _key(community: str, bid_id: str) -> str:
+    return json.dumps([community, bid_id])
+
+
+class ReserveBooks:
+    """`reopen` is told the quarter-hours whose bills have changed."""
+
+    def __init__(self, context: Context, reopen: Callable[[str, list[datetime]], None]) -> None:
+        self._context, self._store, self._reopen = context, context.store, reopen
+
+    def on_award(self, award: ReserveAward) -> None:
+        if award.awarded_mw:
+            self._store.put(_key(award.community, award.bid_id), award)
+            if award.start < (now := self._context.clock.now()):
+                self._reopen(award.community, [award.start, min(award.end, now)])
+
+    def on_delivery(self, proof: ReserveDelivery) -> None:
+        community, start = proof.community, proof.start
+        known = self._store.select(ORDERS, community, start, start + SLOT)
+        if all(order.proven_at <= proof.issued_at for order in known):
+            orders = [ProvenOrder(start, *order, proof.issued_at) for order in proof.orders]
+            units = [ProvenUnit(start, unit.site, unit.delivered_kwh) for unit in proof.units]
+            self._store.upsert(ORDERS, community, orders)
+            self._store.upsert(UNITS, community, units)
+            self._reopen(community, [start])
+
+    def revenue(self, community: str, start: datetime, end: datetime) -> ReserveRevenue:
+        revenue, store = ReserveRevenue(), self._store
+        awards = {
+            award.bid_id: award
+            for award in store.all(ReserveAward)
+            if award.community == community and award.start < end and start < award.end
+        }
+        if not awards:
+            return revenue
+        for award in awards.values():
+            revenue.add_capacity(award, start, end)
+        prices = {one.start: one for one in store.select(PRICES, community, start, end)}
+        given_kwh: dict[datetime, dict[str, float]] = defaultdict(dict)
+        for unit in store.select(UNITS, community, start, end):
+            given_kwh[unit.start][unit.site] = unit.delivered_kwh
+        # A proof that has overtaken its award counts once that has come.
+        for order in (
+            one for one in store.select(ORDERS, community, start, end) if one.bid_id in awards
+        ):
+            if (price := prices.get(order.start)) is None:
+                revenue.unpriced.add(order.start)
+            revenue.add_energy(
+                awards[order.bid_id],
+                order.ordered_kwh,
+                order.delivered_kwh,
+                price.sell_price_per_mwh if price else 0,
+                given_kwh[order.start],
+            )
+        return revenue
+
+    def get_statement(
+        self, request: pb.GetReserveStatementRequest
+    ) -> pb.GetReserveStatementResponse:
+        fleet = self._context.fleet(request.community)
+        revenue = self.revenue(fleet.community, *span_fields(request, 400 * DAY))
+        owners = by_member(fleet, revenue)
+        return pb.GetReserveStatementResponse(
+            currency=fleet.portfolio.tariff.currency,
+            capacity=str(revenue.capacity),
+            energy=str(revenue.energy),
+            tariff_correction=str(revenue.tariff_correction),
+            penalties=str(revenue.penalties),
+            total=str(revenue.total),
+            operator=str(revenue.total - sum(owners.values())),
+            owners=[
+                pb.OwnerShare(member=name, amount=str(owners[name])) for name in sorted(owners)
+            ],
+            ordered_kwh=round(revenue.ordered_kwh, 6),
+            delivered_kwh=round(revenue.delivered_kwh, 6),
+            unpriced_slots=len(revenue.unpriced),
+        )
+
+
+def by_member(fleet: Fleet, revenue: ReserveRevenue) -> dict[str, Decimal]:
+    amounts: dict[str, Decimal] = defaultdict(Decimal)
+    for site in fleet.portfolio.sites:
+        if site.id in revenue.by_site:
+            amounts[site.member] += revenue.by_site[site.id]
+    return dict(amounts)
