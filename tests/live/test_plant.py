@@ -1,4 +1,4 @@
-"""One plant on Apache Kafka, PostgreSQL and Modbus, for three evening hours with a red light."""
+"""One plant on Apache Kafka, PostgreSQL and Modbus, for an evening with a red light and reserve."""
 
 import json
 import urllib.error
@@ -23,6 +23,8 @@ from skerry_cli.stack.conductor import Conductor
 from skerry_cli.stack.plant import running_plant
 from skerry_domain.errors import DeniedError, UnauthenticatedError
 from skerry_domain.fleet import Fleet
+from skerry_domain.reserve_capacity import Direction
+from skerry_domain.reserve_terms import Reserve
 from skerry_domain.slots import HOUR, SLOT
 from skerry_runtime import kafka
 from skerry_runtime.avro import codec
@@ -36,8 +38,10 @@ from skerry_runtime.stubs.settlement.v1.settlement_pb2 import ListBillsRequest, 
 from skerry_runtime.wire import timestamp
 from skerry_twin.outcome import without_control
 from skerry_twin.replay import Replay
+from skerry_twin.tso import TsoHistory
+from support.reserve import product
 
-HOMES, SLOTS = 4, 12
+HOMES, SLOTS = 4, 14
 
 
 @pytest.fixture(scope="module")
@@ -46,6 +50,16 @@ def run(kafka_bootstrap, postgres_url, tmp_path_factory):
     start = day.start + 17 * HOUR
     history = synthetic_history(day.portfolio, start)
     script = replace(day, start=start, end=start + SLOTS * SLOT, history=history)
+    # The block from 20:00 is sold, and the TSO calls 2 kW of it for one quarter-hour.
+    selling = Reserve(products=[product(max_mw=0.002)], increment_mw=0.001)
+    calls = TsoHistory(
+        start + 3 * HOUR,
+        {Direction.UP: np.array([50.0]), Direction.DOWN: np.array([0.0])},
+        dict.fromkeys(Direction, np.array([400.0])),
+    )
+    script = replace(
+        script, portfolio=day.portfolio.model_copy(update={"reserve": selling}), tso=calls
+    )
     settings = Settings(
         namespace=f"test_{uuid.uuid4().hex[:8]}",
         kafka_bootstrap=kafka_bootstrap,
@@ -94,6 +108,13 @@ def test_the_red_light_is_obeyed_at_the_registers(run):
     assert (draw_kw[4:8] <= np.array([slot.baseline_kw for slot in light.slots]) - HOMES).all()
     assert run.live.outcome.delivered_kwh == run.live.outcome.ordered_kwh == HOMES
     assert run.live.dead_letters == 0
+
+
+def test_reserve_is_bid_awarded_delivered_and_paid(run):
+    reserve = run.live.outcome.reserve
+    assert (reserve.ordered_kwh, reserve.delivered_kwh) == (0.5, 0.5)
+    # An eighth of the block's 0.002 MW at 1,000, and 0.0005 MWh at 400.
+    assert (reserve.capacity, reserve.energy, reserve.penalties) == ("0.25", "0.20", "0.00")
 
 
 def test_live_and_simulated_runs_agree(run):

@@ -7,6 +7,8 @@ from skerry_domain.errors import BadInputError, ConflictError, NotFoundError
 from skerry_domain.reserve_capacity import Direction
 from skerry_domain.slots import SLOT
 from skerry_runtime.stubs.bsp.v1 import bsp_pb2, tso_pb2
+from skerry_runtime.stubs.settlement.v1 import settlement_pb2
+from skerry_runtime.wire import timestamp
 from skerry_twin.replay import Replay
 from skerry_twin.tso import TsoHistory
 from support.plants import at, steady_script
@@ -156,3 +158,21 @@ def test_the_twins_tso_takes_what_its_history_puts_in_merit(marginal_per_mw_hour
     assert (reserve.ordered_kwh, reserve.delivered_kwh) == pytest.approx((kwh, kwh))
     # Paid as bid, for two of the four hours.
     assert reserve.capacity == ("2.50" if kwh else "0.00")
+
+
+def test_activated_energy_is_no_imbalance():
+    replay = awarded(pool([RESTING], more={"imbalance": {"rules": "single"}}))
+    prices = [100] * 4
+    both = {"system_price_per_mwh": prices, "day_ahead_price_per_mwh": prices}
+    hour = {"community": "test", "start": timestamp(at(4))}
+    ask(replay, settlement_pb2.SubmitSystemPricesRequest(currency="EUR", **hour, **both), None)
+    activate(replay, 4, 4, 5)
+    replay.finish()
+    request = settlement_pb2.GetImbalanceRequest(
+        community="test", first_day="2025-03-03", last_day="2025-03-03"
+    )
+    [group] = ask(replay, request, None).groups
+    # The meter shows 3 kWh fed in, but the home's own unbought 1 kWh is all that is open.
+    assert (float(group.total.short_kwh), float(group.total.long_kwh)) == pytest.approx(
+        (1, 0), abs=0.02
+    )

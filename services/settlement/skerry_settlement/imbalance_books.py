@@ -20,6 +20,7 @@ from skerry_runtime.service import Context
 from skerry_runtime.store import Table
 from skerry_runtime.tables import PRICES, READINGS
 from skerry_settlement.netting import ZERO, Period, Rates, settle, to_money
+from skerry_settlement.reserve_books import activated_kwh
 
 
 class PositionRow(NamedTuple):
@@ -177,6 +178,10 @@ class ImbalanceBooks:
             (row.supplier, row.start): _exact(row.energy_kwh)
             for row in self._store.select(POSITIONS, community, *span)
         }
+        # Energy that the TSO has called is its trade, and no imbalance.
+        for (site, start), energy_kwh in activated_kwh(self._store, community, *span).items():
+            place = supplier_of.get(site, community), start
+            held[place] = held.get(place, ZERO) + _exact(energy_kwh)
         priced, settled = self._rates(portfolio, day), []
         groups = portfolio.imbalance.groups(community) if portfolio.imbalance else {}
         for group, names in groups.items():

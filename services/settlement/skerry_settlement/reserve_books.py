@@ -8,10 +8,11 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from skerry_domain.fleet import Fleet
+from skerry_domain.reserve_capacity import Direction
 from skerry_domain.slots import DAY, SLOT
 from skerry_runtime.events import ReserveAward, ReserveDelivery
 from skerry_runtime.service import Context
-from skerry_runtime.store import Table
+from skerry_runtime.store import Store, Table
 from skerry_runtime.stubs.settlement.v1 import reserve_statement_pb2 as pb
 from skerry_runtime.tables import PRICES
 from skerry_runtime.wire import span_fields
@@ -114,6 +115,25 @@ class ReserveBooks:
             delivered_kwh=round(revenue.delivered_kwh, 6),
             unpriced_slots=len(revenue.unpriced),
         )
+
+
+def activated_kwh(
+    store: Store, community: str, start: datetime, end: datetime
+) -> dict[tuple[str, datetime], float]:
+    """The change in draw that the TSO has bought, by site and quarter-hour."""
+    total_kwh: dict[datetime, float] = defaultdict(float)
+    for order in store.select(ORDERS, community, start, end):
+        if award := store.get(ReserveAward, _key(community, order.bid_id)):
+            total_kwh[order.start] += Direction(award.direction).sign * order.delivered_kwh
+    given = (
+        [one for one in store.select(UNITS, community, start, end) if one.delivered_kwh > 0]
+        if total_kwh
+        else []
+    )
+    sums: dict[datetime, float] = defaultdict(float)
+    for unit in given:
+        sums[unit.start] += unit.delivered_kwh
+    return {(site, at): total_kwh[at] * kwh / sums[at] for at, site, kwh in given}
 
 
 def by_member(fleet: Fleet, revenue: ReserveRevenue) -> dict[str, Decimal]:
