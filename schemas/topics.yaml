@@ -52,7 +52,7 @@ skerry.imbalance-prices.v1:
   key: community
   retention: 100 days
   owner: settlement
-  readers: []
+  readers: [scheduler]
 skerry.imbalances.v1:
   schema: imbalances.v1.avsc
   key: community
@@ -100,19 +100,19 @@ skerry.trades.v1:
   key: community
   retention: 400 days
   owner: market-gateway
-  readers: [settlement]
+  readers: [scheduler, settlement]
 skerry.clearing-prices.v1:
   schema: clearing-prices.v1.avsc
   key: community
   retention: 400 days
   owner: market-gateway
-  readers: [settlement]
+  readers: [scheduler, settlement]
 skerry.quotes.v1:
   schema: quotes.v1.avsc
   key: community
   retention: 1 days
   owner: market-gateway
-  readers: []
+  readers: [scheduler]
 skerry.schedules.v1:
   schema: schedules.v1.avsc
   key: community

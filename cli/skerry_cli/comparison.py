@@ -23,14 +23,14 @@ class Comparison:
     foresight: Flows
 
 
-def _collect_rarely() -> None:
+def collect_rarely() -> None:
     # A year leaves millions of readings in memory, which each full collection would walk.
     gc.set_threshold(50_000, 50, 1000)
 
 
 def _other_runs(script: Script, parent: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    _collect_rarely()
+    collect_rarely()
 
     def stop_if_orphaned() -> None:
         if parent.poll():
@@ -45,7 +45,7 @@ def _other_runs(script: Script, parent: Connection) -> None:
 
 
 def compare(script: Script) -> Comparison:
-    _collect_rarely()
+    collect_rarely()
     context = multiprocessing.get_context("spawn")
     ours, theirs = context.Pipe()
     other = context.Process(target=_other_runs, args=(script, theirs), daemon=True)

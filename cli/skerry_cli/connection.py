@@ -7,6 +7,7 @@ from skerry_cli.stack.access import Access
 from skerry_domain.errors import BadInputError
 from skerry_domain.portfolio import Portfolio
 from skerry_runtime.rpc import Channels, Client
+from skerry_runtime.service import Peers
 from skerry_runtime.settings import Settings
 from skerry_runtime.stubs.ingest.v1.ingest_pb2 import GetPortfolioRequest, GetPortfolioResponse
 
@@ -42,7 +43,7 @@ def connect(data_dir: Path | None, client: str | None, usual_client: str) -> Con
 
 
 class Community(NamedTuple):
-    operator: Client
+    operator: Peers
     portfolio: Portfolio
 
 

@@ -21,6 +21,9 @@ def simulate(
     prices: PricesFile = None,
     day: Annotated[datetime | None, day_option("The first local day.", "--day", "--start")] = None,
     days: Annotated[int | None, typer.Option(help="How many days to run.")] = None,
+    data: Annotated[
+        Path | None, typer.Option(help="The folder of the scenario's data files, if not its own.")
+    ] = None,
     report: ReportFile = Path("skerry-simulation.html"),
     as_json: JsonFlag = False,
     *,
@@ -37,8 +40,14 @@ def simulate(
 
     given = Scenario(readings=scenario)
     if scenario.suffix.lower() in _SCENARIO_SUFFIXES:
-        given = read_model(scenario, Scenario).beside(scenario)
+        given = read_model(scenario, Scenario).beside(scenario, data)
     given = with_flags(given, prices=prices, start=day and day.date(), days=days)
+    if study := given.trading_study:
+        from skerry_cli.trading_study.command import simulate_trading
+
+        folder, both = data or scenario.parent, (hints, prices_hints)
+        simulate_trading(scenario, given, study, folder, both, report, as_json=as_json)
+        return
     script = write_script(given, hints, prices_hints)
     require_writable(report)
     comparison = compare(script)

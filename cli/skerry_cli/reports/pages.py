@@ -96,16 +96,21 @@ def _write(
     plots: list[Plot],
     outcome: Outcome,
 ) -> None:
-    template = templates(Path(__file__).with_name("templates")).get_template("report.html")
-    page = template.render(
+    write_page(
+        path,
+        "report.html",
         title=title,
         heading=heading(figures),
         figures=figures,
         rows=rows,
         plots=plots,
         bills=outcome.bills,
-        script=get_plotlyjs(),
     )
+
+
+def write_page(path: Path, template: str, **values: object) -> None:
+    pages = templates(Path(__file__).with_name("templates"))
+    page = pages.get_template(template).render(script=get_plotlyjs(), **values)
     try:
         path.write_text(page, encoding="utf-8")
     except OSError as error:

@@ -6,6 +6,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, ValidationError, model_validator
 
+from skerry_cli.trading_study.model import TradingStudy
 from skerry_domain.assets import Battery
 from skerry_domain.errors import BadInputError
 from skerry_domain.fields import FieldError, Model, Name, Positive, path_and_cause
@@ -57,6 +58,7 @@ class Scenario(Model):
     days: Annotated[int, Field(ge=1, le=MAX_DAYS)] | None = None
     lights: tuple[ScriptedLight, ...] = ()
     tso: TsoFiles | None = None
+    trading_study: TradingStudy | None = None
 
     # These make up the community when there is no portfolio.
     homes: Annotated[int, Field(ge=1, le=MAX_SITES)] = 12
@@ -77,12 +79,16 @@ class Scenario(Model):
             raise FieldError(("homes",), "counts synthetic homes, and so does not go with readings")
         return self
 
-    def beside(self, file: Path) -> Self:
-        """With its paths taken from the folder of the scenario's file."""
+    def beside(self, file: Path, data: Path | None = None) -> Self:
+        """With its paths taken from the scenario's folder, or those of data files from `data`."""
         paths = {name: getattr(self, name) for name in ("readings", "prices", "portfolio")}
         return self.model_copy(
-            update={name: file.parent / path for name, path in paths.items() if path}
-            | ({"tso": self.tso.inside(file.parent)} if self.tso else {})
+            update={
+                name: (data if data and name != "portfolio" else file.parent) / path
+                for name, path in paths.items()
+                if path
+            }
+            | ({"tso": self.tso.inside(data or file.parent)} if self.tso else {})
         )
 
 

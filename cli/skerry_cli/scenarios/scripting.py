@@ -37,7 +37,10 @@ _LOOKAHEAD = 3 * DAY
 _SYNTHETIC_DAY = date(2025, 5, 14)
 
 
-def write_script(scenario: Scenario, hints: Hints, prices_hints: Hints) -> Script:
+def write_script(
+    scenario: Scenario, hints: Hints, prices_hints: Hints, prices: Prices | None = None
+) -> Script:
+    """`prices` stands in for the content of the scenario's file of prices."""
     portfolio = read_portfolio(scenario.portfolio) if scenario.portfolio else None
     timezone = portfolio.timezone if portfolio else hints.timezone or scenario.timezone
     if timezone is not None:
@@ -47,7 +50,8 @@ def write_script(scenario: Scenario, hints: Hints, prices_hints: Hints) -> Scrip
             raise BadInputError(f"--timezone: {error}") from None
     hints = replace(hints, timezone=hints.timezone or timezone)
     homes = read_homes(scenario.readings, hints) if scenario.readings else None
-    prices = read_prices(scenario.prices, prices_hints) if scenario.prices else None
+    if prices is None and scenario.prices:
+        prices = read_prices(scenario.prices, prices_hints)
     notes = [*(homes.notes if homes else ()), *(prices.notes if prices else ())]
     tariff = _tariff(portfolio.tariff if portfolio else scenario.tariff, prices, scenario.prices)
     if portfolio is not None and (withheld := portfolio.sites_without("keep")):

@@ -170,6 +170,8 @@ class Portfolio(Model):
         require_known_suppliers(self.imbalance, self.community, [s.supplier for s in self.sites])
         if self.trading is not None:
             self.trading.require_fit(self.zone, self.tariff.currency, self.planning.gate_closure)
+            if self.trading.strategy and self.planning.level != "site":
+                raise FieldError(("trading", "strategy"), "needs planning.level to be site")
         return self
 
     @model_validator(mode="after")

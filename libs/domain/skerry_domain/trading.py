@@ -20,11 +20,20 @@ class Limits(Model):
     collateral: Annotated[Decimal, Field(ge=0)] | None = None
 
 
+class Strategy(Model):
+    """How the scheduler trades. docs/trading.md explains it."""
+
+    # `point` trades the plan as it is, at any price.
+    volumes: Literal["quantile", "point"] = "quantile"
+    intraday: bool = True
+
+
 class Trading(Model):
     market: NamedMarket
     # With `files` the gateway sends nothing, and a person submits what it exports.
     venue: Literal["grpc", "files"] = "grpc"
     limits: Limits
+    strategy: Strategy | None = None
 
     def require_fit(self, zone: tzinfo, currency: str, planned_gate: time) -> None:
         """Positions are kept by the community's days, and settled in its currency."""

@@ -25,6 +25,7 @@ from skerry_runtime.events import (
     ReserveAward,
     Schedule,
     Telemetry,
+    Trades,
     day_key,
 )
 from skerry_runtime.fleet_state import FleetState
@@ -38,7 +39,8 @@ from skerry_scheduler.reserve_flexibility import ReserveFlexibility
 from skerry_scheduler.reserve_holds import Holds
 from skerry_scheduler.reserve_offers import ReserveOffers
 from skerry_scheduler.schedules import schedule_of
-from skerry_scheduler.solver import solve
+from skerry_scheduler.solver import Problem, solve
+from skerry_scheduler.trading.trader import Trader
 
 log = logging.getLogger(__name__)
 
@@ -52,6 +54,7 @@ class Planner:
         self._context, self._store = context, context.store
         self._state = FleetState(context.settings.cycle)
         self._reserve_offers = ReserveOffers(context)
+        self.trader = Trader(context, self._state)
         # The storages that answered when each community was last planned.
         self._available: dict[str, bytes] = {}
         # The first quarter-hour since the last plan in which a request overrode it.
@@ -81,6 +84,10 @@ class Planner:
         self._reserve_offers.on_award(award)
         if keep_contract(self._context, award):
             self._replan_community(award.community)
+
+    def on_trades(self, trades: Trades) -> None:
+        if self.trader.on_trades(trades):
+            self._replan_community(trades.community)
 
     def on_telemetry(self, telemetry: Telemetry) -> None:
         self._state.update(telemetry)
@@ -116,6 +123,7 @@ class Planner:
             return
         positions = [one for one in self._store.all(Position) if one.community == community]
         inputs = Inputs(fleet, now, forecast, outlook, grid.lights if grid else [], positions)
+        self.trader.sharpen(inputs)
         if planning.level == "site":
             posed = pose_sites(inputs, measured)
         elif (offer := self._store.get(Flexibility, community)) and offer.start == outlook.start:
@@ -128,17 +136,22 @@ class Planner:
             flexibility = ReserveFlexibility(inputs, ~np.isnan(measured.energy_kwh))
             self._reserve_offers.publish(inputs, flexibility)
             holds = Holds(inputs, posed, flexibility, awards) if awards else None
-        plan = solve(
-            holds.problem if holds else posed.problem,
-            time_limit_seconds=_TIME_LIMIT_SECONDS,
-            marginal_values=True,
-            method=planning.solver,
-        )
-        GAP.labels(community).set(plan.cost - plan.lower_bound)
-        schedule = schedule_of(fleet, now, posed, plan, holds)
+
+        def solved(problem: Problem) -> Schedule:
+            plan = solve(
+                problem,
+                time_limit_seconds=_TIME_LIMIT_SECONDS,
+                marginal_values=True,
+                method=planning.solver,
+            )
+            GAP.labels(community).set(plan.cost - plan.lower_bound)
+            return schedule_of(fleet, now, posed, plan, holds)
+
+        schedule = self.trader.plan(inputs, holds.problem if holds else posed.problem, solved)
         self._store.put(community, schedule)
         self._context.bus.publish(schedule)
-        self._bid(fleet, schedule)
+        if not self.trader.serves(fleet):
+            self._bid(fleet, schedule)
 
     def _bid(self, fleet: Fleet, schedule: Schedule) -> None:
         """In the last hour before gate closure, each plan brings a bid for the next day."""

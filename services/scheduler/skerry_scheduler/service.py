@@ -3,13 +3,17 @@
 from skerry_domain.errors import NotFoundError
 from skerry_runtime.clock import Stage, Timer
 from skerry_runtime.events import (
+    ClearingPrices,
     Flexibility,
     Forecast,
     GridState,
+    ImbalancePrices,
     Position,
     Prices,
+    Quotes,
     ReserveAward,
     Telemetry,
+    Trades,
 )
 from skerry_runtime.service import Context, Service, Subscription
 from skerry_runtime.stubs.scheduler.v1 import scheduler_pb2 as pb
@@ -43,6 +47,7 @@ def build(context: Context) -> Service:
         )
 
     review = context.for_each_fleet(planner.review)
+    trade = context.for_each_fleet(planner.trader.trade)
     return Service(
         subscriptions=[
             context.follow_portfolios(planner.replan),
@@ -53,7 +58,14 @@ def build(context: Context) -> Service:
             Subscription(Position, planner.on_position),
             Subscription(ReserveAward, planner.on_award),
             Subscription(Telemetry, planner.on_telemetry),
+            Subscription(Trades, planner.on_trades),
+            Subscription(ClearingPrices, planner.trader.on_clearing),
+            Subscription(Quotes, planner.trader.on_quotes),
+            Subscription(ImbalancePrices, planner.trader.on_imbalance_prices),
         ],
-        timers=[Timer("review", context.settings.cycle, Stage.DECIDE, review)],
+        timers=[
+            Timer("review", context.settings.cycle, Stage.DECIDE, review),
+            Timer("trade", context.settings.cycle, Stage.DECIDE, trade),
+        ],
         rpcs={pb.GetScheduleRequest: get_schedule},
     )

@@ -10,6 +10,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from skerry_domain.fleet import Fleet
+from skerry_domain.money import exact
 from skerry_domain.portfolio import Portfolio
 from skerry_domain.readings import MEASURED, Reading
 from skerry_domain.slots import SLOT, day_bounds, slot_starts
@@ -60,7 +61,7 @@ class SettledDay:
 
 def _exact(value: float) -> Decimal:
     """Without the binary noise of sums, and no finer than events carry."""
-    return Decimal(repr(round(value, 6)))
+    return exact(round(value, 6))
 
 
 class ImbalanceBooks:

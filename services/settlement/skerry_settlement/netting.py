@@ -7,13 +7,13 @@ at it. So the suppliers' amounts add up to the group's, and none pays more than 
 from collections.abc import Sequence
 from dataclasses import fields
 from datetime import datetime
-from decimal import ROUND_HALF_UP, Decimal
+from decimal import Decimal
 from typing import NamedTuple
 
+from skerry_domain.money import cents
 from skerry_runtime.events import Account, BalanceGroup
 
 ZERO = Decimal(0)
-_CENT = Decimal("0.01")
 _KWH_PER_MWH = 1000
 
 
@@ -44,8 +44,7 @@ class Period(NamedTuple):
 
 
 def to_money(kwh_times_price: Decimal) -> Decimal:
-    # Adding zero turns -0.00 into 0.00.
-    return (kwh_times_price / _KWH_PER_MWH).quantize(_CENT, ROUND_HALF_UP) + 0
+    return cents(kwh_times_price / _KWH_PER_MWH)
 
 
 def _account(name: str, index: int, periods: Sequence[Period]) -> Account:

@@ -1,5 +1,7 @@
 """A forecast service that knows the future, to show what forecast errors cost."""
 
+from datetime import datetime
+
 from skerry_domain.slots import HOUR, SLOT, SLOTS_PER_HOUR
 from skerry_runtime.clock import Stage, Timer
 from skerry_runtime.events import Forecast
@@ -7,17 +9,16 @@ from skerry_runtime.service import Context, Service
 from skerry_twin.script import Script
 
 
-def build(context: Context, script: Script) -> Service:
+def true_forecast(script: Script, now: datetime) -> Forecast:
     portfolio = script.portfolio
-    sites = [site.id for site in portfolio.sites]
+    load, pv = script.homes.power_kw(now, portfolio.planning.horizon_hours * SLOTS_PER_HOUR)
+    sites, quantiles = [site.id for site in portfolio.sites], (load, load, load, pv, pv, pv)
+    minutes = SLOT.seconds // 60
+    return Forecast(portfolio.community, now, now, minutes, "foresight", sites, *quantiles)
 
+
+def build(context: Context, script: Script) -> Service:
     def issue() -> None:
-        now = context.clock.now()
-        load, pv = script.homes.power_kw(now, portfolio.planning.horizon_hours * SLOTS_PER_HOUR)
-        quantiles = load, load, load, pv, pv, pv
-        minutes = SLOT.seconds // 60
-        context.bus.publish(
-            Forecast(portfolio.community, now, now, minutes, "foresight", sites, *quantiles)
-        )
+        context.bus.publish(true_forecast(script, context.clock.now()))
 
     return Service(timers=[Timer("forecast", HOUR, Stage.DECIDE, issue)])

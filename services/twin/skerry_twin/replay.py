@@ -21,6 +21,7 @@ from skerry_domain.slots import SLOT
 from skerry_edge.config import BoxConfig
 from skerry_ingest.retention import RetentionSettings
 from skerry_runtime.in_process import InProcessSystem
+from skerry_runtime.service import Context, Service
 from skerry_runtime.settings import Settings
 from skerry_runtime.stubs.twin.v1.twin_pb2 import PutNetworkResponse
 from skerry_twin import foresight
@@ -32,7 +33,14 @@ from skerry_twin.world import World
 
 
 class Replay:
-    def __init__(self, script: Script, *, knows_future: bool = False) -> None:
+    def __init__(
+        self,
+        script: Script,
+        *,
+        knows_future: bool = False,
+        forecasts: Callable[[Context], Service] | None = None,
+    ) -> None:
+        """`forecasts` builds a service that stands in for the forecast service."""
         portfolio = script.portfolio
         self._fleet = fleet = Fleet(portfolio)
         self.system = InProcessSystem(
@@ -45,9 +53,9 @@ class Replay:
             script.start,
         )
         self.world = World(portfolio, script.homes, self.system.clock)
-        forecast = skerry_forecast.service.build
-        if knows_future:
-            forecast = partial(foresight.build, script=script)
+        forecast: Callable[[Context], Service] = skerry_forecast.service.build
+        if knows_future or forecasts:
+            forecast = forecasts or partial(foresight.build, script=script)
             nothing = np.empty((len(portfolio.sites), 0))
             script = replace(script, history=History(script.start, nothing, nothing))
         self._script = script

@@ -28,6 +28,7 @@ from skerry_runtime.stubs.twin.v1.twin_pb2 import PutNetworkRequest
 from skerry_runtime.wire import meter_series, moment_of, timestamp
 from skerry_twin.exchange.history import put_price_history
 from skerry_twin.homes import RecordedHomes
+from skerry_twin.system_prices import publish_system_prices
 from skerry_twin.tso import TsoHistory
 
 _BATCH = 20_000
@@ -113,6 +114,7 @@ class Script:
 
     def publish_prices(self, operator: Peers, now: datetime) -> None:
         """A day's prices come out at gate closure the day before, and not sooner."""
+        publish_system_prices(self, operator, now)
         if self.prices is None:
             return
         portfolio = self.portfolio

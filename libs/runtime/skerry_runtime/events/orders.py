@@ -107,7 +107,7 @@ class Trade(NamedTuple):
     """A match in one period. A block gives one for each of its periods."""
 
     start: datetime
-    trade_id: Annotated[str, "With start, it identifies the trade."]
+    trade_id: Annotated[str, "With start, it identifies the trade. A block's ends with its name."]
     end: datetime
     client_id: str
     market: Annotated[str, "day_ahead, intraday or bilateral."]
@@ -117,7 +117,7 @@ class Trade(NamedTuple):
     traded_at: datetime
 
 
-@topic("trades.v1", owner="market-gateway", readers="settlement", retention_days=400)
+@topic("trades.v1", owner="market-gateway", readers="scheduler settlement", retention_days=400)
 @dataclass(frozen=True, eq=False)
 class Trades(Event):
     """New trades. The day's position is published with them."""
@@ -125,7 +125,9 @@ class Trades(Event):
     trades: list[Trade]
 
 
-@topic("clearing-prices.v1", owner="market-gateway", readers="settlement", retention_days=400)
+@topic(
+    "clearing-prices.v1", owner="market-gateway", readers="scheduler settlement", retention_days=400
+)
 @dataclass(frozen=True, eq=False)
 class ClearingPrices(Event):
     """The final prices of a day-ahead auction."""
@@ -137,7 +139,7 @@ class ClearingPrices(Event):
     currency: str
 
 
-@topic("quotes.v1", owner="market-gateway", readers="", retention_days=1)
+@topic("quotes.v1", owner="market-gateway", readers="scheduler", retention_days=1)
 @dataclass(frozen=True, eq=False)
 class Quotes(Event):
     """The best intraday prices of consecutive open periods, fetched at the top of each hour."""

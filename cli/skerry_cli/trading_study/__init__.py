@@ -1,0 +1,1 @@
+"""`skerry simulate` for a scenario that compares ways to trade."""

@@ -1,0 +1,39 @@
+"""Corrects the hourly forecast of wind by what the turbines give now."""
+
+from datetime import datetime
+
+import numpy as np
+
+from skerry_domain.arrays import Floats
+from skerry_domain.assets import Wind
+from skerry_domain.slots import SLOT_HOURS, slots_between
+from skerry_runtime.fleet_state import FleetState
+from skerry_scheduler.inputs import Inputs
+
+_HALF_LIFE_HOURS = 3
+
+
+def generation_kw(inputs: Inputs, state: FleetState, now: datetime) -> Floats:
+    """[planned sites, slots]. Clouds and kettles pass too soon to tell anything of later hours."""
+    fleet, outlook = inputs.fleet, inputs.outlook
+    expected_kw: Floats = outlook.pv_kw[outlook.sites]
+    states, slot = state.sites(fleet, now), slots_between(outlook.start, now)
+    if slot >= outlook.slots:
+        return expected_kw
+    fading = 0.5 ** (np.arange(outlook.slots - slot) * SLOT_HOURS / _HALF_LIFE_HOURS)
+    for row, index in enumerate(outlook.sites.tolist()):
+        site = fleet.portfolio.sites[index]
+        if site.id not in states or not any(isinstance(one, Wind) for one in site.pv):
+            continue
+        names = {one.id for one in site.pv}
+        # What is curtailed or silent does not show what it could give.
+        free_kw = [
+            -one.power_kw
+            for one in states[site.id].assets
+            if one.asset in names and one.power_kw is not None and one.commanded_kw is None
+        ]
+        if len(free_kw) == len(names):
+            ahead_kw = expected_kw[row, slot:]
+            corrected_kw = ahead_kw + (sum(free_kw) - ahead_kw[0]) * fading
+            expected_kw[row, slot:] = np.clip(corrected_kw, 0, sum(one.peak_kw for one in site.pv))
+    return expected_kw
