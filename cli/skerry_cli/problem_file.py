@@ -1,6 +1,5 @@
 """Reads the JSON file of `skerry schedule`. docs/solver.md describes the format."""
 
-import json
 from collections.abc import Iterator, Sequence
 from datetime import datetime
 from pathlib import Path
@@ -12,24 +11,17 @@ from pydantic import (
     ConfigDict,
     Field,
     PlainValidator,
-    ValidationError,
     model_validator,
 )
 
-from skerry_cli.text_files import read_text
+from skerry_cli.json_file import read_json, shown
 from skerry_domain.arrays import Floats
-from skerry_domain.errors import BadInputError
-from skerry_domain.fields import FieldError, Model, Name, path_and_cause, require_unique
+from skerry_domain.fields import FieldError, Model, Name, require_unique
 from skerry_scheduler.solver import LARGEST, Position, Problem, SectionLimit, Sites, Storages
 
 Place = tuple[str | int, ...]
 
-_MOST_FAULTS = 10
 _NUMBER_TYPES = {float, type(None)}
-
-
-def _shown(value: Any) -> str:
-    return "a list" if isinstance(value, np.ndarray) else json.dumps(value, default=repr)[:40]
 
 
 def _series(least: float, may_be_null: bool) -> PlainValidator:
@@ -40,7 +32,7 @@ def _series(least: float, may_be_null: bool) -> PlainValidator:
         if not isinstance(given, np.ndarray):
             for slot, value in enumerate(given if is_list else [given]):
                 if type(value) not in _NUMBER_TYPES:
-                    raise FieldError((slot,) * is_list, f"should be a number, not {_shown(value)}")
+                    raise FieldError((slot,) * is_list, f"should be a number, not {shown(value)}")
         values: Floats = np.asarray(given, np.float64)
         wrong = (values < least) | (values > LARGEST)
         if not may_be_null:
@@ -61,9 +53,7 @@ def _moment(text: Any) -> datetime:
     except (AttributeError, ValueError):
         moment = None
     if moment is None or moment.tzinfo is None:
-        raise ValueError(
-            f"should be a time with its zone, as 2025-06-01T00:00Z, not {_shown(text)}"
-        )
+        raise ValueError(f"should be a time with its zone, as 2025-06-01T00:00Z, not {shown(text)}")
     if not 1900 <= moment.year <= 3000:
         raise ValueError(f"the year {moment.year} is out of range")
     return moment
@@ -286,51 +276,11 @@ def as_problem(file: ProblemFile) -> Problem:
     )
 
 
-class _GivenTwice:
-    """Stands in for the value of a repeated key, so that validation names its place."""
-
-
-def _compact(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+def _compact(value: Any) -> Any:
     """Lists of numbers become arrays at once, which takes a quarter of the memory."""
-    entry: dict[str, Any] = {}
-    for key, value in pairs:
-        if key in entry:
-            value = _GivenTwice()
-        elif type(value) is list and value and set(map(type, value)) <= _NUMBER_TYPES:
-            value = np.array(value, np.float64)
-        entry[key] = value
-    return entry
-
-
-def _explain(fault: Any) -> str:
-    place, kind, given = fault["loc"], fault["type"], fault["input"]
-    error = fault.get("ctx", {}).get("error")
-    if isinstance(given, _GivenTwice):
-        cause = "is given twice"
-    elif isinstance(error, ValueError):
-        place, cause = path_and_cause(fault)
-    elif kind in ("missing", "extra_forbidden", "too_short"):
-        cause = {"missing": "is missing", "extra_forbidden": "unknown key"}.get(kind, "is empty")
-    else:
-        wanted = {"model_type": "should be an object", "list_type": "should be a list of objects"}
-        cause = f"{wanted.get(kind, fault['msg'].removeprefix('Input '))}, not {_shown(given)}"
-    steps = (f"[{step}]" if isinstance(step, int) else f".{step}" for step in place)
-    return f"{''.join(steps).removeprefix('.') or 'top level'}: {cause}"
+    is_numbers = type(value) is list and value and set(map(type, value)) <= _NUMBER_TYPES
+    return np.array(value, np.float64) if is_numbers else value
 
 
 def read_problem(path: Path) -> ProblemFile:
-    try:
-        # As floats, integers of any length can be compared with the limits.
-        content = json.loads(read_text(path), object_pairs_hook=_compact, parse_int=float)
-        return ProblemFile.model_validate(content)
-    except json.JSONDecodeError as error:
-        place = f"line {error.lineno}, column {error.colno}"
-        found = repr(error.doc[error.pos :][:20]) if error.pos < len(error.doc) else "the end"
-        raise BadInputError(f"{path}, {place}: not valid JSON at {found}: {error.msg}") from None
-    except RecursionError:
-        raise BadInputError(f"{path}: too deeply nested") from None
-    except ValidationError as error:
-        faults = [f"{path}, {_explain(fault)}" for fault in error.errors()[:_MOST_FAULTS]]
-        if (more := error.error_count() - _MOST_FAULTS) > 0:
-            faults.append(f"and {more} more")
-        raise BadInputError("\n".join(faults)) from None
+    return read_json(path, ProblemFile, _compact)

@@ -1,7 +1,7 @@
 """The desk's RPCs, for operators and the `skerry market` commands."""
 
 from datetime import timedelta
-from decimal import Decimal, InvalidOperation
+from decimal import Decimal
 
 from skerry_domain.contracts import contract_named
 from skerry_domain.errors import BadInputError, ConflictError, NotFoundError
@@ -22,10 +22,11 @@ from skerry_runtime.wire import slot_field, timestamp
 _MOST_MINUTES = 3 * 24 * 60
 
 
-def _order(row: OrderRow) -> pb.Order:
+def _order(records: Records, row: OrderRow) -> pb.Order:
     fields = row._asdict() | {"start": timestamp(row.start), "end": timestamp(row.end)}
     del fields["updated_at"]
-    return pb.Order(**fields)
+    known = records.find_open(row.client_id)
+    return pb.Order(**fields, is_withdrawn=known is not None and known.is_withdrawn)
 
 
 def list_orders(records: Records, request: pb.ListOrdersRequest) -> pb.ListOrdersResponse:
@@ -34,7 +35,7 @@ def list_orders(records: Records, request: pb.ListOrdersRequest) -> pb.ListOrder
     start, end = day_bounds(day, market.zone)
     span = start, end if request.day else END_OF_TIME
     return pb.ListOrdersResponse(
-        orders=map(_order, sorted(store.select(ORDERS, community, *span))),
+        orders=[_order(records, row) for row in sorted(store.select(ORDERS, community, *span))],
         trades=[
             pb.BookedTrade(
                 trade_id=row.trade_id,
@@ -67,7 +68,7 @@ def place_order(records: Records, request: pb.PlaceOrderRequest) -> pb.PlaceOrde
     contract = contract_named(records.market, request.contract)
     try:
         to_cents(price := Decimal(request.price_per_mwh))
-    except (InvalidOperation, ArithmeticError):
+    except ArithmeticError:
         raise BadInputError(f"the price {request.price_per_mwh[:40]!r} is no number") from None
     expiry = records.now + timedelta(minutes=min(request.minutes, _MOST_MINUTES))
     order = IntradayOrder(
@@ -80,7 +81,7 @@ def place_order(records: Records, request: pb.PlaceOrderRequest) -> pb.PlaceOrde
     assert row is not None
     if (row.contract, row.lots, row.price_per_mwh) != (contract.name, order.lots, f"{price:.2f}"):
         raise ConflictError(f"the client id {request.client_id!r} belongs to another order")
-    return pb.PlaceOrderResponse(order=_order(row))
+    return pb.PlaceOrderResponse(order=_order(records, row))
 
 
 def withdraw_order(records: Records, request: pb.WithdrawOrderRequest) -> pb.WithdrawOrderResponse:

@@ -34,9 +34,12 @@ def _on_states(records: Records, _: OrderStates) -> None:
 def _poll(records: Records) -> None:
     if records.trading.venue == "files":
         return venue_link.end_exported(records)
-    steps = [venue_link.read_updates, venue_link.send_what_waits, market_data.fetch_results]
-    if market_data.quotes_are_due(records):
+    steps: list[Callable[[Records], None]] = [market_data.fetch_results]
+    if is_new_hour := market_data.quotes_are_due(records):
         steps.append(market_data.fetch_quotes)
+    # With nothing open, only a trade made past the gateway can be news, and that can wait an hour.
+    if is_new_hour or records.open_orders():
+        steps[:0] = venue_link.read_updates, venue_link.send_what_waits
     return venue_link.attempt(records, *steps)
 
 

@@ -56,10 +56,9 @@ class DayAheadSession:
         self._accounts, self._background = accounts, background
 
     def advance(self, now: datetime) -> None:
-        for day in sorted(
-            {bid.day for bid in self._store.all(StandingBid) if bid.clears_at <= now}
-        ):
-            self._clear(day, now)
+        if due := [bid.day for bid in self._store.all(StandingBid) if bid.clears_at <= now]:
+            for day in sorted(set(due)):
+                self._clear(day, now)
 
     def submit(self, key: str, request: pb.SubmitBidRequest, now: datetime) -> None:
         market, day = self._market, day_field(request.day)

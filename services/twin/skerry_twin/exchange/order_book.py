@@ -4,8 +4,7 @@ The best price trades first, and at one price the earliest order. A trade is at 
 price. A block trades whole, so each of its volumes has a book of its own.
 """
 
-from bisect import bisect_left, insort
-from collections import OrderedDict, defaultdict
+from collections import Counter
 from dataclasses import dataclass
 from datetime import datetime
 from heapq import heappop, heappush
@@ -13,6 +12,9 @@ from typing import NamedTuple
 
 from skerry_domain.contracts import Contract, check_order
 from skerry_domain.errors import BadInputError, ConflictError, NotFoundError
+
+# More than a book's priorities ever reach.
+_TURNS = 2**44
 
 
 @dataclass(slots=True, eq=False)
@@ -39,39 +41,32 @@ class Match(NamedTuple):
 
 
 class _Side:
-    """Levels by rank, which is a bid's price and minus an ask's, so that the best is the last."""
+    """A heap of places. One whose order has gone stays in it until it comes to the top."""
 
-    __slots__ = ("levels", "ranks")
+    __slots__ = ("heap", "orders")
 
     def __init__(self) -> None:
-        self.ranks: list[int] = []
-        self.levels: dict[int, OrderedDict[str, Order]] = {}
+        self.heap: list[int] = []
+        self.orders: dict[int, Order] = {}
 
-    def add(self, rank: int, order: Order) -> None:
-        if (level := self.levels.get(rank)) is None:
-            self.levels[rank] = OrderedDict({order.id: order})
-            insort(self.ranks, rank)
-            return
-        is_last = next(reversed(level.values())).priority < order.priority
-        level[order.id] = order
-        if not is_last:
-            for later in [one.id for one in level.values() if one.priority > order.priority]:
-                level.move_to_end(later)
+    def add(self, order: Order) -> None:
+        self.orders[place := _place(order)] = order
+        heappush(self.heap, place)
 
-    def remove(self, rank: int, order: Order) -> None:
-        level = self.levels[rank]
-        del level[order.id]
-        if not level:
-            del self.levels[rank], self.ranks[bisect_left(self.ranks, rank)]
+    def can_fill(self, worst_place: int, lots: int) -> bool:
+        heap, seen = self.heap, set[int]()
+        while lots > 0 and heap and heap[0] <= worst_place:
+            if (place := heappop(heap)) in self.orders and place not in seen:
+                seen.add(place)
+                lots -= abs(self.orders[place].lots)
+        for place in seen:
+            heappush(heap, place)
+        return lots <= 0
 
-    def can_fill(self, worst_rank: int, lots: int) -> bool:
-        for rank in reversed(self.ranks):
-            if rank < worst_rank:
-                break
-            for order in self.levels[rank].values():
-                if (lots := lots - abs(order.lots)) <= 0:
-                    return True
-        return False
+
+def _place(order: Order) -> int:
+    """Price and priority in one number, the lowest first. Numbers compare faster than pairs."""
+    return (-order.price_cents if order.lots > 0 else order.price_cents) * _TURNS + order.priority
 
 
 class OrderBook:
@@ -80,8 +75,10 @@ class OrderBook:
     def __init__(self) -> None:
         self.open: dict[str, Order] = {}
         # By contract, then by a block's volume or else 0. Asks come first, then bids.
-        self._sides: dict[str, dict[int, tuple[_Side, _Side]]] = defaultdict(dict)
-        self._expiries: list[tuple[datetime, int, Order]] = []
+        self._sides: dict[str, dict[int, tuple[_Side, _Side]]] = {}
+        # The ids of the orders that end at each moment, and those moments as a heap.
+        self._ending: dict[datetime, list[str]] = {}
+        self._moments: list[datetime] = []
         self._closures: list[tuple[datetime, str]] = []
         self._priority = 0
         self._changed: dict[Order, None] = {}
@@ -93,11 +90,12 @@ class OrderBook:
         return news
 
     def expire(self, now: datetime) -> None:
-        while self._expiries and self._expiries[0][0] <= now:
-            order = heappop(self._expiries)[2]
-            if self.open.get(order.id) is order:
-                self._lift(order)
-                self._end(order, "expired")
+        while self._moments and self._moments[0] <= now:
+            for order_id in self._ending.pop(heappop(self._moments)):
+                order = self.open.get(order_id)
+                if order is not None and (order.expires_at or order.contract.closes) <= now:
+                    self._lift(order)
+                    self._end(order, "expired")
         while self._closures and self._closures[0][0] <= now:
             del self._sides[heappop(self._closures)[1]]
 
@@ -120,7 +118,7 @@ class OrderBook:
         self.open[order.id] = order
         self._watch(order)
         if order.state != "passive":
-            self._book(order)[order.lots > 0].add(_rank(order), order)
+            self._book(order)[order.lots > 0].add(order)
 
     def amend(
         self,
@@ -157,11 +155,13 @@ class OrderBook:
         found: tuple[list[tuple[int, int]], ...] = [], []
         for volume, sides in self._sides.get(contract, {}).items():
             for listed, side in zip(found, sides, strict=True):
-                for rank, level in side.levels.items():
-                    lots = [abs(order.lots) for order in level.values()]
-                    listed += [(rank, one) for one in (lots if volume else [sum(lots)])]
-        asks, bids = (sorted(listed, reverse=True) for listed in found)
-        return bids, [(-rank, lots) for rank, lots in asks]
+                levels: Counter[int] = Counter()
+                for order in side.orders.values():
+                    levels[order.price_cents] += abs(order.lots)
+                for price, lots in levels.items():
+                    listed += [(price, volume)] * (lots // volume) if volume else [(price, lots)]
+        asks, bids = found
+        return sorted(bids, reverse=True), sorted(asks)
 
     def _find(self, order_id: str, now: datetime) -> Order:
         self.expire(now)
@@ -170,32 +170,39 @@ class OrderBook:
         return order
 
     def _watch(self, order: Order) -> None:
-        heappush(self._expiries, (order.expires_at or order.contract.closes, order.priority, order))
+        if (moment := order.expires_at or order.contract.closes) not in self._ending:
+            self._ending[moment] = []
+            heappush(self._moments, moment)
+        self._ending[moment].append(order.id)
 
     def _book(self, order: Order) -> tuple[_Side, _Side]:
         contract = order.contract
-        if contract.name not in self._sides:
+        if (books := self._sides.get(contract.name)) is None:
+            books = self._sides[contract.name] = {}
             heappush(self._closures, (contract.closes, contract.name))
-        books, volume = self._sides[contract.name], abs(order.lots) if contract.is_block else 0
+        volume = abs(order.lots) if contract.is_block else 0
         if (sides := books.get(volume)) is None:
             sides = books[volume] = _Side(), _Side()
         return sides
 
     def _lift(self, order: Order) -> None:
         if order.state != "passive":
-            self._book(order)[order.lots > 0].remove(_rank(order), order)
+            del self._book(order)[order.lots > 0].orders[_place(order)]
 
     def _end(self, order: Order, state: str, reason: str = "") -> None:
         order.state, order.reason, self._changed[order] = state, reason, None
         del self.open[order.id]
 
     def _enter(self, order: Order) -> None:
-        buys, rank, sides = order.lots > 0, _rank(order), self._book(order)
+        buys, sides = order.lots > 0, self._book(order)
         other, sign = sides[not buys], 1 if buys else -1
-        if order.kind == "fok" and not other.can_fill(-rank, abs(order.lots)):
+        heap, worst_place = other.heap, (sign * order.price_cents + 1) * _TURNS - 1
+        if order.kind == "fok" and not other.can_fill(worst_place, abs(order.lots)):
             return self._end(order, "cancelled", "it could not be filled whole")
-        while order.lots and other.ranks and (best := other.ranks[-1]) >= -rank:
-            resting = next(iter(other.levels[best].values()))
+        while order.lots and heap and heap[0] <= worst_place:
+            if (resting := other.orders.get(heap[0])) is None:
+                heappop(heap)
+                continue
             lots = min(abs(order.lots), abs(resting.lots))
             pair = (order, resting) if buys else (resting, order)
             self._matches.append(Match(*pair, resting.price_cents, lots))
@@ -206,7 +213,7 @@ class OrderBook:
             if resting.lots:
                 resting.state, self._changed[resting] = "partially_matched", None
             else:
-                other.remove(best, resting)
+                del other.orders[heappop(heap)]
                 self._end(resting, "matched")
         if not order.lots:
             return self._end(order, "matched")
@@ -214,8 +221,4 @@ class OrderBook:
             return self._end(order, "cancelled", "no more was on offer at its price")
         order.state = "partially_matched" if order.matched_lots else "active"
         self._changed[order] = None
-        return sides[buys].add(rank, order)
-
-
-def _rank(order: Order) -> int:
-    return order.price_cents if order.lots > 0 else -order.price_cents
+        return sides[buys].add(order)

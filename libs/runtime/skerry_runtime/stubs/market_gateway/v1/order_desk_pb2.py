@@ -26,7 +26,7 @@ from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__
 from skerry_runtime.stubs.venue.v1 import venue_pb2 as skerry_dot_venue_dot_v1_dot_venue__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n)skerry/market_gateway/v1/order_desk.proto\x12\x18skerry.market_gateway.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x1bskerry/venue/v1/venue.proto\"\xf8\x01\n\x05Order\x12\x11\n\tclient_id\x18\x01 \x01(\t\x12\x0e\n\x06market\x18\x02 \x01(\t\x12)\n\x05start\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\'\n\x03\x65nd\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\r\n\x05state\x18\x05 \x01(\t\x12\x0c\n\x04lots\x18\x06 \x01(\x11\x12\x14\n\x0cmatched_lots\x18\x07 \x01(\x11\x12\x0e\n\x06reason\x18\x08 \x01(\t\x12\x10\n\x08\x63ontract\x18\t \x01(\t\x12\x0c\n\x04kind\x18\n \x01(\t\x12\x15\n\rprice_per_mwh\x18\x0b \x01(\t\"\x98\x01\n\x0b\x42ookedTrade\x12\x10\n\x08trade_id\x18\x01 \x01(\t\x12\x11\n\tclient_id\x18\x02 \x01(\t\x12\x0e\n\x06market\x18\x03 \x01(\t\x12)\n\x05start\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x12\n\nenergy_kwh\x18\x05 \x01(\t\x12\x15\n\rprice_per_mwh\x18\x06 \x01(\t\"3\n\x11ListOrdersRequest\x12\x11\n\tcommunity\x18\x01 \x01(\t\x12\x0b\n\x03\x64\x61y\x18\x02 \x01(\t\"\xcd\x01\n\x12ListOrdersResponse\x12/\n\x06orders\x18\x01 \x03(\x0b\x32\x1f.skerry.market_gateway.v1.Order\x12\x35\n\x06trades\x18\x02 \x03(\x0b\x32%.skerry.market_gateway.v1.BookedTrade\x12\x0f\n\x07stopped\x18\x03 \x01(\x08\x12\x13\n\x0bstop_reason\x18\x04 \x01(\t\x12\x17\n\x0f\x63ollateral_used\x18\x05 \x01(\t\x12\x10\n\x08\x63urrency\x18\x06 \x01(\t\"/\n\rGetBidRequest\x12\x11\n\tcommunity\x18\x01 \x01(\t\x12\x0b\n\x03\x64\x61y\x18\x02 \x01(\t\"M\n\x0eGetBidResponse\x12.\n\x03\x62id\x18\x01 \x01(\x0b\x32!.skerry.venue.v1.SubmitBidRequest\x12\x0b\n\x03\x64\x61y\x18\x02 \x01(\t\"\x8f\x01\n\x11PlaceOrderRequest\x12\x11\n\tcommunity\x18\x01 \x01(\t\x12\x11\n\tclient_id\x18\x02 \x01(\t\x12\x10\n\x08\x63ontract\x18\x03 \x01(\t\x12\x15\n\rprice_per_mwh\x18\x04 \x01(\t\x12\x0c\n\x04lots\x18\x05 \x01(\x11\x12\x0c\n\x04kind\x18\x06 \x01(\t\x12\x0f\n\x07minutes\x18\x07 \x01(\r\"D\n\x12PlaceOrderResponse\x12.\n\x05order\x18\x01 \x01(\x0b\x32\x1f.skerry.market_gateway.v1.Order\"<\n\x14WithdrawOrderRequest\x12\x11\n\tcommunity\x18\x01 \x01(\t\x12\x11\n\tclient_id\x18\x02 \x01(\t\"\x17\n\x15WithdrawOrderResponse\"D\n\x0eSetStopRequest\x12\x11\n\tcommunity\x18\x01 \x01(\t\x12\x0f\n\x07stopped\x18\x02 \x01(\x08\x12\x0e\n\x06reason\x18\x03 \x01(\t\"&\n\x0fSetStopResponse\x12\x13\n\x0bwithdrawing\x18\x01 \x01(\x05\"P\n\x13RecordTradesRequest\x12\x11\n\tcommunity\x18\x01 \x01(\t\x12&\n\x06trades\x18\x02 \x03(\x0b\x32\x16.skerry.venue.v1.Trade\"&\n\x14RecordTradesResponse\x12\x0e\n\x06\x62ooked\x18\x01 \x01(\x05\x32\x82\x05\n\x10OrderDeskService\x12g\n\nListOrders\x12+.skerry.market_gateway.v1.ListOrdersRequest\x1a,.skerry.market_gateway.v1.ListOrdersResponse\x12[\n\x06GetBid\x12\'.skerry.market_gateway.v1.GetBidRequest\x1a(.skerry.market_gateway.v1.GetBidResponse\x12g\n\nPlaceOrder\x12+.skerry.market_gateway.v1.PlaceOrderRequest\x1a,.skerry.market_gateway.v1.PlaceOrderResponse\x12p\n\rWithdrawOrder\x12..skerry.market_gateway.v1.WithdrawOrderRequest\x1a/.skerry.market_gateway.v1.WithdrawOrderResponse\x12^\n\x07SetStop\x12(.skerry.market_gateway.v1.SetStopRequest\x1a).skerry.market_gateway.v1.SetStopResponse\x12m\n\x0cRecordTrades\x12-.skerry.market_gateway.v1.RecordTradesRequest\x1a..skerry.market_gateway.v1.RecordTradesResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n)skerry/market_gateway/v1/order_desk.proto\x12\x18skerry.market_gateway.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x1bskerry/venue/v1/venue.proto\"\x8e\x02\n\x05Order\x12\x11\n\tclient_id\x18\x01 \x01(\t\x12\x0e\n\x06market\x18\x02 \x01(\t\x12)\n\x05start\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\'\n\x03\x65nd\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\r\n\x05state\x18\x05 \x01(\t\x12\x0c\n\x04lots\x18\x06 \x01(\x11\x12\x14\n\x0cmatched_lots\x18\x07 \x01(\x11\x12\x0e\n\x06reason\x18\x08 \x01(\t\x12\x10\n\x08\x63ontract\x18\t \x01(\t\x12\x0c\n\x04kind\x18\n \x01(\t\x12\x15\n\rprice_per_mwh\x18\x0b \x01(\t\x12\x14\n\x0cis_withdrawn\x18\x0c \x01(\x08\"\x98\x01\n\x0b\x42ookedTrade\x12\x10\n\x08trade_id\x18\x01 \x01(\t\x12\x11\n\tclient_id\x18\x02 \x01(\t\x12\x0e\n\x06market\x18\x03 \x01(\t\x12)\n\x05start\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x12\n\nenergy_kwh\x18\x05 \x01(\t\x12\x15\n\rprice_per_mwh\x18\x06 \x01(\t\"3\n\x11ListOrdersRequest\x12\x11\n\tcommunity\x18\x01 \x01(\t\x12\x0b\n\x03\x64\x61y\x18\x02 \x01(\t\"\xcd\x01\n\x12ListOrdersResponse\x12/\n\x06orders\x18\x01 \x03(\x0b\x32\x1f.skerry.market_gateway.v1.Order\x12\x35\n\x06trades\x18\x02 \x03(\x0b\x32%.skerry.market_gateway.v1.BookedTrade\x12\x0f\n\x07stopped\x18\x03 \x01(\x08\x12\x13\n\x0bstop_reason\x18\x04 \x01(\t\x12\x17\n\x0f\x63ollateral_used\x18\x05 \x01(\t\x12\x10\n\x08\x63urrency\x18\x06 \x01(\t\"/\n\rGetBidRequest\x12\x11\n\tcommunity\x18\x01 \x01(\t\x12\x0b\n\x03\x64\x61y\x18\x02 \x01(\t\"M\n\x0eGetBidResponse\x12.\n\x03\x62id\x18\x01 \x01(\x0b\x32!.skerry.venue.v1.SubmitBidRequest\x12\x0b\n\x03\x64\x61y\x18\x02 \x01(\t\"\x8f\x01\n\x11PlaceOrderRequest\x12\x11\n\tcommunity\x18\x01 \x01(\t\x12\x11\n\tclient_id\x18\x02 \x01(\t\x12\x10\n\x08\x63ontract\x18\x03 \x01(\t\x12\x15\n\rprice_per_mwh\x18\x04 \x01(\t\x12\x0c\n\x04lots\x18\x05 \x01(\x11\x12\x0c\n\x04kind\x18\x06 \x01(\t\x12\x0f\n\x07minutes\x18\x07 \x01(\r\"D\n\x12PlaceOrderResponse\x12.\n\x05order\x18\x01 \x01(\x0b\x32\x1f.skerry.market_gateway.v1.Order\"<\n\x14WithdrawOrderRequest\x12\x11\n\tcommunity\x18\x01 \x01(\t\x12\x11\n\tclient_id\x18\x02 \x01(\t\"\x17\n\x15WithdrawOrderResponse\"D\n\x0eSetStopRequest\x12\x11\n\tcommunity\x18\x01 \x01(\t\x12\x0f\n\x07stopped\x18\x02 \x01(\x08\x12\x0e\n\x06reason\x18\x03 \x01(\t\"&\n\x0fSetStopResponse\x12\x13\n\x0bwithdrawing\x18\x01 \x01(\x05\"P\n\x13RecordTradesRequest\x12\x11\n\tcommunity\x18\x01 \x01(\t\x12&\n\x06trades\x18\x02 \x03(\x0b\x32\x16.skerry.venue.v1.Trade\"&\n\x14RecordTradesResponse\x12\x0e\n\x06\x62ooked\x18\x01 \x01(\x05\x32\x82\x05\n\x10OrderDeskService\x12g\n\nListOrders\x12+.skerry.market_gateway.v1.ListOrdersRequest\x1a,.skerry.market_gateway.v1.ListOrdersResponse\x12[\n\x06GetBid\x12\'.skerry.market_gateway.v1.GetBidRequest\x1a(.skerry.market_gateway.v1.GetBidResponse\x12g\n\nPlaceOrder\x12+.skerry.market_gateway.v1.PlaceOrderRequest\x1a,.skerry.market_gateway.v1.PlaceOrderResponse\x12p\n\rWithdrawOrder\x12..skerry.market_gateway.v1.WithdrawOrderRequest\x1a/.skerry.market_gateway.v1.WithdrawOrderResponse\x12^\n\x07SetStop\x12(.skerry.market_gateway.v1.SetStopRequest\x1a).skerry.market_gateway.v1.SetStopResponse\x12m\n\x0cRecordTrades\x12-.skerry.market_gateway.v1.RecordTradesRequest\x1a..skerry.market_gateway.v1.RecordTradesResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -34,33 +34,33 @@ _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'skerry_runtime.stubs.market
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
   _globals['_ORDER']._serialized_start=134
-  _globals['_ORDER']._serialized_end=382
-  _globals['_BOOKEDTRADE']._serialized_start=385
-  _globals['_BOOKEDTRADE']._serialized_end=537
-  _globals['_LISTORDERSREQUEST']._serialized_start=539
-  _globals['_LISTORDERSREQUEST']._serialized_end=590
-  _globals['_LISTORDERSRESPONSE']._serialized_start=593
-  _globals['_LISTORDERSRESPONSE']._serialized_end=798
-  _globals['_GETBIDREQUEST']._serialized_start=800
-  _globals['_GETBIDREQUEST']._serialized_end=847
-  _globals['_GETBIDRESPONSE']._serialized_start=849
-  _globals['_GETBIDRESPONSE']._serialized_end=926
-  _globals['_PLACEORDERREQUEST']._serialized_start=929
-  _globals['_PLACEORDERREQUEST']._serialized_end=1072
-  _globals['_PLACEORDERRESPONSE']._serialized_start=1074
-  _globals['_PLACEORDERRESPONSE']._serialized_end=1142
-  _globals['_WITHDRAWORDERREQUEST']._serialized_start=1144
-  _globals['_WITHDRAWORDERREQUEST']._serialized_end=1204
-  _globals['_WITHDRAWORDERRESPONSE']._serialized_start=1206
-  _globals['_WITHDRAWORDERRESPONSE']._serialized_end=1229
-  _globals['_SETSTOPREQUEST']._serialized_start=1231
-  _globals['_SETSTOPREQUEST']._serialized_end=1299
-  _globals['_SETSTOPRESPONSE']._serialized_start=1301
-  _globals['_SETSTOPRESPONSE']._serialized_end=1339
-  _globals['_RECORDTRADESREQUEST']._serialized_start=1341
-  _globals['_RECORDTRADESREQUEST']._serialized_end=1421
-  _globals['_RECORDTRADESRESPONSE']._serialized_start=1423
-  _globals['_RECORDTRADESRESPONSE']._serialized_end=1461
-  _globals['_ORDERDESKSERVICE']._serialized_start=1464
-  _globals['_ORDERDESKSERVICE']._serialized_end=2106
+  _globals['_ORDER']._serialized_end=404
+  _globals['_BOOKEDTRADE']._serialized_start=407
+  _globals['_BOOKEDTRADE']._serialized_end=559
+  _globals['_LISTORDERSREQUEST']._serialized_start=561
+  _globals['_LISTORDERSREQUEST']._serialized_end=612
+  _globals['_LISTORDERSRESPONSE']._serialized_start=615
+  _globals['_LISTORDERSRESPONSE']._serialized_end=820
+  _globals['_GETBIDREQUEST']._serialized_start=822
+  _globals['_GETBIDREQUEST']._serialized_end=869
+  _globals['_GETBIDRESPONSE']._serialized_start=871
+  _globals['_GETBIDRESPONSE']._serialized_end=948
+  _globals['_PLACEORDERREQUEST']._serialized_start=951
+  _globals['_PLACEORDERREQUEST']._serialized_end=1094
+  _globals['_PLACEORDERRESPONSE']._serialized_start=1096
+  _globals['_PLACEORDERRESPONSE']._serialized_end=1164
+  _globals['_WITHDRAWORDERREQUEST']._serialized_start=1166
+  _globals['_WITHDRAWORDERREQUEST']._serialized_end=1226
+  _globals['_WITHDRAWORDERRESPONSE']._serialized_start=1228
+  _globals['_WITHDRAWORDERRESPONSE']._serialized_end=1251
+  _globals['_SETSTOPREQUEST']._serialized_start=1253
+  _globals['_SETSTOPREQUEST']._serialized_end=1321
+  _globals['_SETSTOPRESPONSE']._serialized_start=1323
+  _globals['_SETSTOPRESPONSE']._serialized_end=1361
+  _globals['_RECORDTRADESREQUEST']._serialized_start=1363
+  _globals['_RECORDTRADESREQUEST']._serialized_end=1443
+  _globals['_RECORDTRADESRESPONSE']._serialized_start=1445
+  _globals['_RECORDTRADESRESPONSE']._serialized_end=1483
+  _globals['_ORDERDESKSERVICE']._serialized_start=1486
+  _globals['_ORDERDESKSERVICE']._serialized_end=2128
 # @@protoc_insertion_point(module_scope)

@@ -11,7 +11,7 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class Order(_message.Message):
-    __slots__ = ("client_id", "market", "start", "end", "state", "lots", "matched_lots", "reason", "contract", "kind", "price_per_mwh")
+    __slots__ = ("client_id", "market", "start", "end", "state", "lots", "matched_lots", "reason", "contract", "kind", "price_per_mwh", "is_withdrawn")
     CLIENT_ID_FIELD_NUMBER: _ClassVar[int]
     MARKET_FIELD_NUMBER: _ClassVar[int]
     START_FIELD_NUMBER: _ClassVar[int]
@@ -23,6 +23,7 @@ class Order(_message.Message):
     CONTRACT_FIELD_NUMBER: _ClassVar[int]
     KIND_FIELD_NUMBER: _ClassVar[int]
     PRICE_PER_MWH_FIELD_NUMBER: _ClassVar[int]
+    IS_WITHDRAWN_FIELD_NUMBER: _ClassVar[int]
     client_id: str
     market: str
     start: _timestamp_pb2.Timestamp
@@ -34,7 +35,8 @@ class Order(_message.Message):
     contract: str
     kind: str
     price_per_mwh: str
-    def __init__(self, client_id: _Optional[str] = ..., market: _Optional[str] = ..., start: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., end: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., state: _Optional[str] = ..., lots: _Optional[int] = ..., matched_lots: _Optional[int] = ..., reason: _Optional[str] = ..., contract: _Optional[str] = ..., kind: _Optional[str] = ..., price_per_mwh: _Optional[str] = ...) -> None: ...
+    is_withdrawn: bool
+    def __init__(self, client_id: _Optional[str] = ..., market: _Optional[str] = ..., start: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., end: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., state: _Optional[str] = ..., lots: _Optional[int] = ..., matched_lots: _Optional[int] = ..., reason: _Optional[str] = ..., contract: _Optional[str] = ..., kind: _Optional[str] = ..., price_per_mwh: _Optional[str] = ..., is_withdrawn: _Optional[bool] = ...) -> None: ...
 
 class BookedTrade(_message.Message):
     __slots__ = ("trade_id", "client_id", "market", "start", "energy_kwh", "price_per_mwh")
