@@ -1,9 +1,14 @@
-"""A box's cycle: measure, command, measure again, report."""
+"""A box's cycle: measure, command, measure again, report.
+
+New setpoints do not wait for it. They are commanded from the last measurements, also in the middle
+of a cycle, and checked by the measurements that follow.
+"""
 
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from datetime import datetime
+from datetime import datetime, timedelta
+from math import inf
 
 from skerry_domain.devices import Devices, Measurement
 from skerry_domain.errors import UnavailableError
@@ -16,6 +21,9 @@ from skerry_runtime.service import Context
 
 log = logging.getLogger(__name__)
 
+# Older measurements are taken anew first. This also ends a run of interruptions.
+_MEASUREMENTS_LAST = timedelta(seconds=30)
+
 
 class Box:
     def __init__(self, context: Context, config: BoxConfig, devices: Devices) -> None:
@@ -26,19 +34,28 @@ class Box:
         self._applied: dict[str, Setpoint] = {}
         self._commanded: dict[Key, float | None] = {}
         self._faults: dict[Key, str] = {}
+        # The last whole round of measurements, its start, and the commands that held meanwhile.
+        self._measured: dict[Key, Measurement] = {}
+        self._measured_at: datetime | None = None
+        self._measured_under: dict[Key, float | None] = {}
+        self._was_interrupted = False
 
     def on_setpoints(self, event: Setpoints) -> None:
-        if self._received is not None and event.issued_at < self._received.issued_at:
+        self._receive(event)
+        now, faults = self._context.clock.now(), dict[Key, str]()
+        if self._in_force(now) == self._applied and not self._was_interrupted:
             return
-        self._received, now = event, self._context.clock.now()
-        if self._in_force(now) != self._applied:
-            faults: dict[Key, str] = {}
-            self._control(now, self._measure(faults), faults)
+        if self._is_measured(now):
+            self._control(faults, rounds=3)
+        else:
+            self._measure(faults)
+            self._control(faults)
 
     def cycle(self) -> None:
         now, faults = self._context.clock.now(), dict[Key, str]()
-        measured = self._measure(faults)
-        self._control(now, measured, faults)
+        self._measure(faults)
+        measured = self._measured
+        self._control(faults)
         self._uplink.record(now, measured)
         self._uplink.send(now)
 
@@ -57,59 +74,96 @@ class Box:
         received = self._received.setpoints if self._received else ()
         return {one.site: one for one in received if one.valid_from <= now < one.expires_at}
 
-    def _measure(self, faults: dict[Key, str]) -> dict[Key, Measurement]:
+    def _receive(self, event: Setpoints) -> None:
+        if self._received is None or event.issued_at >= self._received.issued_at:
+            self._received = event
+
+    def _is_measured(self, now: datetime) -> bool:
+        return self._measured_at is not None and now - self._measured_at <= _MEASUREMENTS_LAST
+
+    def _has_news(self) -> bool:
+        """True if other setpoints have come during this job, and can be commanded at once."""
+        if self._context.waiting is None or not (events := self._context.waiting.peek(Setpoints)):
+            return False
+        for event in events:
+            self._receive(event)
+        now = self._context.clock.now()
+        return self._is_measured(now) and self._in_force(now) != self._applied
+
+    def _measure(self, faults: dict[Key, str]) -> None:
         """A device with a fault is left out for the rest of the cycle."""
-        measured = {}
+        started, measured, under, site = self._context.clock.now(), {}, {}, None
+        self._was_interrupted = False
         for key, device in self._devices.items():
+            # Only between sites: a meter and its storages must be seen under the same commands.
+            if key[0] != site and self._has_news():
+                self._command(faults)
+                self._was_interrupted = True
+            site = key[0]
             if key not in faults:
                 try:
-                    measured[key] = device.measure()
+                    measured[key], under[key] = device.measure(), self._commanded.get(key)
                 except UnavailableError as error:
                     faults[key] = str(error)
-        return measured
+        self._measured, self._measured_at, self._measured_under = measured, started, under
 
-    def _control(
-        self, now: datetime, measured: dict[Key, Measurement], faults: dict[Key, str]
-    ) -> None:
-        self._applied = self._in_force(now)
-        # A new limit on PV, or a device that refuses, changes what the storages must do.
-        for _ in range(2):
-            is_settled = self._command(now, measured, faults)
-            measured = self._measure(faults)
-            if is_settled:
+    def _control(self, faults: dict[Key, str], rounds: int = 2) -> None:
+        # A new limit on PV, or a device that refuses, comes or goes, changes what the storages
+        # must do.
+        for _ in range(rounds):
+            known, is_settled = self._measured.keys(), self._command(faults)
+            self._measure(faults)
+            if is_settled and known == self._measured.keys():
                 break
         for key in faults.keys() | self._faults.keys():
             if faults.get(key) != self._faults.get(key):
                 place = {"site": key[0], "device": key[1], "cause": faults.get(key)}
                 log.warning("device fault" if key in faults else "device is back", extra=place)
         self._faults = faults
-        self._report(now, measured)
+        self._report()
 
-    def _command(
-        self, now: datetime, measured: dict[Key, Measurement], faults: dict[Key, str]
-    ) -> bool:
-        is_settled = True
-        for key, power_kw in self._controller.commands(now, self._applied, measured).items():
-            if key not in measured:
+    def _orders(self) -> list[tuple[Key, float | None]]:
+        """The commands for the setpoints in force, with the largest change last."""
+        now = self._context.clock.now()
+        self._applied = self._in_force(now)
+
+        def change_kw(order: tuple[Key, float | None]) -> float:
+            old, new = self._commanded.get(order[0]), order[1]
+            if old is None or new is None:
+                return 0 if old is new else inf
+            return abs(new - old)
+
+        commands = self._controller.commands(now, self._applied, self._measured)
+        return sorted(commands.items(), key=change_kw)
+
+    def _command(self, faults: dict[Key, str]) -> bool:
+        is_settled, orders = True, self._orders()
+        while orders:
+            key, power_kw = orders.pop()
+            if key not in self._measured or key in faults:
                 continue
             try:
                 self._devices[key].command(power_kw)
             except UnavailableError as error:
                 faults[key], is_settled = str(error), False
             else:
-                if measured[key].energy_kwh is None and power_kw != self._commanded.get(key):
+                if self._measured[key].energy_kwh is None and power_kw != self._commanded.get(key):
                     is_settled = False
                 self._commanded[key] = power_kw
+            if self._has_news():
+                orders = self._orders()
         return is_settled
 
-    def _report(self, now: datetime, measured: dict[Key, Measurement]) -> None:
+    def _report(self) -> None:
+        measured, moment = self._measured, self._measured_at
+        assert moment is not None
         faults: dict[str, list[str]] = {}
         for (name, device), cause in self._faults.items():
             faults.setdefault(name, []).append(f"{device}: {cause}")
         states = []
         for site in self._config.sites:
             assets = [
-                AssetState(asset.id, seen.power_kw, seen.energy_kwh, self._commanded.get(key))
+                AssetState(asset.id, seen.power_kw, seen.energy_kwh, self._measured_under[key])
                 if (seen := measured.get(key := (site.id, asset.id)))
                 else AssetState(asset.id, None, None, None)
                 for asset in site.assets
@@ -124,4 +178,6 @@ class Box:
                     "; ".join(faults[site.id]) if site.id in faults else None,
                 )
             )
-        self._context.bus.publish(Telemetry(self._config.community, self._config.box, now, states))
+        self._context.bus.publish(
+            Telemetry(self._config.community, self._config.box, moment, states)
+        )

@@ -8,6 +8,8 @@ from skerry_edge.modbus import Link, RefusedError
 from skerry_runtime.sunspec import BASE_ADDRESSES, END_OF_MODELS, MARKER, layout
 
 _MOST_MODELS = 100
+# In counts. A value that was rounded twice is still less than one count off.
+_ROUNDING = 0.75
 
 
 class RegisterMap:
@@ -60,7 +62,7 @@ class RegisterMap:
         return [layout(model).read(block, name) for name in names]
 
     def write(self, model: int, block: list[int], values: Mapping[str, float]) -> None:
-        """Write points in the order given, and check that the device has taken them."""
+        """Write points in the order given, under the scale factors of a block just read."""
         shape = layout(model)
         try:
             wanted = {name: shape.encode(block, name, value) for name, value in values.items()}
@@ -69,7 +71,13 @@ class RegisterMap:
         for name, registers in wanted.items():
             address = self._addresses[model] + shape.points[name].offset
             self._link.write(self._unit, address, registers)
-        after = self.block(model, list(values))
-        for name, registers in wanted.items():
-            if after[shape.points[name].offset :][: len(registers)] != registers:
-                raise UnavailableError(f"did not take {name} = {values[name]:g}")
+
+    def verify(self, model: int, before: list[int], values: Mapping[str, float]) -> None:
+        """Check that the device holds what was written, even if a scale factor has changed."""
+        shape, after = layout(model), self.block(model, list(values))
+        for name, value in values.items():
+            held = shape.read(after, name)
+            if held is None or abs(held - value) > _ROUNDING * max(
+                shape.step(before, name), shape.step(after, name)
+            ):
+                raise UnavailableError(f"did not take {name} = {value:g}")

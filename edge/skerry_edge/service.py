@@ -21,7 +21,7 @@ def build(context: Context, config: BoxConfig, devices: Devices | None = None) -
     box = Box(context, config, devices)
     key = box_key(config.community, config.box)
     return Service(
-        subscriptions=[Subscription(Setpoints, box.on_setpoints, key)],
+        subscriptions=[Subscription(Setpoints, box.on_setpoints, key, is_urgent=True)],
         timers=[Timer("cycle", context.settings.cycle, Stage.MEASURE, box.cycle)],
         resources=[*map(closing, links), box.in_charge()],
     )

@@ -52,8 +52,21 @@ class _Inverter:
     def __init__(self, registers: RegisterMap, clock: Clock, revert: timedelta) -> None:
         self._registers, self._clock, self._revert = registers, clock, revert
         self._written_at: datetime | None = None
+        # The block that the last write was scaled by, and its values, until they are read back.
+        self._unverified: tuple[list[int], dict[str, float]] | None = None
+
+    def _verify(self) -> None:
+        """Read-back waits for the next measurement, so that it holds up no other device's write."""
+        written, self._unverified = self._unverified, None
+        if written and self._written_at and self._clock.now() - self._written_at < self._revert:
+            # A write that is not confirmed may not have restarted the timer either.
+            written_at, self._written_at = self._written_at, None
+            self._registers.verify(CONTROLS, *written)
+            self._written_at = written_at
+            COMMANDS.inc()
 
     def measure(self) -> Measurement:
+        self._verify()
         power, drawn, fed = self._registers.read(INVERTER, ["W", "TotWhAbs", "TotWhInj"])
         if fed is not None:
             drawn = drawn or 0
@@ -69,10 +82,11 @@ class _Inverter:
             revert = {f"{point}EnaRvrt": 0, f"{point}RvrtTms": self._revert.total_seconds()}
             wanted = modes | revert | {point: value, enable: 1}
         block, now = self._registers.block(CONTROLS, list(wanted)), self._clock.now()
+        read = layout(CONTROLS).read
         changes = {
             name: new
             for name, new in wanted.items()
-            if (old := layout(CONTROLS).read(block, name)) is None
+            if (old := read(block, name)) is None
             or abs(old - new) > (deadband if name == point else 0)
         }
         # Writing the value also restarts the revert timer.
@@ -82,8 +96,7 @@ class _Inverter:
             changes = {name: new for name, new in wanted.items() if name in (*changes, point)}
         if changes:
             self._registers.write(CONTROLS, block, changes)
-            COMMANDS.inc()
-            self._written_at = now
+            self._written_at, self._unverified = now, (block, changes)
 
 
 class PvInverter(_Inverter):

@@ -12,7 +12,8 @@ class Measurement(NamedTuple):
 
 
 class Device(Protocol):
-    def measure(self) -> Measurement: ...
+    def measure(self) -> Measurement:
+        """It is a fault too if the device turns out not to have taken its last command."""
 
     def command(self, power_kw: float | None) -> None:
         """Set a storage's power, or the lowest power of PV. None leaves the device to itself."""

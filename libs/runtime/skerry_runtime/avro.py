@@ -10,7 +10,7 @@ import io
 import json
 import types
 import typing
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from datetime import date, datetime
 from decimal import Decimal
 from functools import cache
@@ -22,6 +22,7 @@ import numpy as np
 from fastavro.schema import fingerprint, to_parsing_canonical_form
 
 from skerry_domain.arrays import Floats
+from skerry_runtime import avro_matrices
 
 Series = Annotated[Floats, 1]
 # Sent in single precision, which halves the largest events.
@@ -48,6 +49,8 @@ class _Mapping(NamedTuple):
     schema: Any
     to_avro: Callable[[Any], Any]
     from_avro: Callable[[Any], Any]
+    # Of a record.
+    fields: "dict[str, _Mapping] | None" = None
 
 
 def _same(value: Any) -> Any:
@@ -58,23 +61,19 @@ def _array_of(items: Any) -> dict[str, Any]:
     return {"type": "array", "items": items}
 
 
-def _matrix(rows: list[list[float]]) -> Floats:
-    return np.array(rows, dtype=float) if rows else np.empty((0, 0))
-
-
 def _map(hint: Any, defined: set[type]) -> _Mapping:
     origin, arguments = typing.get_origin(hint), typing.get_args(hint)
     if origin is Annotated:
         if 1 in arguments:
             return _Mapping(_array_of("double"), np.ndarray.tolist, np.array)
         if 2 in arguments:
-            return _Mapping(_array_of(_array_of("float")), np.ndarray.tolist, _matrix)
+            return _Mapping(avro_matrices.SCHEMA, np.ndarray.tolist, avro_matrices.from_rows)
         return _map(arguments[0], defined)
     if hint in _PLAIN:
         return _Mapping(_PLAIN[hint], _same, _same)
     if origin is None:
         return _map_record(hint, defined)
-    schema, to_avro, from_avro = _map(arguments[0], defined)
+    schema, to_avro, from_avro, _ = _map(arguments[0], defined)
     if origin is list:
         return _Mapping(
             _array_of(schema),
@@ -125,6 +124,7 @@ def _map_record(kind: type, defined: set[type]) -> _Mapping:
         f"skerry.{kind.__name__}" if known else schema,
         lambda value: {name: part.to_avro(getattr(value, name)) for name, part in parts.items()},
         lambda value: kind(*[part.from_avro(value[name]) for name, part in parts.items()]),
+        parts,
     )
 
 
@@ -145,16 +145,45 @@ class Codec(Generic[Record]):
         self.schema: dict[str, Any] = self._mapping.schema
         self._parsed = fastavro.parse_schema(self.schema)
         self._header = header_of(self.schema)
+        # A record is its fields one after another, so one with matrices can go field by field.
+        self._kind, self._fields = kind, []
+        parts = self._mapping.fields or {}
+        if any(part.schema is avro_matrices.SCHEMA for part in parts.values()):
+            named: dict[str, Any] = {}
+            for name, part in parts.items():
+                alone = {
+                    "type": "record",
+                    "name": name,
+                    "fields": [{"name": name, "type": part.schema}],
+                }
+                self._fields.append((name, part, fastavro.parse_schema(alone, named)))
 
     def encode(self, record: Record) -> bytes:
         buffer = io.BytesIO()
         buffer.write(self._header)
-        fastavro.schemaless_writer(buffer, self._parsed, self._mapping.to_avro(record))
+        if not self._fields:
+            fastavro.schemaless_writer(buffer, self._parsed, self._mapping.to_avro(record))
+        for name, part, alone in self._fields:
+            if part.schema is avro_matrices.SCHEMA:
+                avro_matrices.write(buffer, getattr(record, name))
+            else:
+                value = part.to_avro(getattr(record, name))
+                fastavro.schemaless_writer(buffer, alone, {name: value})
         return buffer.getvalue()
+
+    def _read_fields(self, buffer: io.BytesIO) -> Iterator[Any]:
+        for name, part, alone in self._fields:
+            if part.schema is avro_matrices.SCHEMA:
+                yield avro_matrices.read(buffer)
+            else:
+                found: Any = fastavro.schemaless_reader(buffer, alone, None)
+                yield part.from_avro(found[name])
 
     def decode(self, content: bytes) -> Record:
         buffer = io.BytesIO(content)
         header = buffer.read(_HEADER_BYTES)
+        if header == self._header and self._fields:
+            return self._kind(*self._read_fields(buffer))
         if header == self._header:
             fields = fastavro.schemaless_reader(buffer, self._parsed, None)
         elif header in _retired():

@@ -27,6 +27,9 @@ class Delivery(NamedTuple):
     value: bytes | None
     headers: Iterable[tuple[str, Any]] | None
 
+    def is_for(self, subscription: Subscription[Any]) -> bool:
+        return subscription.takes(_text(self.key))
+
 
 def _text(value: Any) -> str:
     return value.decode(errors="replace") if isinstance(value, bytes) else value or ""
@@ -43,7 +46,7 @@ class Dispatcher:
 
         A database or peer that is away is no fault of the record, so that is waited out.
         """
-        if not subscription.takes(_text(delivery.key)):
+        if not delivery.is_for(subscription):
             return True
         while not self._stopping.is_set():
             try:

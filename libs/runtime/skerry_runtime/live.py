@@ -1,5 +1,6 @@
 """Runs one service, or one box, as a process on Kafka, gRPC and PostgreSQL."""
 
+import gc
 import logging
 import signal
 import threading
@@ -9,7 +10,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from confluent_kafka import KafkaException, Message, TopicPartition
 from prometheus_client import start_http_server
 
 from skerry_domain.errors import BadInputError, SkerryError
@@ -19,6 +19,7 @@ from skerry_runtime.clock import WALL_CLOCK_DELAY, Clock, SteppedClock, WallCloc
 from skerry_runtime.dispatch import Delivery, Dispatcher
 from skerry_runtime.events import TOPICS, Tick
 from skerry_runtime.file_store import FileStore
+from skerry_runtime.inbox import Inbox
 from skerry_runtime.ports import endpoint, require_free
 from skerry_runtime.rpc import Channels, Client
 from skerry_runtime.rpc_server import RpcServer
@@ -83,8 +84,10 @@ def run(program: Program, settings: Settings) -> None:
         work = UnitOfWork(settings.namespace, kafka.Sender(settings), database)
         secret = settings.client_secret.get_secret_value() if settings.client_secret else ""
         peers = Client(channels, settings.client_id or program.name, secret)
+        inbox = Inbox()
+        context = Context(settings, clock, work, store, peers, inbox if start is None else None)
         with work.begin():
-            service = program.build(Context(settings, clock, work, store, peers))
+            service = program.build(context)
         for resource in service.resources:
             cleanup.enter_context(resource)
 
@@ -93,7 +96,10 @@ def run(program: Program, settings: Settings) -> None:
         server = RpcServer(endpoint(settings.host, grpc_port), channels, service.rpcs)
         server.start(service.rpcs, work)
         cleanup.callback(server.stop)
-        loop = _EventLoop(program, settings, service, clock, work, stopping, cleanup)
+        loop = _EventLoop(program, settings, service, clock, work, inbox, stopping, cleanup)
+        # A full collection would otherwise walk every imported module in the middle of a handler.
+        gc.collect()
+        gc.freeze()
         server.set_serving(True)
         log.info("serving", extra={"grpc_port": grpc_port, "metrics_port": metrics_port})
         try:
@@ -134,6 +140,7 @@ class _EventLoop:
         service: Service,
         clock: Clock,
         work: UnitOfWork,
+        inbox: Inbox,
         stopping: threading.Event,
         cleanup: ExitStack,
     ) -> None:
@@ -151,12 +158,12 @@ class _EventLoop:
         topics = list(self._subscriptions)
         if isinstance(clock, SteppedClock) and program.name in TOPICS[Tick].readers:
             topics.append(TOPICS[Tick].full_name(settings.namespace))
-        self._consumer = None
+        self._inbox, self._has_topics = inbox, bool(topics)
         if topics:
             group = group_id(settings.namespace, program.name, program.instance)
-            self._consumer = kafka.open_consumer(settings, group)
-            self._consumer.subscribe(topics)
-            cleanup.callback(self._consumer.close)
+            consumer = kafka.open_consumer(settings, group)
+            inbox.open(consumer, topics, self._subscriptions)
+            cleanup.callback(consumer.close)
         self._streams = None
         if service.streams:
             from skerry_runtime.streams import FaustStreams
@@ -172,34 +179,26 @@ class _EventLoop:
             self._work.relay()
             if not isinstance(self._clock, SteppedClock):
                 for timer in self._timers:
-                    self._dispatcher.fire(timer, self._clock.now() - WALL_CLOCK_DELAY[timer.stage])
-            self._consume()
+                    moment = self._clock.now() - WALL_CLOCK_DELAY[timer.stage]
+                    if timer.is_due(moment):
+                        self._consume(0, only_urgent=True)
+                        self._dispatcher.fire(timer, moment)
+            self._consume(_POLL_SECONDS)
             if self._streams and not self._streams.is_alive() and not self._stopping.is_set():
                 raise SkerryError("the stream processor stopped; the log has the cause")
 
-    def _consume(self) -> None:
-        if self._consumer is None:
-            self._stopping.wait(_POLL_SECONDS)
+    def _consume(self, patience_seconds: float, *, only_urgent: bool = False) -> None:
+        if not self._has_topics:
+            self._stopping.wait(patience_seconds)
             return
-        # `consume` would wait out its whole timeout for a full batch.
-        first = self._consumer.poll(_POLL_SECONDS)
-        if first is None:
-            return
-        done: dict[tuple[str, int], int] = {}
-        for message in [first, *self._consumer.consume(_BATCH, 0)]:
-            if error := message.error():
-                log.warning("Kafka reports a fault", extra={"cause": error.str()})
-                continue
-            delivery = _delivery(message)
-            if not self._handle(delivery):
+        for _ in range(_BATCH):
+            delivery = self._inbox.take(patience_seconds, only_urgent=only_urgent)
+            if delivery is None or not self._handle(delivery):
                 break
-            done[delivery.topic, delivery.partition] = delivery.offset + 1
-        if done:
-            offsets = [TopicPartition(*place, offset) for place, offset in done.items()]
-            try:
-                self._consumer.commit(offsets=offsets, asynchronous=False)
-            except KafkaException as failure:
-                log.warning("offsets not committed", extra={"cause": failure.args[0].str()})
+            self._inbox.mark_done(delivery)
+            patience_seconds = 0
+        # A stepped clock would wait for ever for a commit that was lost unnoticed.
+        self._inbox.commit(wait=isinstance(self._clock, SteppedClock))
 
     def _handle(self, delivery: Delivery) -> bool:
         if delivery.topic in self._subscriptions:
@@ -212,15 +211,3 @@ class _EventLoop:
                 if self._stopping.is_set():
                     return False
         return True
-
-
-def _delivery(message: Message) -> Delivery:
-    headers: Any = message.headers()
-    return Delivery(
-        message.topic() or "",
-        message.partition() or 0,
-        message.offset() or 0,
-        message.key(),
-        message.value(),
-        headers,
-    )

@@ -41,6 +41,11 @@ class Peers(Protocol):
         """Call the RPC that takes this request, and raise the error that its handler raised."""
 
 
+class Waiting(Protocol):
+    def peek(self, kind: type[AnyEvent]) -> Sequence[AnyEvent]:
+        """Urgent events that have come since the last look. Their handler still gets them."""
+
+
 @dataclass(frozen=True)
 class Subscription(Generic[AnyEvent]):
     kind: type[AnyEvent]
@@ -49,6 +54,8 @@ class Subscription(Generic[AnyEvent]):
     key: str | None = None
     # Likewise, for keys that come and go while the service runs.
     keys: Container[str] | None = None
+    # Handled ahead of other events and of timers, and shown to long jobs by `Context.waiting`.
+    is_urgent: bool = False
 
     def takes(self, key: str) -> bool:
         return self.key in (None, key) and (self.keys is None or key in self.keys)
@@ -61,6 +68,8 @@ class Context:
     bus: Bus
     store: Store
     peers: Peers
+    # None on a stepped clock, where a job takes no time.
+    waiting: Waiting | None = None
 
     def fleets(self) -> list[Fleet]:
         return [revision.fleet for revision in self.store.all(PortfolioRevision)]

@@ -22,16 +22,16 @@ class Point(NamedTuple):
     kind: str
     scale: str | None
     writable: bool
-
-    @property
-    def not_implemented(self) -> int:
-        bits = 16 * self.size
-        if self.kind in _SIGNED:
-            return 1 << bits - 1
-        return 0 if self.kind.startswith(("acc", "string")) else (1 << bits) - 1
+    not_implemented: int
 
     def registers(self, raw: int) -> list[int]:
-        return [raw >> 16 * place & 0xFFFF for place in reversed(range(self.size))]
+        return [raw >> shift & 0xFFFF for shift in range(16 * self.size - 16, -1, -16)]
+
+
+def _not_implemented(kind: str, size: int) -> int:
+    if kind in _SIGNED:
+        return 1 << 16 * size - 1
+    return 0 if kind.startswith(("acc", "string")) else (1 << 16 * size) - 1
 
 
 class Layout:
@@ -42,6 +42,7 @@ class Layout:
         self.model, self.size = model, 0
         self.points: dict[str, Point] = {}
         self._add(json.loads(text)["group"], "")
+        self._extents: dict[tuple[str, ...], int] = {}
 
     def _add(self, group: Any, prefix: str) -> None:
         for point in group["points"]:
@@ -51,6 +52,7 @@ class Layout:
                 point["type"],
                 point.get("sf"),
                 point.get("access") == "RW",
+                _not_implemented(point["type"], point["size"]),
             )
             self.size += point["size"]
         for inner in group.get("groups", ()):
@@ -58,23 +60,32 @@ class Layout:
 
     def extent(self, names: Sequence[str]) -> int:
         """How many registers from the model's start hold these points and their scale factors."""
-        points = [self.points[name] for name in names]
-        points += [self.points[point.scale] for point in points if point.scale]
-        return max(point.offset + point.size for point in points)
+        if (key := tuple(names)) not in self._extents:
+            points = [self.points[name] for name in names]
+            points += [self.points[point.scale] for point in points if point.scale]
+            self._extents[key] = max(point.offset + point.size for point in points)
+        return self._extents[key]
 
     def read(self, block: Sequence[int], name: str) -> float | None:
         """A scaled value. None if the device does not implement it or its scale factor."""
-        point, raw = self.points[name], 0
-        for register in block[point.offset : point.offset + point.size]:
-            raw = raw << 16 | register
-        if raw == point.not_implemented:
+        offset, size, kind, scale, _, not_implemented = self.points[name]
+        raw = block[offset]
+        if size > 1:
+            for register in block[offset + 1 : offset + size]:
+                raw = raw << 16 | register
+        if raw == not_implemented:
             return None
-        if point.kind in _SIGNED and raw > point.not_implemented:
-            raw -= 1 << 16 * point.size
-        if point.scale is None:
+        if raw > not_implemented and kind in _SIGNED:
+            raw -= 1 << 16 * size
+        if scale is None:
             return raw
-        factor = self.read(block, point.scale)
+        factor = self.read(block, scale)
         return None if factor is None or abs(factor) > 10 else raw * 10.0**factor
+
+    def step(self, block: Sequence[int], name: str) -> float:
+        """What one count of a point is worth."""
+        scale = self.points[name].scale
+        return 10.0 ** ((self.read(block, scale) or 0) if scale else 0)
 
     def encode(self, block: Sequence[int], name: str, value: float) -> list[int]:
         """The registers for a value under the block's scale factors. ValueError if none fit."""

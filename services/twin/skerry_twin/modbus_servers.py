@@ -1,57 +1,116 @@
-"""Serves simulated devices over Modbus TCP, on a thread of their own."""
+"""Serves simulated devices over Modbus TCP, on a thread of their own.
+
+It answers the three functions that SunSpec uses. One thread stands in for thousands of devices'
+processors, so it does without pymodbus's server, which takes several times as long for a request.
+"""
 
 import asyncio
+import struct
 import threading
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any
+from functools import partial
 
 from pymodbus.constants import ExcCodes
-from pymodbus.server import ModbusTcpServer
-from pymodbus.simulator import DataType, SimData, SimDevice
 
 from skerry_domain.assets import ModbusAddress
 from skerry_domain.errors import UnavailableError
 from skerry_runtime.ports import require_free
-from skerry_twin.registers import BASE, Registers
+from skerry_twin.registers import Registers
+
+_READ, _WRITE_ONE, _WRITE_MANY = 3, 6, 16
+_MOST_READ, _MOST_WRITTEN = 125, 123
+# Transaction, protocol, the length from the unit on, and the unit.
+_HEADER = struct.Struct(">HHHB")
+_LENGTHS = range(2, 255)
 
 
-def _unit(unit: int, registers: Registers, lock: threading.Lock) -> SimDevice:
-    async def on_access(
-        _function: int, _first: int, address: int, _count: int, memory: list[int], values: Any
-    ) -> ExcCodes | None:
+def _answer(registers: Registers, request: bytes) -> bytes | ExcCodes:
+    function = request[0]
+    if function not in (_READ, _WRITE_ONE, _WRITE_MANY):
+        return ExcCodes.ILLEGAL_FUNCTION
+    if len(request) < 5:
+        return ExcCodes.ILLEGAL_VALUE
+    address, count = struct.unpack_from(">HH", request, 1)
+    if function == _READ and 1 <= count <= _MOST_READ:
+        if (found := registers.read(address, count)) is None:
+            return ExcCodes.ILLEGAL_ADDRESS
+        return struct.pack(f">BB{count}H", function, 2 * count, *found)
+    if function == _WRITE_ONE:
+        values = [count]
+    elif (
+        function == _WRITE_MANY
+        and 1 <= count <= _MOST_WRITTEN
+        and len(request) - 6 == 2 * count == request[5]
+    ):
+        values = list(struct.unpack_from(f">{count}H", request, 6))
+    else:
+        return ExcCodes.ILLEGAL_VALUE
+    return request[:5] if registers.write(address, values) else ExcCodes.ILLEGAL_ADDRESS
+
+
+class _Connection(asyncio.BufferedProtocol):
+    def __init__(
+        self, units: Mapping[int, Registers], lock: threading.Lock, opened: set[asyncio.Transport]
+    ) -> None:
+        self._units, self._lock, self._opened = units, lock, opened
+        self._buffer, self._received = memoryview(bytearray(4096)), b""
+
+    def connection_made(self, transport: asyncio.BaseTransport) -> None:
+        assert isinstance(transport, asyncio.Transport)
+        self._transport = transport
+        self._opened.add(transport)
+
+    def connection_lost(self, exc: Exception | None) -> None:
+        self._opened.discard(self._transport)
+
+    def get_buffer(self, sizehint: int) -> memoryview:
+        return self._buffer
+
+    def buffer_updated(self, nbytes: int) -> None:
+        self._received += self._buffer[:nbytes]
+        while len(self._received) >= _HEADER.size:
+            transaction, protocol, length, unit = _HEADER.unpack_from(self._received)
+            if protocol or length not in _LENGTHS:
+                self._transport.close()
+                return
+            if len(self._received) < (end := _HEADER.size - 1 + length):
+                return
+            request, self._received = self._received[_HEADER.size : end], self._received[end:]
+            reply = self._reply(unit, request)
+            self._transport.write(_HEADER.pack(transaction, 0, len(reply) + 1, unit) + reply)
+
+    def _reply(self, unit: int, request: bytes) -> bytes:
         try:
-            with lock:
-                memory[: registers.size] = registers.image()
-                if values and not registers.write(address, values):
-                    return ExcCodes.ILLEGAL_ADDRESS
-        except UnavailableError:
-            return ExcCodes.GATEWAY_NO_RESPONSE
-        return None
-
-    space = SimData(BASE, count=registers.size, datatype=DataType.REGISTERS)
-    return SimDevice(unit, simdata=[space], action=on_access)
+            with self._lock:
+                reply = _answer(self._units[unit], request)
+        except (KeyError, UnavailableError):
+            reply = ExcCodes.GATEWAY_NO_RESPONSE
+        return reply if isinstance(reply, bytes) else bytes([request[0] | 0x80, reply])
 
 
 @contextmanager
 def serving(devices: Mapping[ModbusAddress, Registers], lock: threading.Lock) -> Iterator[None]:
     """`lock` is held whenever a device is touched."""
-    units: dict[tuple[str, int], list[SimDevice]] = defaultdict(list)
+    units: dict[tuple[str, int], dict[int, Registers]] = defaultdict(dict)
     for address, registers in devices.items():
-        units[address.host, address.port].append(_unit(address.unit, registers, lock))
+        units[address.host, address.port][address.unit] = registers
     for host, port in units:
         require_free(host, port, "give the simulated devices another port")
-    servers: list[ModbusTcpServer] = []
+    servers: list[asyncio.Server] = []
+    opened: set[asyncio.Transport] = set()
 
     async def start() -> None:
         for address, members in units.items():
-            servers.append(ModbusTcpServer(members, address=address))
-            await servers[-1].serve_forever(background=True)
+            connection = partial(_Connection, members, lock, opened)
+            servers.append(await loop.create_server(connection, *address))
 
     async def stop() -> None:
         for server in servers:
-            await server.shutdown()  # type: ignore[no-untyped-call]
+            server.close()
+        for transport in list(opened):
+            transport.abort()
 
     loop = asyncio.new_event_loop()
     thread = threading.Thread(target=loop.run_forever, name="modbus", daemon=True)

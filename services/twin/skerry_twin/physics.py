@@ -41,18 +41,18 @@ class SimulatedDevice:
         else:
             self.export_kwh -= power_kw * hours
 
-    def _reach(self) -> None:
+    def reach(self) -> None:
         self.site.catch_up()
         if not self.is_online:
             raise UnavailableError("no answer")
 
     def measure(self) -> Measurement:
-        self._reach()
+        self.reach()
         power_kw = self.power_kw(_INSTANT_HOURS)
         return Measurement(power_kw, self.import_kwh, self.export_kwh, self.energy_kwh)
 
     def command(self, power_kw: float | None, lasting: timedelta | None = None) -> None:
-        self._reach()
+        self.reach()
         self.commanded_kw = power_kw
         self.reverts_at = self.site.at + lasting if lasting else None
 

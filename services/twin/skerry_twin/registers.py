@@ -2,9 +2,9 @@
 
 import math
 from collections.abc import Mapping
-from datetime import timedelta
+from datetime import datetime, timedelta
+from functools import cache
 
-from skerry_domain.devices import Measurement
 from skerry_runtime import sunspec
 from skerry_runtime.sunspec import COMMON, CONTROLS, INVERTER, METER, RATINGS, STORAGE, layout
 from skerry_twin.physics import SimulatedDevice, SimulatedGenerator, SimulatedPv, SimulatedStorage
@@ -17,9 +17,22 @@ def _scale(largest: float) -> int:
     return max(math.ceil(math.log10(max(abs(largest), 1) / 32_000)), 0)
 
 
+@cache
+def _writable(function: str) -> frozenset[int]:
+    """The offsets in the controls' model that belong to one function and take writes."""
+    return frozenset(
+        point.offset + place
+        for name, point in layout(CONTROLS).points.items()
+        if name.startswith(function) and point.writable
+        for place in range(point.size)
+    )
+
+
 class Registers:
     def __init__(self, device: SimulatedDevice, serial: str) -> None:
         self.device, self.writes = device, 0
+        # When a write last changed what the device is to do.
+        self.changed_at: datetime | None = None
         self._blocks: dict[int, list[int]] = {}
         self._set(COMMON, {"Mn": "Skerry", "Md": type(device).__name__, "SN": serial})
         if isinstance(device, SimulatedPv):
@@ -39,7 +52,6 @@ class Registers:
             self._offsets[model] = self.size
             self.size += len(block)
         self.size += 2
-        self._shown: Measurement | None = None
 
     def _set(self, model: int, values: Mapping[str, float | str]) -> None:
         if model not in self._blocks:
@@ -57,51 +69,54 @@ class Registers:
     def control(self, name: str) -> float | None:
         return layout(CONTROLS).read(self._blocks[CONTROLS], name)
 
-    def image(self) -> list[int]:
-        """Every register from the base address on, as of now."""
-        seen = self.device.measure()
-        if seen != self._shown:
-            self._show(seen)
-        if CONTROLS in self._blocks and self.device.commanded_kw is None:
-            self._set(CONTROLS, {f"{self._function}Ena": 0})
-        image = sunspec.MARKER.copy()
-        for block in self._blocks.values():
-            image += block
-        return [*image, sunspec.END_OF_MODELS, 0]
+    def read(self, address: int, count: int) -> list[int] | None:
+        """Registers as of now. None if any of them lies outside the map."""
+        first = address - BASE
+        if first < 0 or first + count > self.size:
+            return None
+        self.device.reach()
+        found = sunspec.MARKER[first : first + count]
+        for model, block in self._blocks.items():
+            offset = self._offsets[model]
+            if offset < first + count and first < offset + len(block):
+                self.refresh(model)
+                found += block[max(first - offset, 0) : first + count - offset]
+        ending = [sunspec.END_OF_MODELS, 0][max(first + 2 - self.size, 0) :]
+        return found + ending[: count - len(found)]
 
-    def _show(self, seen: Measurement) -> None:
-        self._shown, watts = seen, seen.power_kw * 1000
-        drawn, fed = self.device.import_kwh * 1000, self.device.export_kwh * 1000
-        # The scale factor follows the value, as it does on some real devices.
-        scale = {"W_SF": _scale(watts)}
-        if METER in self._blocks:
-            self._set(METER, scale | {"W": watts, "TotWhImp": drawn, "TotWhExp": fed})
-        else:
-            self._set(INVERTER, scale | {"W": -watts, "TotWhAbs": drawn, "TotWhInj": fed})
-        if isinstance(self.device, SimulatedStorage):
-            energy_kwh = min(self.device.energy_kwh, self.device.spec.capacity_kwh)
-            percent = 100 * energy_kwh / self.device.spec.capacity_kwh
+    def refresh(self, model: int) -> None:
+        """Bring one model's registers up to the device's state."""
+        device = self.device
+        if model == CONTROLS and device.commanded_kw is None:
+            self._set(CONTROLS, {f"{self._function}Ena": 0})
+        elif model in (METER, INVERTER):
+            watts = device.measure().power_kw * 1000
+            drawn, fed = device.import_kwh * 1000, device.export_kwh * 1000
+            # The scale factor follows the value, as it does on some real devices.
+            scale = {"W_SF": _scale(watts)}
+            if model == METER:
+                self._set(METER, scale | {"W": watts, "TotWhImp": drawn, "TotWhExp": fed})
+            else:
+                self._set(INVERTER, scale | {"W": -watts, "TotWhAbs": drawn, "TotWhInj": fed})
+        elif model == STORAGE and isinstance(device, SimulatedStorage):
+            energy_kwh = min(device.energy_kwh, device.spec.capacity_kwh)
+            percent = 100 * energy_kwh / device.spec.capacity_kwh
             self._set(STORAGE, {"WHAvail": energy_kwh * 1000, "SoC": percent})
 
     def write(self, address: int, values: list[int]) -> bool:
         """False if any of the registers cannot be written."""
+        self.device.reach()
         if CONTROLS not in self._blocks:
             return False
         first, function = address - BASE - self._offsets[CONTROLS], self._function
-        points = layout(CONTROLS).points
-        names = [name for name in points if name.startswith(function) and points[name].writable]
-        touched = {
-            points[name].offset + place: name
-            for name in names
-            for place in range(points[name].size)
-            if first <= points[name].offset + place < first + len(values)
-        }
-        if len(touched) != len(values):
+        if not _writable(function).issuperset(range(first, first + len(values))):
             return False
+        self.refresh(CONTROLS)
         self._blocks[CONTROLS][first : first + len(values)] = values
         self.writes += 1
-        lasting = timedelta(seconds=self.control(f"{function}RvrtTms") or 0)
-        self.device.command(self._commanded_kw(), lasting)
+        if (power_kw := self._commanded_kw()) != self.device.commanded_kw:
+            self.changed_at = self.device.site.at
+        self.device.command(power_kw, timedelta(seconds=self.control(f"{function}RvrtTms") or 0))
         return True
 
     def _commanded_kw(self) -> float | None:

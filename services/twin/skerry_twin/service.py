@@ -14,6 +14,7 @@ from skerry_runtime.clock import Stage, Timer
 from skerry_runtime.service import Context, Service
 from skerry_runtime.settings import EnvironmentSettings
 from skerry_runtime.stubs.twin.v1 import twin_pb2 as pb
+from skerry_runtime.sunspec import CONTROLS
 from skerry_runtime.yaml_files import parse_yaml, read_utf8
 from skerry_twin.exchange import venue
 from skerry_twin.homes import Profiles, RecordedHomes
@@ -63,7 +64,8 @@ def _simulated(context: Context, settings: TwinSettings, portfolio: Portfolio) -
 
     def keep() -> None:
         with lock:
-            context.store.put(portfolio.community, world.state())
+            state = world.state()
+        context.store.put(portfolio.community, state)
 
     def list_devices(request: pb.ListDevicesRequest) -> pb.ListDevicesResponse:
         if request.community != portfolio.community:
@@ -83,12 +85,13 @@ def _simulated(context: Context, settings: TwinSettings, portfolio: Portfolio) -
 
 
 def _describe(site: str, asset: str, registers: Registers) -> pb.Device:
-    registers.image()
     seen = registers.device.measure()
+    registers.refresh(CONTROLS)
     return pb.Device(
         site=site,
         asset=asset,
         modbus_writes=registers.writes,
+        changed_at=registers.changed_at,
         power_kw=seen.power_kw,
         energy_kwh=seen.energy_kwh,
         w_set=registers.control("WSet") if registers.control("WSetEna") == 1 else None,

@@ -49,7 +49,7 @@ def build(context: Context) -> Service:
         subscriptions=[
             context.follow_portfolios(),
             Subscription(Schedule, dispatching.on_replacement),
-            Subscription(FlexibilityRequests, dispatching.on_replacement),
+            Subscription(FlexibilityRequests, dispatching.on_replacement, is_urgent=True),
             Subscription(Telemetry, on_telemetry),
             Subscription(Forecast, offering.on_forecast),
             Subscription(Prices, offering.on_prices),

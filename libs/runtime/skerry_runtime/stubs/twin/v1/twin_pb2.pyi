@@ -16,20 +16,22 @@ class ListDevicesRequest(_message.Message):
     def __init__(self, community: _Optional[str] = ...) -> None: ...
 
 class Device(_message.Message):
-    __slots__ = ("site", "asset", "modbus_writes", "power_kw", "energy_kwh", "w_set")
+    __slots__ = ("site", "asset", "modbus_writes", "power_kw", "energy_kwh", "w_set", "changed_at")
     SITE_FIELD_NUMBER: _ClassVar[int]
     ASSET_FIELD_NUMBER: _ClassVar[int]
     MODBUS_WRITES_FIELD_NUMBER: _ClassVar[int]
     POWER_KW_FIELD_NUMBER: _ClassVar[int]
     ENERGY_KWH_FIELD_NUMBER: _ClassVar[int]
     W_SET_FIELD_NUMBER: _ClassVar[int]
+    CHANGED_AT_FIELD_NUMBER: _ClassVar[int]
     site: str
     asset: str
     modbus_writes: int
     power_kw: float
     energy_kwh: float
     w_set: float
-    def __init__(self, site: _Optional[str] = ..., asset: _Optional[str] = ..., modbus_writes: _Optional[int] = ..., power_kw: _Optional[float] = ..., energy_kwh: _Optional[float] = ..., w_set: _Optional[float] = ...) -> None: ...
+    changed_at: _timestamp_pb2.Timestamp
+    def __init__(self, site: _Optional[str] = ..., asset: _Optional[str] = ..., modbus_writes: _Optional[int] = ..., power_kw: _Optional[float] = ..., energy_kwh: _Optional[float] = ..., w_set: _Optional[float] = ..., changed_at: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ...) -> None: ...
 
 class ListDevicesResponse(_message.Message):
     __slots__ = ("devices",)

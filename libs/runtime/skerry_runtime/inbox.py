@@ -1,0 +1,113 @@
+"""The records that a process has fetched from Kafka and not yet handled."""
+
+import logging
+import time
+from collections import deque
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any
+
+from confluent_kafka import Consumer, KafkaException, Message, TopicPartition
+
+from skerry_runtime.avro import codec
+from skerry_runtime.dispatch import Delivery
+from skerry_runtime.service import Subscription
+from skerry_runtime.topics import AnyEvent
+
+log = logging.getLogger(__name__)
+
+_MOST_WAITING = 200
+_LOOK_SECONDS = 0.005
+
+
+class Inbox:
+    """Urgent topics go first. Within a topic the order stays, so offsets only ever rise."""
+
+    def __init__(self) -> None:
+        self._consumer: Consumer | None = None
+        self._subscriptions: Mapping[str, Subscription[Any]] = {}
+        self._urgent: deque[Delivery] = deque()
+        self._others: deque[Delivery] = deque()
+        # The urgent records that `peek` has not shown.
+        self._unseen: deque[Delivery] = deque()
+        self._done: dict[tuple[str, int], int] = {}
+        self._looked_at = 0.0
+
+    def open(
+        self, consumer: Consumer, topics: list[str], subscriptions: Mapping[str, Subscription[Any]]
+    ) -> None:
+        self._consumer, self._subscriptions = consumer, subscriptions
+        consumer.subscribe(topics, on_revoke=self._give_up)
+
+    def _give_up(self, _consumer: Consumer, _partitions: list[TopicPartition]) -> None:
+        """Whoever gets the partitions fetches these records again."""
+        for waiting in (self._urgent, self._others, self._unseen):
+            waiting.clear()
+
+    def _fetch(self, seconds: float) -> None:
+        room = _MOST_WAITING - len(self._urgent) - len(self._others)
+        if self._consumer is None or room <= 0:
+            return
+        # One by one, because `consume` would wait out its whole timeout for a full batch.
+        while room and (message := self._consumer.poll(seconds)) is not None:
+            room, seconds = room - 1, 0
+            if error := message.error():
+                log.warning("Kafka reports a fault", extra={"cause": error.str()})
+                continue
+            delivery = _delivery(message)
+            if (wanted := self._subscriptions.get(delivery.topic)) and wanted.is_urgent:
+                self._urgent.append(delivery)
+                self._unseen.append(delivery)
+            else:
+                self._others.append(delivery)
+
+    def take(self, patience_seconds: float = 0, *, only_urgent: bool = False) -> Delivery | None:
+        self._fetch(0 if self._urgent or self._others else patience_seconds)
+        if self._urgent:
+            if len(self._unseen) == len(self._urgent):
+                self._unseen.popleft()
+            return self._urgent.popleft()
+        return self._others.popleft() if self._others and not only_urgent else None
+
+    def peek(self, kind: type[AnyEvent]) -> list[AnyEvent]:
+        if time.monotonic() - self._looked_at < _LOOK_SECONDS:
+            return []
+        self._fetch(0)
+        self._looked_at, events = time.monotonic(), []
+        while self._unseen:
+            delivery = self._unseen.popleft()
+            subscription = self._subscriptions[delivery.topic]
+            if subscription.kind is kind and delivery.is_for(subscription):
+                # A record that cannot be read becomes a dead letter in its turn.
+                with suppress(Exception):
+                    events.append(codec(kind).decode(delivery.value or b""))
+        return events
+
+    def mark_done(self, delivery: Delivery) -> None:
+        self._done[delivery.topic, delivery.partition] = delivery.offset + 1
+
+    def commit(self, *, wait: bool) -> None:
+        """A commit that is lost only has its records handled again."""
+        if self._consumer is None or not self._done:
+            return
+        offsets = [TopicPartition(*place, offset) for place, offset in self._done.items()]
+        self._done = {}
+        try:
+            if wait:
+                self._consumer.commit(offsets=offsets, asynchronous=False)
+            else:
+                self._consumer.commit(offsets=offsets, asynchronous=True)
+        except KafkaException as failure:
+            log.warning("offsets not committed", extra={"cause": failure.args[0].str()})
+
+
+def _delivery(message: Message) -> Delivery:
+    headers: Any = message.headers()
+    return Delivery(
+        message.topic() or "",
+        message.partition() or 0,
+        message.offset() or 0,
+        message.key(),
+        message.value(),
+        headers,
+    )
