@@ -29,7 +29,7 @@ class Box:
     def __init__(self, context: Context, config: BoxConfig, devices: Devices) -> None:
         self._context, self._config, self._devices = context, config, devices
         self._controller = Controller(config, context.settings.cycle)
-        self._uplink = Uplink(context, config.community)
+        self._uplink = Uplink(context, config.community, self._while_sending)
         self._received: Setpoints | None = None
         self._applied: dict[str, Setpoint] = {}
         self._commanded: dict[Key, float | None] = {}
@@ -90,15 +90,25 @@ class Box:
         now = self._context.clock.now()
         return self._is_measured(now) and self._in_force(now) != self._applied
 
+    def _attend(self, faults: dict[Key, str]) -> None:
+        """Command what has come. It is checked and reported when its event has its turn."""
+        if self._has_news():
+            self._command(faults)
+            self._was_interrupted = True
+
+    def _while_sending(self) -> None:
+        if not self._is_measured(self._context.clock.now()):
+            self._measure({})
+        self._attend({})
+
     def _measure(self, faults: dict[Key, str]) -> None:
         """A device with a fault is left out for the rest of the cycle."""
         started, measured, under, site = self._context.clock.now(), {}, {}, None
         self._was_interrupted = False
         for key, device in self._devices.items():
             # Only between sites: a meter and its storages must be seen under the same commands.
-            if key[0] != site and self._has_news():
-                self._command(faults)
-                self._was_interrupted = True
+            if key[0] != site:
+                self._attend(faults)
             site = key[0]
             if key not in faults:
                 try:
@@ -138,7 +148,7 @@ class Box:
 
     def _command(self, faults: dict[Key, str]) -> bool:
         is_settled, orders = True, self._orders()
-        while orders:
+        while orders := (self._orders() if self._has_news() else orders):
             key, power_kw = orders.pop()
             if key not in self._measured or key in faults:
                 continue
@@ -150,8 +160,6 @@ class Box:
                 if self._measured[key].energy_kwh is None and power_kw != self._commanded.get(key):
                     is_settled = False
                 self._commanded[key] = power_kw
-            if self._has_news():
-                orders = self._orders()
         return is_settled
 
     def _report(self) -> None:

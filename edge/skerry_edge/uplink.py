@@ -1,9 +1,12 @@
 """Keeps a box's readings until ingest has taken them."""
 
 import logging
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextvars import copy_context
 from dataclasses import dataclass
 from datetime import datetime
+from functools import partial
 
 from prometheus_client import Counter, Gauge
 
@@ -27,6 +30,7 @@ WAITING = Gauge("skerry_edge_batches_waiting", "Batches of readings that are sti
 
 _BATCH = 20_000
 _BATCHES_PER_CYCLE = 50
+_LOOK_SECONDS = 0.01
 
 
 @dataclass(frozen=True)
@@ -45,7 +49,9 @@ class Unsent:
 
 
 class Uplink:
-    def __init__(self, context: Context, community: str) -> None:
+    def __init__(self, context: Context, community: str, meanwhile: Callable[[], None]) -> None:
+        """`meanwhile` is called again and again while ingest has not answered."""
+        self._meanwhile = meanwhile
         self._context, self._store, self._community = context, context.store, community
         kept = self._store.get(Marks, community)
         self._metering = Metering(context.settings.cycle, kept.marks if kept else ())
@@ -76,7 +82,7 @@ class Uplink:
                 community=self._community, series=series, accept_partly=True
             )
             try:
-                refused = self._context.peers.call(request, SubmitReadingsResponse).refused
+                refused = self._submit(request).refused
             except UnavailableError as error:
                 log.warning("readings wait on the box", extra={"cause": str(error)})
                 break
@@ -95,6 +101,17 @@ class Uplink:
                     batch.key, [reading for run in unknown for reading in from_series(run)], slot
                 )
         WAITING.set(len(self._store.all(Unsent)))
+
+    def _submit(self, request: SubmitReadingsRequest) -> SubmitReadingsResponse:
+        call = partial(self._context.peers.call, request, SubmitReadingsResponse)
+        if self._context.waiting is None:
+            return call()
+        with ThreadPoolExecutor(1) as caller:
+            # The copy carries the trace.
+            answer = caller.submit(copy_context().run, call)
+            while wait([answer], _LOOK_SECONDS).not_done:
+                self._meanwhile()
+            return answer.result()
 
     def _keep(self, key: str, readings: list[Reading], slot: datetime) -> None:
         if readings:

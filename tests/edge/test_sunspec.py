@@ -1,5 +1,6 @@
 """The driver and the simulated devices over real Modbus TCP, watched by pysunspec2's own client."""
 
+import socket
 import threading
 from datetime import timedelta
 from types import SimpleNamespace
@@ -105,3 +106,55 @@ def test_not_implemented_is_no_measurement():
     assert [layout(METER).read(block, name) for name in ("W", "TotWhImp")] == [None, None]
     with pytest.raises(ValueError, match="WSet_SF is not implemented"):
         layout(CONTROLS).encode(layout(CONTROLS).blank(), "WSet", 100)
+
+
+def test_a_write_that_is_ignored_is_a_fault_of_the_next_measurement(site, monkeypatch):
+    site.battery.command(1)
+    site.battery.measure()
+    with monkeypatch.context() as patch:
+        patch.setattr(site.registers["battery"], "write", lambda *_: True)
+        site.battery.command(2)
+    with pytest.raises(UnavailableError, match="did not take WSet = -2000"):
+        site.battery.measure()
+    site.battery.command(2)
+    assert site.battery.measure().power_kw == 2
+
+
+def test_a_control_is_written_and_checked_under_the_scale_factor_of_the_moment(site):
+    site.battery.command(1)
+    site.battery.measure()
+    site.registers["battery"]._set(CONTROLS, {"WSet_SF": 1})
+    site.battery.command(2.004)
+    assert site.peer("battery")[704][0].WSet.value == -200
+    assert site.battery.measure().power_kw == 2
+    site.battery.command(3)
+    # The same raw value now means a tenth.
+    site.registers["battery"]._set(CONTROLS, {"WSet_SF": 0})
+    with pytest.raises(UnavailableError, match="did not take WSet"):
+        site.battery.measure()
+
+
+@pytest.mark.parametrize(
+    ("request_hex", "reply_hex"),
+    [
+        ("03 03 9c40 0002", "03 03 04 5375 6e53"),
+        ("03 04 9c40 0002", "03 84 01"),
+        ("03 03 9c3f 0002", "03 83 02"),
+        ("03 03 9c40 007e", "03 83 03"),
+        ("03 06 9c40 0001", "03 86 02"),
+        ("03 10 9c40 0002 04 0001", "03 90 03"),
+        ("03 03", "03 83 03"),
+        ("09 03 9c40 0002", "09 83 0b"),
+    ],
+)
+def test_the_simulated_devices_answer_as_modbus_says(site, free_port, request_hex, reply_hex):
+    def framed(text):
+        content = bytes.fromhex(text)
+        return b"\0\7\0\0" + len(content).to_bytes(2) + content
+
+    with socket.create_connection(("127.0.0.1", free_port), timeout=10) as connection:
+        # Twice in one packet, the second time without its last byte.
+        connection.sendall((framed(request_hex) * 2)[:-1])
+        assert connection.recv(100) == framed(reply_hex)
+        connection.sendall(framed(request_hex)[-1:])
+        assert connection.recv(100) == framed(reply_hex)

@@ -17,6 +17,7 @@ from skerry_runtime.topics import AnyEvent
 log = logging.getLogger(__name__)
 
 _MOST_WAITING = 200
+_MOST_BYTES = 32 << 20
 _LOOK_SECONDS = 0.005
 
 
@@ -44,13 +45,16 @@ class Inbox:
         for waiting in (self._urgent, self._others, self._unseen):
             waiting.clear()
 
+    def _has_room(self) -> bool:
+        sizes = [len(delivery.value or b"") for delivery in (*self._urgent, *self._others)]
+        return len(sizes) < _MOST_WAITING and sum(sizes) < _MOST_BYTES
+
     def _fetch(self, seconds: float) -> None:
-        room = _MOST_WAITING - len(self._urgent) - len(self._others)
-        if self._consumer is None or room <= 0:
-            return
         # One by one, because `consume` would wait out its whole timeout for a full batch.
-        while room and (message := self._consumer.poll(seconds)) is not None:
-            room, seconds = room - 1, 0
+        while self._consumer is not None and self._has_room():
+            if (message := self._consumer.poll(seconds)) is None:
+                return
+            seconds = 0
             if error := message.error():
                 log.warning("Kafka reports a fault", extra={"cause": error.str()})
                 continue

@@ -193,7 +193,7 @@ class _EventLoop:
             return
         for _ in range(_BATCH):
             delivery = self._inbox.take(patience_seconds, only_urgent=only_urgent)
-            if delivery is None or not self._handle(delivery):
+            if delivery is None or self._stopping.is_set() or not self._handle(delivery):
                 break
             self._inbox.mark_done(delivery)
             patience_seconds = 0

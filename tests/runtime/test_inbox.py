@@ -1,0 +1,47 @@
+import uuid
+from contextlib import closing
+
+from confluent_kafka import TopicPartition
+
+from skerry_runtime import kafka
+from skerry_runtime.events import TOPICS, Setpoints, Telemetry
+from skerry_runtime.inbox import Inbox
+from skerry_runtime.service import Subscription
+from skerry_runtime.settings import Settings
+from support.commands import eventually
+from support.plants import at
+
+
+def test_urgent_records_are_shown_once_and_still_handled_first(kafka_bootstrap):
+    settings = Settings(
+        namespace=f"test_{uuid.uuid4().hex[:8]}",
+        kafka_bootstrap=kafka_bootstrap,
+        topic_partitions=1,
+    )
+    kafka.create_topics(kafka.open_admin(settings, 60), settings)
+    usual, urgent = (TOPICS[kind].full_name(settings.namespace) for kind in (Telemetry, Setpoints))
+    subscriptions = {
+        usual: Subscription(Telemetry, print),
+        urgent: Subscription(Setpoints, print, "c/mine", is_urgent=True),
+    }
+    sender, inbox = kafka.Sender(settings), Inbox()
+    with closing(kafka.open_consumer(settings, settings.namespace)) as consumer:
+        inbox.open(consumer, [usual, urgent], subscriptions)
+        sender.send([kafka.to_record(Telemetry("c", "x", at(0), []), settings.namespace)] * 2)
+        first = inbox.take(60)
+        sender.publish(Setpoints("c", "another", at(0), []))
+        sender.send([kafka.Record(urgent, "c/mine", b"no Avro", {})])
+        sender.publish(Setpoints("c", "mine", at(1), []))
+        shown = []
+        eventually(lambda: shown.extend(inbox.peek(Setpoints)) or shown)
+        assert [(event.box, event.issued_at) for event in shown] == [("mine", at(1))]
+        assert inbox.peek(Setpoints) == []
+
+        taken = [first, *(inbox.take(10) for _ in range(4))]
+        order = [(usual, 0), (urgent, 0), (urgent, 1), (urgent, 2), (usual, 1)]
+        assert [(one.topic, one.offset) for one in taken] == order
+        for delivery in taken[:2]:
+            inbox.mark_done(delivery)
+        inbox.commit(wait=True)
+        places = [TopicPartition(usual, 0), TopicPartition(urgent, 0)]
+        assert [place.offset for place in consumer.committed(places, 10)] == [1, 1]
