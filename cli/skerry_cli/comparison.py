@@ -4,9 +4,11 @@ import gc
 import multiprocessing
 import pickle
 import signal
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import count
 from multiprocessing.connection import Connection
+from typing import TypeVar
 
 from skerry_cli.progress import progress
 from skerry_domain.errors import SkerryError
@@ -14,6 +16,10 @@ from skerry_domain.slots import SLOT
 from skerry_twin.outcome import Flows, Outcome, without_control
 from skerry_twin.replay import Replay
 from skerry_twin.script import Script
+
+First, Second = TypeVar("First"), TypeVar("Second")
+# A run, which calls back after each quarter-hour.
+Job = Callable[[Script, Callable[[], None]], First]
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +34,7 @@ def collect_rarely() -> None:
     gc.set_threshold(50_000, 50, 1000)
 
 
-def _other_runs(script: Script, parent: Connection) -> None:
+def _as_child(job: Job[object], script: Script, parent: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     collect_rarely()
 
@@ -37,20 +43,19 @@ def _other_runs(script: Script, parent: Connection) -> None:
             raise SystemExit
 
     try:
-        foresight = Replay(script, knows_future=True).finish(stop_if_orphaned)
-        parent.send_bytes(pickle.dumps((without_control(script), foresight.flows)))
+        parent.send_bytes(pickle.dumps(job(script, stop_if_orphaned)))
     except SkerryError:
         # The parent meets the same fault in the script, and reports it.
         return
 
 
-def compare(script: Script) -> Comparison:
+def on_two_cores(script: Script, ours: Job[First], theirs: Job[Second]) -> tuple[First, Second]:
     collect_rarely()
     context = multiprocessing.get_context("spawn")
-    ours, theirs = context.Pipe()
-    other = context.Process(target=_other_runs, args=(script, theirs), daemon=True)
+    our_end, their_end = context.Pipe()
+    other = context.Process(target=_as_child, args=(theirs, script, their_end), daemon=True)
     other.start()
-    theirs.close()
+    their_end.close()
     try:
         with progress() as steps:
             done = count()
@@ -62,11 +67,22 @@ def compare(script: Script) -> Comparison:
                 )
                 steps.show(f"Simulating {day:%Y-%m-%d}", slot, script.slots)
 
-            forecast = Replay(script).finish(show)
-            uncontrolled, foresight = pickle.loads(ours.recv_bytes())
+            return ours(script, show), pickle.loads(our_end.recv_bytes())
     except EOFError:
-        raise SkerryError("the run with perfect foresight failed") from None
+        raise SkerryError("the run on the second core failed") from None
     finally:
         other.kill()
         other.join()
+
+
+def _with_forecasts(script: Script, on_step: Callable[[], None]) -> Outcome:
+    return Replay(script).finish(on_step)
+
+
+def _other_runs(script: Script, on_step: Callable[[], None]) -> tuple[Flows, Flows]:
+    return without_control(script), Replay(script, knows_future=True).finish(on_step).flows
+
+
+def compare(script: Script) -> Comparison:
+    forecast, (uncontrolled, foresight) = on_two_cores(script, _with_forecasts, _other_runs)
     return Comparison(uncontrolled, forecast, foresight)

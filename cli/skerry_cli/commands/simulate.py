@@ -50,6 +50,14 @@ def simulate(
         return
     script = write_script(given, hints, prices_hints)
     require_writable(report)
+    if script.network is not None:
+        from skerry_cli.grid.study import print_study, run_study
+        from skerry_cli.grid.study_page import write_study_report
+
+        figures, found = run_study(script)
+        write_study_report(report, script, figures, found)
+        print_json(figures | {"report": str(report)}) if as_json else print_study(figures, report)
+        return
     comparison = compare(script)
     figures = simulation_figures(script, comparison)
     write_simulation_report(report, script, figures, comparison)

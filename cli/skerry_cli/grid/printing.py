@@ -11,7 +11,11 @@ _MOST_ROWS = 40
 _FORMATS = {"voltage_pu": ".4f", "loading_percent": ".1f"}
 
 
-def print_table(rows: Sequence[Figures], formats: dict[str, str], usual: str = ",.1f") -> None:
+def print_table(
+    rows: Sequence[Figures], formats: dict[str, str], usual: str = ",.1f", left: int | None = None
+) -> None:
+    """Text is set to the left, or else the first `left` columns."""
+
     def cell(name: str, value: object) -> str:
         if isinstance(value, float):
             return format(value, formats.get(name, usual))
@@ -21,11 +25,13 @@ def print_table(rows: Sequence[Figures], formats: dict[str, str], usual: str = "
     lines = [names, *([cell(name, row.get(name)) for name in names] for row in rows[:_MOST_ROWS])]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     is_text = [any(isinstance(row.get(name), str) for row in rows) for name in names]
+    if left is not None:
+        is_text = [column < left for column in range(len(names))]
     results.print()
     for line in lines:
         cells = (
-            text.ljust(width) if left else text.rjust(width)
-            for text, width, left in zip(line, widths, is_text, strict=True)
+            text.ljust(width) if is_left else text.rjust(width)
+            for text, width, is_left in zip(line, widths, is_text, strict=True)
         )
         results.print(("  " + "  ".join(cells)).rstrip())
     if len(rows) > _MOST_ROWS:

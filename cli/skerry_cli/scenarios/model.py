@@ -54,6 +54,7 @@ class Scenario(Model):
     readings: Path | None = None
     prices: Path | None = None
     portfolio: Path | None = None
+    network: Path | None = None
     start: Day | None = None
     days: Annotated[int, Field(ge=1, le=MAX_DAYS)] | None = None
     lights: tuple[ScriptedLight, ...] = ()
@@ -81,10 +82,12 @@ class Scenario(Model):
 
     def beside(self, file: Path, data: Path | None = None) -> Self:
         """With its paths taken from the scenario's folder, or those of data files from `data`."""
-        paths = {name: getattr(self, name) for name in ("readings", "prices", "portfolio")}
+        paths = {
+            name: getattr(self, name) for name in ("readings", "prices", "portfolio", "network")
+        }
         return self.model_copy(
             update={
-                name: (data if data and name != "portfolio" else file.parent) / path
+                name: (data if data and name in ("readings", "prices") else file.parent) / path
                 for name, path in paths.items()
                 if path
             }

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 from pydantic import ValidationError
 
+from skerry_cli.output import printable
 from skerry_cli.portfolio_file import read_portfolio
 from skerry_cli.readers.hints import Hints
 from skerry_cli.readers.homes import Homes, read_homes
@@ -15,6 +16,7 @@ from skerry_cli.scenarios import communities
 from skerry_cli.scenarios.model import MAX_DAYS, Scenario
 from skerry_cli.scenarios.recordings import choose_days, market_prices, recorded
 from skerry_cli.scenarios.tso_files import read_tso
+from skerry_cli.text_files import read_text
 from skerry_domain.errors import BadInputError
 from skerry_domain.fields import check_name
 from skerry_domain.portfolio import MAX_SITES, Portfolio
@@ -28,6 +30,7 @@ from skerry_domain.slots import (
     slots_between,
 )
 from skerry_domain.tariff import Dynamic, Tariff
+from skerry_runtime.stubs.twin.v1.twin_pb2 import PutNetworkRequest
 from skerry_twin.homes import RecordedHomes
 from skerry_twin.script import History, Order, Script
 from skerry_twin.synthetic import SyntheticHomes
@@ -88,7 +91,28 @@ def write_script(
     orders = _orders(scenario, portfolio, first, days, start, end)
     tso, remarks = read_tso(scenario.tso, portfolio, start, end)
     notes += remarks
-    return Script(portfolio, start, end, world, history, market, orders, tuple(notes), tso=tso)
+    network = _network(scenario, portfolio)
+    return Script(
+        portfolio,
+        start,
+        end,
+        world,
+        history,
+        market,
+        orders,
+        tuple(notes),
+        network=network,
+        tso=tso,
+    )
+
+
+def _network(scenario: Scenario, portfolio: Portfolio) -> PutNetworkRequest | None:
+    if (scenario.network is None) != (portfolio.grid is None):
+        raise BadInputError("the scenario's network and the portfolio's grid key need each other")
+    if scenario.network is None:
+        return None
+    name, text = printable(str(scenario.network)), read_text(scenario.network)
+    return PutNetworkRequest(community=portfolio.community, name=name, network_json=text)
 
 
 def synthetic_history(portfolio: Portfolio, end: datetime) -> History:

@@ -11,6 +11,7 @@ from skerry_twin.grid.site_grid import SiteGrid
 from skerry_twin.grid.violations import Checks, narrowed
 
 _NO_WORSE = 1e-6
+_NO_CHANGE_KW = 0.01
 
 
 class Units(NamedTuple):
@@ -23,11 +24,12 @@ class Units(NamedTuple):
 
 
 def check_activation(
-    grid: SiteGrid, start: datetime, expected_kw: Floats, units: Units
+    grid: SiteGrid, start: datetime, expected_kw: Floats, lights_kw: Floats, units: Units
 ) -> tuple[list[str], Floats]:
     """What the planned draws would add to or worsen, and the draws that all units may take at once.
 
     Both keep the red margin, or an activation would at once be cut back by a derived light.
+    `lights_kw` is the least and the most that the derived lights in force allow each site.
     """
     ((_, state, share),) = grid.spans(start, 1)
 
@@ -41,6 +43,15 @@ def check_activation(
     before, after = checks.excess(flows)
     worse = checks.violations(np.where(after > before + _NO_WORSE, after, 0))
     words = [str(one) for one in worse] if flows.is_solved[1] else ["the flow does not converge"]
+
+    low_kw, high_kw = lights_kw[:, units.sites]
+    edges_kw = np.minimum(low_kw, units.baseline_kw), np.maximum(high_kw, units.baseline_kw)
+    asked_kw = units.planned_kw
+    units = units._replace(
+        planned_kw=np.clip(asked_kw, *edges_kw), utmost_kw=np.clip(units.utmost_kw, *edges_kw)
+    )
+    held = units.sites[np.abs(units.planned_kw - asked_kw) > _NO_CHANGE_KW]
+    words += [f"a derived light holds {grid.fleet.site_ids[site]} back" for site in held]
 
     room, places = state.room, grid.place[units.sites].tolist()
     ways, is_inside = np.sign(units.utmost_kw - units.baseline_kw), grid.is_inside[units.sites]

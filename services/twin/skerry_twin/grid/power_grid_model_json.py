@@ -1,5 +1,6 @@
-"""Turns power-grid-model's JSON input into a network. Its elements go by their ids."""
+"""Turns power-grid-model's JSON input into a network. An element goes by its id or `name`."""
 
+from collections import Counter
 from math import nan, sqrt
 from typing import Any
 
@@ -13,6 +14,7 @@ from skerry_domain.errors import BadInputError
 from skerry_twin.grid.network import Branch, Components, Contact, Injection, Network
 
 _TWO_ENDED = ("line", "asym_line", "transformer", "generic_branch", "link")
+_THREE_ENDED = "three_winding_transformer"
 _INJECTING = ("sym_load", "asym_load", "sym_gen", "asym_gen")
 # They have no part in a power flow.
 _PASSIVE = ("_sensor", "fault")
@@ -38,6 +40,21 @@ def _valid_components(text: str, content: dict[str, Any], file: str) -> Componen
     return components
 
 
+def _names(content: dict[str, Any], ids: list[int]) -> dict[str, str]:
+    """By id. power-grid-model passes over a record's `name`. One that is used twice is no use."""
+    given = {
+        str(record.get("id")): str(record["name"]).strip()
+        for records in content["data"].values()
+        for record in records
+        if isinstance(record, dict) and record.get("name") is not None
+    }
+    labels = list(map(str, ids))
+    uses = Counter(name for label in labels for name in {label, given.get(label, label)})
+    return {
+        label: name if (name := given.get(label)) and uses[name] == 1 else label for label in labels
+    }
+
+
 def from_power_grid_model(text: str, content: dict[str, Any], file: str) -> Network:
     components = _valid_components(text, content, file)
     node_ids = components["node"]["id"].tolist()
@@ -48,12 +65,15 @@ def from_power_grid_model(text: str, content: dict[str, Any], file: str) -> Netw
         for record in components.pop(kind, ())
         if record["status"]
     ]
+    node_names = _names(content, node_ids)
+    switched = [components[kind] for kind in (*_TWO_ENDED, _THREE_ENDED) if kind in components]
+    names = _names(content, [one for records in switched for one in records["id"].tolist()])
     branches: list[Branch] = []
     contacts: list[Contact] = []
     switches: dict[str, list[int]] = {}
 
     def work(kind: str, row: int, record: Any, fields: list[str]) -> None:
-        switches[str(record["id"])] = [len(contacts) + at for at in range(len(fields))]
+        switches[names[str(record["id"])]] = [len(contacts) + at for at in range(len(fields))]
         contacts.extend(Contact(kind, row, field, bool(record[field])) for field in fields)
 
     for kind in _TWO_ENDED:
@@ -63,24 +83,26 @@ def from_power_grid_model(text: str, content: dict[str, Any], file: str) -> Netw
                 node = rows[record["from_node"]]
                 volts = components["node"]["u_rated"][node]
                 rated_va = sqrt(3) * volts * record["i_n"] if "line" in kind else record["sn"]
-                branches.append(Branch(str(record["id"]), kind, row, node, rated_va / 1000 or nan))
-    kind = "three_winding_transformer"
+                branches.append(
+                    Branch(names[str(record["id"])], kind, row, node, rated_va / 1000 or nan)
+                )
+    kind = _THREE_ENDED
     for row, record in enumerate(components.get(kind, ())):
         work(kind, row, record, [f"status_{side}" for side in "123"])
         for side in "123":
-            name, node = f"{record['id']} side {side}", rows[record[f"node_{side}"]]
+            name, node = f"{names[str(record['id'])]} side {side}", rows[record[f"node_{side}"]]
             branches.append(Branch(name, kind, row, node, record[f"sn_{side}"] / 1000, side=side))
     is_asymmetric = any(kind.startswith("asym") and rows for kind, rows in content["data"].items())
     return Network(
         file,
         components,
-        tuple(map(str, node_ids)),
+        tuple(node_names.values()),
         tuple(branches),
         tuple(injections),
         tuple(contacts),
         switches,
-        node_aliases={},
-        branch_aliases={},
+        node_aliases=node_names,
+        branch_aliases=names,
         held_voltages_pu={},
         notes=("Asymmetric elements are spread evenly over the phases.",) * is_asymmetric,
     )

@@ -137,7 +137,8 @@ class GridTwin:
             np.array([rows[site] for site in listed], dtype=np.int64),
             *np.array(draws_kw).reshape(-1, 3).T,
         )
-        words, allowed_kw = check_activation(watch.grid, start, watch.expected_kw(start), units)
+        expected_kw, lights_kw = watch.expected_kw(start), watch.in_force_kw(start)[1:]
+        words, allowed_kw = check_activation(watch.grid, start, expected_kw, lights_kw, units)
         return pb.CheckActivationResponse(violations=words, allowed_kw=allowed_kw.tolist())
 
     def compare(self, request: pb.CompareMeasurementsRequest) -> pb.CompareMeasurementsResponse:
