@@ -32,8 +32,8 @@ reserve:
   penalty_per_mwh: 200
   units: [{site: battery-5}, {site: battery-10}, {site: battery-14}]
   products:
-    - {id: up, direction: up, period: four_hours, capacity_price_per_mw_hour: 6, energy_price_per_mwh: 90}
-    - {id: down, direction: down, period: four_hours, capacity_price_per_mw_hour: 4, energy_price_per_mwh: 10}
+    - {id: up, direction: up, period: four_hours, capacity_price_per_mw_hour: 6, energy_price_per_mwh: 250}
+    - {id: down, direction: down, period: four_hours, capacity_price_per_mw_hour: 4, energy_price_per_mwh: -30}
 
 members:
   - {id: wind-cooperative}
@@ -49,33 +49,33 @@ sites:
     member: wind-cooperative
     section: feeder-1
     node: bus 7
-    assets: [{kind: wind, peak_kw: 2500}]
+    assets: [{kind: wind, peak_kw: 3500}]
   - id: wind-11
     member: wind-cooperative
     section: feeder-1
     node: bus 11
-    assets: [{kind: wind, peak_kw: 2000}]
+    assets: [{kind: wind, peak_kw: 2500}]
   - id: wind-14
     member: wind-cooperative
     section: feeder-2
     node: bus 14
-    assets: [{kind: wind, peak_kw: 3000}]
+    assets: [{kind: wind, peak_kw: 4000}]
   - id: solar-3
     member: solar-cooperative
     section: feeder-1
     node: bus 3
     reactive: {cos_phi: 0.98}
-    assets: [{kind: pv, peak_kw: 2000}]
+    assets: [{kind: pv, peak_kw: 3000}]
   - id: solar-6
     member: solar-cooperative
     section: feeder-1
     node: bus 6
-    assets: [{kind: pv, peak_kw: 1500}]
+    assets: [{kind: pv, peak_kw: 2000}]
   - id: solar-13
     member: solar-cooperative
     section: feeder-2
     node: bus 13
-    assets: [{kind: pv, peak_kw: 2000}]
+    assets: [{kind: pv, peak_kw: 3000}]
   - id: battery-5
     member: storage-company
     section: feeder-1

@@ -14,13 +14,15 @@ from skerry_runtime.fleet_state import Snapshot
 from skerry_twin.grid import envelopes, remedies
 from skerry_twin.grid.look_ahead import NEAR, Planned
 from skerry_twin.grid.room import Room
-from skerry_twin.grid.site_grid import SiteGrid
+from skerry_twin.grid.site_grid import SiteGrid, State
 
 # Of a site's range: a smaller change of its bound is not worth new setpoints for every box.
 _WORTH_SENDING = 0.02
 # In one cycle. Relief from a violation may take more rounds than sharing out room anew.
 _MOST_SHARINGS, _MOST_RELIEFS = 3, 12
 _PATIENCE_CYCLES = 2
+# Of a change, at worst.
+_LINEAR_ERROR = 0.5
 
 
 class Present(NamedTuple):
@@ -45,6 +47,7 @@ class Correction:
         # Limits stay lit to their quarter-hour's end, or a site would swing across them.
         self._lit: tuple[datetime, Room, Bools] | None = None
         self._rounds: tuple[datetime | None, int] = None, 0
+        self._last: tuple[tuple[State, float], Floats, Floats] | None = None
         self._astray_since = np.full((2, len(grid.range_kw)), np.inf)
 
     def bounds_kw(
@@ -60,7 +63,7 @@ class Correction:
         is_astray = np.array([measured_kw < low_kw - near_kw, measured_kw > high_kw + near_kw])
         slack_kw = None
         if not is_astray.any():
-            slack_kw = grid.slack_kw(state, share, measured_kw[None])[:, 0]
+            slack_kw = self._slack_kw(state, share, measured_kw)
             if not is_bounded and (slack_kw[1] >= 0).all():
                 self._astray_since[:] = np.inf
                 return None
@@ -81,7 +84,7 @@ class Correction:
             change_kw[kind] = np.clip(owed_kw - change_kw[0], -free_kw[0, kind], free_kw[1, kind])
         draw_kw = measured_kw + change_kw.sum(axis=0)
         if slack_kw is None:
-            slack_kw = grid.slack_kw(state, share, draw_kw[None])[:, 0]
+            slack_kw = self._slack_kw(state, share, draw_kw)
         is_lit, expected_kw = self._lit_rows(start, state.room, slack_kw[1] < 0), draw_kw
         for _ in range(remedies.MOST_ROUNDS):
             if not remedies.is_red(state.room, slack_kw[0]):
@@ -92,7 +95,7 @@ class Correction:
                 break
             change_kw += more_kw
             draw_kw = measured_kw + change_kw.sum(axis=0)
-            slack_kw = grid.slack_kw(state, share, draw_kw[None])[:, 0]
+            slack_kw = self._slack_kw(state, share, draw_kw)
 
         storage_kw = fleet.sum_by_site(power_kw)
         off_plan_kw = storage_kw - (present.planned.storage_kw[0] if present.planned else 0)
@@ -115,6 +118,21 @@ class Correction:
         if not self._is_worth_sending(now, is_relief, bounds_kw, in_force_kw[1:], is_pressing):
             return None
         return np.array([np.where(is_pressing.any(axis=0), baseline_kw, measured_kw), *bounds_kw])
+
+    def _slack_kw(self, state: State, share: Floats, draw_kw: Floats) -> Floats:
+        """[to the red and to the yellow margin, rows]. Many boxes report, and each moves little.
+
+        So the last power flow is carried on by the sensitivities, while their error cannot matter.
+        """
+        if self._last is not None and self._last[0] == (state, share[0]):
+            moved_kw = self._grid.at_places(draw_kw - self._last[1])
+            slack_kw: Floats = self._last[2] - state.room.effect @ moved_kw
+            error_kw = _LINEAR_ERROR * (np.abs(state.room.effect) @ np.abs(moved_kw))
+            if (error_kw < np.maximum(slack_kw[1], state.room.margin_kw * remedies.TOLERANCE)).all():
+                return slack_kw
+        slack_kw = self._grid.slack_kw(state, share, draw_kw[None])[:, 0]
+        self._last = (state, share[0]), draw_kw, slack_kw
+        return slack_kw
 
     def _has_failed(self, is_astray: Bools, now: datetime) -> Bools:
         """A site that stays outside its bound is not counted on, so others take its place."""

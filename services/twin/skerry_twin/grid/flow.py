@@ -14,6 +14,8 @@ from skerry_twin.grid.voltage_control import VoltageControl
 
 # Fits the processor's cache, and bounds the memory that a year takes.
 _CHUNK_VALUES = 100_000
+# For fewer, asking for whole records is quicker than setting up a buffer for each column.
+_FEW_VALUES = 500
 _MOST_CONTROL_ROUNDS = 40
 _NUDGE_KW_PER_KV_SQUARED = 0.25
 
@@ -62,9 +64,9 @@ class _Group:
         self.wanted = {*self.powers, self.q, self.i}
         self.wanted.add(self.loading if self.rated_a is None else "i_to")
 
-    def report(self, results: dict[str, Floats], flows: Flows) -> None:
+    def report(self, results: Any, flows: Flows) -> None:
         def of(name: str) -> Floats:
-            return results[name][:, self.rows]
+            return np.asarray(results[name][:, self.rows])
 
         if self.rated_a is None:
             share = of(self.loading)
@@ -161,7 +163,7 @@ class PowerFlow:
             error_tolerance=1e-7,
             max_iterations=30,
             update_data=update,
-            output_component_types=self._wanted,
+            output_component_types=self._wanted if kva[0].size > _FEW_VALUES else {*self._wanted},
             continue_on_batch_error=True,
             decode_error=False,
             tap_changing_strategy=self._taps,
