@@ -79,7 +79,10 @@ def main() -> int:
     parser.add_argument("folder", type=Path, help="Where the scenario and its report go.")
     given, simulate_flags = parser.parse_known_args()
     given.folder.mkdir(parents=True, exist_ok=True)
-    scenario, report = write_scenario(given.data.resolve(), given.folder), given.folder / "year.html"
+    scenario, report = (
+        write_scenario(given.data.resolve(), given.folder),
+        given.folder / "year.html",
+    )
     command = ["-m", "skerry_cli", "simulate", scenario, "--report", report, "--json"]
     done = subprocess.run([sys.executable, *command, *simulate_flags], stdout=subprocess.PIPE)
     if done.returncode:

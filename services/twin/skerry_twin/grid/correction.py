@@ -128,7 +128,8 @@ class Correction:
             moved_kw = self._grid.at_places(draw_kw - self._last[1])
             slack_kw: Floats = self._last[2] - state.room.effect @ moved_kw
             error_kw = _LINEAR_ERROR * (np.abs(state.room.effect) @ np.abs(moved_kw))
-            if (error_kw < np.maximum(slack_kw[1], state.room.margin_kw * remedies.TOLERANCE)).all():
+            harmless_kw = np.maximum(slack_kw[1], state.room.margin_kw * remedies.TOLERANCE)
+            if (error_kw < harmless_kw).all():
                 return slack_kw
         slack_kw = self._grid.slack_kw(state, share, draw_kw[None])[:, 0]
         self._last = (state, share[0]), draw_kw, slack_kw
