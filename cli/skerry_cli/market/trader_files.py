@@ -119,7 +119,7 @@ def read_trades(path: Path, market: Market) -> list[pb.Trade]:
                 pb.Trade(
                     trade_id=row["trade_id"],
                     client_id=row["client_id"],
-                    segment=segment,
+                    segment=pb.Segment.Name(segment),
                     start=timestamp(moment_in(row["start"], "start", market.zone)),
                     lots=lots_in(row["lots"]),
                     price_cents=cents_in(row["price"]) if is_priced else None,

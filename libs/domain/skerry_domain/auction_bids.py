@@ -43,6 +43,10 @@ class Bids(NamedTuple):
     blocks: Sequence[Block] = ()
     flexible: Sequence[Flexible] = ()
 
+    @property
+    def indivisible(self) -> list[Block | Flexible]:
+        return [*self.blocks, *self.flexible]
+
 
 def check_bidding_is_open(market: Market, day: date, now: datetime) -> None:
     most = market.on(day).day_ahead.days_ahead
@@ -55,7 +59,7 @@ def check_bidding_is_open(market: Market, day: date, now: datetime) -> None:
 def check_bids(bids: Bids, rules: DayAheadRules, periods: int) -> None:
     """Names the first bid that breaks a rule."""
     seen: set[str] = set()
-    for kind, listed in zip(bids._fields, bids, strict=True):
+    for kind, listed in bids._asdict().items():
         for index, bid in enumerate(listed):
             cause = "the id is used twice" if bid.id in seen else _fault(bid, rules, periods)
             if cause:

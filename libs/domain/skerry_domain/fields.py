@@ -5,6 +5,8 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
+from skerry_domain.errors import BadInputError
+
 MAX_NAME_LENGTH = 128
 
 
@@ -30,6 +32,14 @@ def check_name(name: str) -> str:
     if not (0 < len(name) <= MAX_NAME_LENGTH and name.isprintable()):
         raise ValueError(f"must be 1 to {MAX_NAME_LENGTH} printable characters")
     return name
+
+
+def require_name(field: str, text: str) -> str:
+    """For a request's field, where no model reports the fault."""
+    try:
+        return check_name(text)
+    except ValueError as error:
+        raise BadInputError(f"{field} {error}") from None
 
 
 def require_unique(field: str, ids: list[str], key: str = "id") -> None:

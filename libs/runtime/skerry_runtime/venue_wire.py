@@ -4,6 +4,7 @@ from datetime import date
 
 from skerry_domain.auction_bids import Bids, Block, Curve, Flexible
 from skerry_domain.errors import BadInputError
+from skerry_domain.fields import require_name
 from skerry_runtime.stubs.venue.v1 import venue_pb2 as pb
 
 STATES = {code: name.removeprefix("STATE_").lower() for name, code in pb.State.items()}
@@ -30,7 +31,7 @@ def bids_in(request: pb.SubmitBidRequest, owner: str = "") -> Bids:
         ],
         [
             Block(
-                owner + block.name,
+                owner + require_name("a block's name", block.name),
                 block.first_period,
                 block.last_period,
                 block.price_cents,
@@ -40,5 +41,8 @@ def bids_in(request: pb.SubmitBidRequest, owner: str = "") -> Bids:
             )
             for block in request.blocks
         ],
-        [Flexible(owner + one.name, one.price_cents, one.lots) for one in request.flexible],
+        [
+            Flexible(owner + require_name("a bid's name", one.name), one.price_cents, one.lots)
+            for one in request.flexible
+        ],
     )

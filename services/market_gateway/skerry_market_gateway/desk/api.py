@@ -5,6 +5,7 @@ from decimal import Decimal
 
 from skerry_domain.contracts import contract_named
 from skerry_domain.errors import BadInputError, ConflictError, NotFoundError
+from skerry_domain.fields import require_name
 from skerry_domain.market_rules import to_cents
 from skerry_domain.slots import DAY, SLOT, day_bounds, stamp
 from skerry_market_gateway.desk import intake, trade_book
@@ -23,7 +24,8 @@ _MOST_MINUTES = 3 * 24 * 60
 
 
 def _order(records: Records, row: OrderRow) -> pb.Order:
-    fields = row._asdict() | {"start": timestamp(row.start), "end": timestamp(row.end)}
+    fields = row._asdict()
+    fields |= {"start": timestamp(row.start), "end": timestamp(row.end)}
     del fields["updated_at"]
     known = records.find_open(row.client_id)
     return pb.Order(**fields, is_withdrawn=known is not None and known.is_withdrawn)
@@ -73,7 +75,7 @@ def place_order(records: Records, request: pb.PlaceOrderRequest) -> pb.PlaceOrde
     expiry = records.now + timedelta(minutes=min(request.minutes, _MOST_MINUTES))
     order = IntradayOrder(
         *(request.client_id, contract.start, contract.end, price, request.lots),
-        intake.require_name("kind", request.kind),
+        require_name("kind", request.kind),
         expiry if request.minutes else None,
     )
     intake.take_order(records, order, records.now, contract.is_block)
@@ -108,8 +110,8 @@ def _recorded(records: Records, trade: venue_pb2.Trade) -> TradeRow:
     trade.ClearField("traded_at")
     row = trade_book.row_of(trade)._replace(traded_at=records.now)
     limits = rules.intraday if row.market == INTRADAY else rules.day_ahead
-    intake.require_name("trade_id", row.trade_id)
-    intake.require_name("client_id", row.client_id or "none")
+    require_name("trade_id", row.trade_id)
+    require_name("client_id", row.client_id or "none")
     if start not in market.periods(day):
         raise BadInputError(f"no period begins at {stamp(start)}")
     if not 0 < abs(row.lots) <= limits.max_lots:

@@ -8,7 +8,7 @@ from datetime import datetime
 from skerry_domain.auction_bids import check_bidding_is_open, check_bids
 from skerry_domain.contracts import check_order, contract_for
 from skerry_domain.errors import BadInputError
-from skerry_domain.fields import check_name
+from skerry_domain.fields import require_name
 from skerry_domain.market_rules import to_cents
 from skerry_domain.slots import day_bounds, stamp
 from skerry_market_gateway.desk.limits import check_limits
@@ -20,13 +20,6 @@ from skerry_runtime.venue_wire import bids_in
 from skerry_runtime.wire import timestamp
 
 log = logging.getLogger(__name__)
-
-
-def require_name(field: str, text: str) -> str:
-    try:
-        return check_name(text)
-    except ValueError as error:
-        raise BadInputError(f"{field} {error}") from None
 
 
 def _admit(
@@ -73,7 +66,7 @@ def _bid_request(records: Records, bid: DayAheadBid) -> bytes:
         ],
         blocks=[
             pb.Block(
-                name=require_name("a block's name", block.name),
+                name=block.name,
                 first_period=period(block.start),
                 last_period=period(block.end - rules.period),
                 price_cents=to_cents(block.price_per_mwh),
@@ -83,9 +76,7 @@ def _bid_request(records: Records, bid: DayAheadBid) -> bytes:
             for block in bid.blocks
         ],
         flexible=[
-            pb.Flexible(
-                name=require_name("a bid's name", name), price_cents=to_cents(price), lots=lots
-            )
+            pb.Flexible(name=name, price_cents=to_cents(price), lots=lots)
             for name, price, lots in bid.flexible
         ],
     )

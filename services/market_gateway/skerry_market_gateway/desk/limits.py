@@ -89,7 +89,7 @@ def collateral_used(records: Records, orders: list[OpenOrder]) -> Decimal:
 
 
 def _check_prices(bids: Bids, limits: Limits) -> None:
-    offers = [(one.price_cents, one.lots) for one in (*bids.blocks, *bids.flexible)]
+    offers = [(one.price_cents, one.lots) for one in bids.indivisible]
     for curve in bids.hourly:
         offers += zip(curve.price_cents, curve.lots, strict=True)
         for (low, before), (high, after) in pairwise(

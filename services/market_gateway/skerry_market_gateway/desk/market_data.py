@@ -20,7 +20,7 @@ _LONGEST_OUTAGE = 7 * DAY
 def fetch_results(records: Records) -> None:
     market, last = records.market, records.state.last_results
     today = market.day_of(records.now)
-    day = today if last == date.min else max(last + DAY, today - _LONGEST_OUTAGE)
+    day = today if last is None else max(last + DAY, today - _LONGEST_OUTAGE)
     while day <= today + DAY:
         rules = market.on(day)
         if records.now < market.on_the_eve(day, rules.day_ahead.final_results):
@@ -53,7 +53,8 @@ def _publish_results(records: Records, day: date, prices: list[float]) -> None:
 
 
 def quotes_are_due(records: Records) -> bool:
-    return records.state.quoted_at < floor_time(records.now, HOUR)
+    last = records.state.quoted_at
+    return last is None or last < floor_time(records.now, HOUR)
 
 
 def fetch_quotes(records: Records) -> None:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from datetime import date, datetime
 from typing import Any, NamedTuple
 
-from skerry_domain.slots import EPOCH, SLOT
+from skerry_domain.slots import SLOT
 from skerry_domain.trading import Trading
 from skerry_runtime.events import OrderState, OrderStates, day_key
 from skerry_runtime.service import Context
@@ -59,8 +59,8 @@ class DeskState:
     is_stopped: bool = False
     stop_reason: str = ""
     cursor: int = 0
-    last_results: date = date.min
-    quoted_at: datetime = EPOCH
+    last_results: date | None = None
+    quoted_at: datetime | None = None
 
 
 class Records:

@@ -116,8 +116,8 @@ def _cancel(records: Records, order: OpenOrder) -> None:
 def send_what_waits(records: Records) -> None:
     """Withdrawals go first."""
     if withdrawn := [order for order in records.open_orders() if order.is_withdrawn]:
-        for order in withdrawn:
-            _cancel(records, order)
+        for unwanted in withdrawn:
+            _cancel(records, unwanted)
         read_updates(records)
     for listed in records.open_orders():
         if (order := records.find_open(listed.row.client_id)) and order.row.state == "pending":

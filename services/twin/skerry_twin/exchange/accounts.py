@@ -7,7 +7,7 @@ from hashlib import sha256
 from google.protobuf.message import Message
 
 from skerry_domain.errors import BadInputError, ConflictError, NotFoundError
-from skerry_domain.fields import check_name
+from skerry_domain.fields import require_name
 from skerry_domain.slots import DAY
 from skerry_runtime.store import Store
 from skerry_runtime.stubs.venue.v1 import venue_pb2 as pb
@@ -46,12 +46,7 @@ class Receipt:
 
 
 def key_of(participant: str, name: str, field: str = "client_id") -> str:
-    for place, text in (("participant", participant), (field, name)):
-        try:
-            check_name(text)
-        except ValueError as error:
-            raise BadInputError(f"{place} {error}") from None
-    return participant + SEPARATOR + name
+    return require_name("participant", participant) + SEPARATOR + require_name(field, name)
 
 
 def digest_of(request: Message) -> bytes:

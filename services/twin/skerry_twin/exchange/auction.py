@@ -48,7 +48,7 @@ def clear(bids: Bids, rules: Rules, periods: int, seconds: float = SEARCH_SECOND
     choices, currency = Choices(bids, demands), float(rules.lot_kwh) / 1000 / 100
     taken, welfare, bound = select(choices, seconds, OPTIMAL_WITHIN / currency / 2)
 
-    results, hourly_lots = [], {}
+    results, hourly_lots = [], dict[str, float]()
     limits = choices.limit_cents[taken].tolist()
     for demand, lots in zip(demands, choices.lots[taken].T.tolist(), strict=True):
         matched, curtailed = demand.matched_lots(sum(lots))
@@ -59,13 +59,13 @@ def clear(bids: Bids, rules: Rules, periods: int, seconds: float = SEARCH_SECOND
         traded = sum(one for one in (*matched, *lots) if one > 0)
         results.append(PeriodResult(price, traded, curtailed))
 
-    prices, acceptances = [result.price_cents for result in results], {}
-    for block, is_taken in zip(bids.blocks, taken.tolist(), strict=False):
+    prices, acceptances = [result.price_cents for result in results], dict[str, Acceptance]()
+    for row, block in enumerate(bids.blocks):
         span = list(range(block.first, block.last + 1))
         gain = _gain(block.price_cents, block.lots, [prices[period] for period in span])
-        is_free = not block.parent or taken[choices.parents[len(acceptances)]]
+        is_free = not block.parent or taken[choices.parents[row]]
         acceptances[block.id] = (
-            Acceptance(span, gain < 0) if is_taken else Acceptance([], bool(is_free and gain > 0))
+            Acceptance(span, gain < 0) if taken[row] else Acceptance([], bool(is_free and gain > 0))
         )
     for bid, rows in zip(bids.flexible, choices.placings, strict=True):
         span = taken[rows].nonzero()[0].tolist()

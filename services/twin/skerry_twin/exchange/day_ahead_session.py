@@ -64,8 +64,6 @@ class DayAheadSession:
         market, day = self._market, day_field(request.day)
         check_bidding_is_open(market, day, now)
         rules = market.on(day).day_ahead
-        for named in (*request.blocks, *request.flexible):
-            key_of("any", named.name, "a block's name")
         check_bids(bids_in(request), rules, len(market.periods(day)))
         if earlier := self._store.get(StandingBid, _place(day, key)):
             self._accounts.tell_state(
@@ -170,6 +168,6 @@ def _matched(own: Bids, clearing: Clearing) -> list[tuple[str, int, int]]:
     """Name, period and whole lots. The rest of the market takes up the rounding."""
     return [(one.id, one.period, round(clearing.hourly_lots[one.id])) for one in own.hourly] + [
         (one.id, period, one.lots)
-        for one in (*own.blocks, *own.flexible)
+        for one in own.indivisible
         for period in clearing.acceptances[one.id].periods
     ]

@@ -7,6 +7,7 @@ participant does, which is what keeps a simulated year quick.
 from dataclasses import dataclass
 from datetime import datetime
 from functools import lru_cache, partial
+from operator import attrgetter
 
 from skerry_domain.contracts import Contract, check_order, contract_named
 from skerry_domain.errors import BadInputError
@@ -41,6 +42,9 @@ class RestingOrder:
     priority: int
 
 
+_TERMS = attrgetter(*list(RestingOrder.__annotations__)[2:])
+
+
 @dataclass(frozen=True)
 class BookRevision:
     """Replaced with every change, so that a book whose change was rolled back can tell."""
@@ -61,7 +65,7 @@ class IntradaySession:
         self._book, self._revision = OrderBook(), self._store.get(BookRevision, "")
         self._hour, self._quoted = EPOCH, dict[str, Contract]()
         for kept in self._store.all(RestingOrder):
-            order = Order(**vars(kept) | {"contract": self._contract(kept.contract)})
+            order = Order(kept.id, self._contract(kept.contract), *_TERMS(kept))
             self._book.restore(order)
             if order.id.startswith(_MAKER):
                 self._hour = datetime.fromisoformat(order.id.split()[0])
@@ -115,10 +119,8 @@ class IntradaySession:
                     self._accounts.tell_trades(participant, now, trades)
         for order in changed:
             if order.id in self._book.open:
-                fields = {name: getattr(order, name) for name in RestingOrder.__annotations__}
-                self._store.put(
-                    order.id, RestingOrder(**fields | {"contract": order.contract.name})
-                )
+                kept = RestingOrder(order.id, order.contract.name, *_TERMS(order))
+                self._store.put(order.id, kept)
             else:
                 self._store.delete(RestingOrder, order.id)
             if not order.id.startswith(_MAKER):

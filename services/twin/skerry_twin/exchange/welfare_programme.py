@@ -11,7 +11,7 @@ from collections.abc import Iterable
 from time import monotonic
 
 import numpy as np
-from ortools.linear_solver import pywraplp
+import ortools.linear_solver.pywraplp as pywraplp
 
 from skerry_domain.arrays import Bools, Floats
 from skerry_twin.exchange.choices import Choices
@@ -115,7 +115,9 @@ class WelfareProgramme:
                 if bid.lots < 0 and demand.curves:
                     volumes = range(demand.least, demand.most + 1)
                     most = (
-                        demand.least + bisect_left(volumes, bid.price_cents, key=demand.price) - 1
+                        demand.least
+                        + bisect_left(volumes, float(bid.price_cents), key=demand.price)
+                        - 1
                     )
                     release = [(model.taken[row], most - demand.most) for row in placings]
                     rows.append((model.add(-np.inf, np.inf, [(bought, 1), *release]), float(most)))
