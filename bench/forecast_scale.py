@@ -3,6 +3,7 @@
 import argparse
 import resource
 import time
+from collections import defaultdict
 from datetime import UTC, datetime
 
 import numpy as np
@@ -12,6 +13,7 @@ from skerry_domain.portfolio import MAX_SITES, Portfolio
 from skerry_domain.readings import LOAD_METER, MEASURED
 from skerry_domain.slots import DAY, EPOCH, HOUR, SLOT, SLOT_HOURS
 from skerry_forecast.community import CommunityForecaster
+from skerry_forecast.trainer import Trainer
 from skerry_forecast.weather import EVERYWHERE, VARIABLES
 from skerry_runtime.avro import codec
 from skerry_runtime.events import Forecast, MeterRun
@@ -44,8 +46,8 @@ def _portfolio(name: str, count: int) -> Portfolio:
     )
 
 
-def _forecaster(portfolio: Portfolio) -> CommunityForecaster:
-    forecaster = CommunityForecaster(Fleet(portfolio), MemoryStore(), Settings(), _NOW)
+def _forecaster(portfolio: Portfolio, trainer: Trainer) -> CommunityForecaster:
+    forecaster = CommunityForecaster(Fleet(portfolio), MemoryStore(), Settings(), trainer, _NOW)
     start, hours = _NOW - DAY * _DAYS, (_DAYS + 3) * 24
     homes = SyntheticHomes(portfolio).power_kw(start, HOUR * hours // SLOT)
     past = (_NOW + HOUR - start) // SLOT
@@ -65,21 +67,34 @@ def _forecaster(portfolio: Portfolio) -> CommunityForecaster:
     return forecaster
 
 
+def _issue(forecaster: CommunityForecaster, now: datetime) -> Forecast:
+    forecast = forecaster.issue(now, [])
+    assert forecast is not None
+    codec(Forecast).encode(forecast)
+    return forecast
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--sites", type=int, default=10_000)
     sites = parser.parse_args().sites
-    seconds = {"the first forecast, with training": 0.0, "each hour's forecast": 0.0}
+    seconds = defaultdict[str, float](float)
     for first in range(0, sites, MAX_SITES):
-        forecaster = _forecaster(_portfolio(f"community-{first}", min(MAX_SITES, sites - first)))
-        for hour, name in enumerate(seconds):
-            began = time.process_time()
-            forecast = forecaster.issue(_NOW + HOUR * hour, [])
-            assert forecast is not None
-            codec(Forecast).encode(forecast)
-            seconds[name] += time.process_time() - began
-            if forecast.notes:
-                raise SystemExit(f"a fallback was used, so the time means little: {forecast.notes}")
+        portfolio = _portfolio(f"community-{first}", min(MAX_SITES, sites - first))
+        with Trainer(in_background=True) as trainer:
+            forecaster = _forecaster(portfolio, trainer)
+            began, began_here = time.process_time(), time.thread_time()
+            _issue(forecaster, _NOW)
+            seconds["the first forecast, without models"] += time.thread_time() - began_here
+            while not forecaster.adopt_models():
+                time.sleep(0.1)
+            here = time.thread_time() - began_here
+            seconds["training, in the background"] += time.process_time() - began - here
+        began = time.process_time()
+        forecast = _issue(forecaster, _NOW + HOUR)
+        seconds["each hour's forecast"] += time.process_time() - began
+        if forecast.notes:
+            raise SystemExit(f"a fallback was used, so the time means little: {forecast.notes}")
     print(f"{sites:,} synthetic sites with load and PV, {len(forecast.load_p50_kw[0])} hours ahead")
     for name, spent in seconds.items():
         print(f"  {name}: {spent:.1f} s of CPU")

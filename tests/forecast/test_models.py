@@ -10,11 +10,24 @@ from skerry_domain.slots import DAY, EPOCH, HOUR
 from skerry_forecast.almanac import Almanac
 from skerry_forecast.backtest import backtest
 from skerry_forecast.effort import Hyperparameters
-from skerry_forecast.features import Surroundings
+from skerry_forecast.examples import Rows
+from skerry_forecast.features import Surroundings, describe
 from skerry_forecast.forecaster import Forecaster
+from skerry_forecast.networks import Networks
 from skerry_forecast.panel import QUANTITIES
 from skerry_forecast.pools import pooled
-from support.panels import FIRST, LIGHT, known_two_days_ahead, panel, surroundings, world
+from skerry_forecast.weather import WeatherArchive
+from skerry_runtime.avro import codec
+from support.panels import (
+    FIRST,
+    LIGHT,
+    add_weather,
+    known_two_days_ahead,
+    panel,
+    surroundings,
+    wandering,
+    world,
+)
 
 LEADS = 38
 
@@ -144,3 +157,40 @@ def test_the_almanac_knows_the_zone_s_holidays_and_the_sun():
     assert [at(10, day).holiday[0] for day in (29, 30)] == [1, 0]
     # Solar noon at midsummer: 90 degrees, less the latitude, plus the Earth's tilt.
     assert np.degrees(np.arcsin(at(6, 21).sun_height[0])) == pytest.approx(90 - 41 + 23.44, abs=0.1)
+
+
+def test_a_band_reaches_zero_at_a_dawn_that_is_often_dark():
+    series, _ = world("pv", 30, sites=1)
+    series.values[0, 5::24] = np.where(np.arange(30) % 3, 0.02, 0)
+    low, _, high = issue(trained(series, surroundings()), series).quantiles[:, 0]
+    assert low[5] == 0 < high[5] and low[12] > 0
+
+
+def test_networks_find_the_median_of_skewed_noise_and_outlast_storage():
+    random = np.random.default_rng(0)
+    speed, farm = random.uniform(0, 20, 4000), random.choice([17, 905, 4242], 4000)
+    speed[:200] = np.nan
+
+    def centre(speed, farm):
+        return np.where(np.isnan(speed), 5, np.sin(speed / 4)) + (farm == 905)
+
+    # An exponential's median is ln 2, and its mean 1.
+    targets = centre(speed, farm) + random.exponential(size=4000)
+    rows = Rows(["speed", "farm"], 0, np.column_stack([speed, farm]), targets, np.ones(4000))
+    networks = codec(Networks).decode(codec(Networks).encode(Networks.train(rows, targets, 2)))
+    errors = networks.predict(rows.features) - centre(speed, farm) - np.log(2)
+    assert np.abs(errors).mean() < 0.15 and abs(errors[:200].mean()) < 0.3
+
+
+def test_a_farm_sees_the_wind_of_the_farms_most_like_it():
+    series, _ = world("wind", 30)
+    random = np.random.default_rng(1)
+    coast, inland = (wandering(random, 33 * 24) for _ in range(2))
+    archive = WeatherArchive()
+    for name, speed in zip(series.names, (8 + coast, 20 + inland, 12 + coast), strict=True):
+        add_weather(archive, 0, name, wind_speed_100m_m_per_s=speed)
+    seen = describe(series, surroundings(archive), series.end, LEADS, series.moment(series.end))
+    first, second = (seen.weather[f"neighbour_{rank}_speed"][:, 1] for rank in (1, 2))
+    hours = slice(30 * 24, 30 * 24 + 3)
+    assert first[[0, 2]] == pytest.approx(np.add([12, 8], coast[hours].mean()))
+    assert second[[0, 2]] == pytest.approx(20 + inland[hours].mean())

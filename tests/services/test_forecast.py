@@ -8,6 +8,7 @@ from skerry_domain.fleet import Fleet
 from skerry_domain.readings import FILLED, MEASURED
 from skerry_domain.slots import DAY, HOUR, SLOT
 from skerry_forecast.history import History
+from skerry_forecast.shelf import Awaiting
 from skerry_runtime.avro import codec
 from skerry_runtime.events import Forecast, MeterRun, Price, Prices
 from skerry_runtime.outlook import Outlook
@@ -151,6 +152,23 @@ def test_scores_count_each_hour_once_and_outlast_a_restart_with_the_models():
     assert restarted.forecast_at(49).method == "lightgbm"
     assert call(restarted, "GetScores") == call(desk, "GetScores")
     assert [model.version for model in call(restarted, "ListModels").models] == [1]
+
+
+def test_a_forecast_that_awaits_its_outcome_is_scored_after_a_restart():
+    community = portfolio([], [], [])
+    desk = Desk(community, 14)
+    at_gate = desk.forecast_at(12).load_p50_kw[:, 12:36]
+    stored = codec(Awaiting).encode(desk.store.get(Awaiting, "test/load/site"))
+    desk.store.put("test/load/site", codec(Awaiting).decode(stored))
+    restarted = Desk(community, 2, store=desk.store)
+    restarted.forecast_at(49)
+    scores = {score.horizon: score for score in call(restarted, "GetScores").scores}
+    outcome = desk.homes.power_kw(at(24), 96)[0].reshape(3, 24, 4).mean(axis=2)
+    assert (scores["day_ahead"].count, scores["intraday"].count) == (3 * 24, 3 * 4)
+    assert scores["day_ahead"].mae == pytest.approx(np.abs(outcome - at_gate).mean(), rel=1e-4)
+    again = Desk(community, 2, store=desk.store)
+    again.forecast_at(50)
+    assert call(again, "GetScores") == call(restarted, "GetScores")
 
 
 def test_hyperparameters_from_the_centre_are_tried_for_the_next_forecast():

@@ -1,6 +1,7 @@
 """What is known of any hour long before it comes: the clock, holidays and the sun."""
 
 import re
+import threading
 from collections.abc import Container
 from contextlib import suppress
 from datetime import date, timedelta, tzinfo
@@ -55,6 +56,8 @@ class Almanac:
         if not region and (country := country_of(zone)):
             with suppress(BadInputError):
                 self._holidays, self.region = holidays_of(country), country
+        # The holidays fill in a year when first asked, and training asks from another thread.
+        self._asking = threading.Lock()
         self._block = lru_cache(256)(self._make_block)
 
     def dates(self, step: timedelta, first: int, count: int) -> Dates:
@@ -65,7 +68,8 @@ class Almanac:
     def _make_block(self, step: timedelta, number: int) -> Floats:
         middles = [EPOCH + step * (number * _BLOCK + index + 0.5) for index in range(_BLOCK)]
         local = [moment.astimezone(self.zone) for moment in middles]
-        off = {day: self._holiday(day) for day in {moment.date() for moment in local}}
+        with self._asking:
+            off = {day: self._holiday(day) for day in {moment.date() for moment in local}}
         block = np.full((len(Dates._fields), _BLOCK), np.nan)
         block[:3] = np.transpose(
             [(at.hour + at.minute / 60, at.weekday(), off[at.date()]) for at in local]

@@ -22,6 +22,7 @@ from skerry_forecast.panel import QUANTILES, Panel, Quantity
 from skerry_forecast.pools import pooled
 from skerry_forecast.prices import price_panel
 from skerry_forecast.shelf import Shelf, Subject
+from skerry_forecast.trainer import Trainer
 from skerry_runtime.events import Curve, Forecast
 from skerry_runtime.settings import Settings
 from skerry_runtime.store import Store
@@ -41,9 +42,11 @@ class _PriceOutlook:
 
 
 class CommunityForecaster:
-    def __init__(self, fleet: Fleet, store: Store, settings: Settings, now: datetime) -> None:
+    def __init__(
+        self, fleet: Fleet, store: Store, settings: Settings, trainer: Trainer, now: datetime
+    ) -> None:
         portfolio = fleet.portfolio
-        self.fleet, self._store = fleet, store
+        self.fleet, self._store, self._trainer = fleet, store, trainer
         self._shelf = Shelf(store, settings, fleet.community)
         self._step = timedelta(minutes=settings.forecast_step_minutes)
         self._leads = HOUR * portfolio.planning.horizon_hours // self._step
@@ -60,6 +63,16 @@ class CommunityForecaster:
     def refresh_prices(self) -> None:
         """The price forecast is reused until new prices come."""
         self._prices = None
+
+    def adopt_models(self) -> bool:
+        """Take over what was trained in the background. True if there was anything."""
+        results = dict(self._trainer.collect(self.fleet.community))
+        for subject, result in results.items():
+            self._forecaster(subject).adopt(result)
+            self._save(subject)
+        if results:
+            self.refresh_prices()
+        return bool(results)
 
     def issue(self, now: datetime, notes: list[str]) -> Forecast | None:
         """None while no site has any recent reading."""
@@ -111,14 +124,22 @@ class CommunityForecaster:
 
     def _issue(self, panel: Panel, whole: Callable[[], Panel], leads: int, now: datetime) -> Issue:
         subject, effort = (panel.quantity, panel.level), self._shelf.effort()
+        forecaster, community = self._forecaster(subject), self.fleet.community
+        is_due = forecaster.is_due(now, effort.hyperparameters(panel.quantity))
+        if is_due and not self._trainer.is_busy(community, subject):
+            job = forecaster.training(whole(), self._leads, now, effort)
+            if result := self._trainer.train(community, subject, job):
+                forecaster.adopt(result)
+        is_training = self._trainer.is_busy(community, subject)
+        issue = forecaster.issue(panel, leads, now, is_training=is_training)
+        self._save(subject)
+        return issue
+
+    def _save(self, subject: Subject) -> None:
         forecaster = self._forecaster(subject)
-        if forecaster.is_due(now, effort.hyperparameters(panel.quantity)):
-            forecaster.retrain(whole(), self._leads, now, effort)
-        issue = forecaster.issue(panel, leads, now)
         if self._shelf.save(subject, forecaster) or subject not in self._exported:
             self._exported.add(subject)
             export(self.fleet.community, subject, forecaster)
-        return issue
 
     def _find_pools(self, quantity: Quantity) -> tuple[dict[str, Ints], dict[str, int]]:
         """The distinct groups of a quantity's series, and which of them each section is."""

@@ -24,8 +24,11 @@ class Hyperparameters(Model):
     feature_share: Annotated[float, Field(gt=0, le=1)] = 0.5
     # How much of the linear model the trees start from.
     linear_start: Share = 1
-    # The trees' weight in the median. The linear model has the rest.
+    # The weight of the trees and networks in the median. The linear model has the rest.
     tree_weight: Share = 1
+    networks: Annotated[int, Field(ge=0, le=20)] = 0
+    # Their weight against the trees.
+    network_weight: Share = 0.5
 
 
 _FULL: dict[Quantity, Hyperparameters] = {
@@ -42,13 +45,14 @@ _FULL: dict[Quantity, Hyperparameters] = {
         min_leaf_rows=60,
         feature_share=0.35,
         linear_start=0,
+        networks=3,
     ),
-    "price": Hyperparameters(trees=100, learning_rate=0.05, leaves=15, min_leaf_rows=100),
+    "price": Hyperparameters(
+        trees=100, learning_rate=0.05, leaves=15, min_leaf_rows=100, networks=5
+    ),
 }
-_LIGHT = {
-    quantity: full.model_copy(update={"trees": 12, "learning_rate": 0.35, "leaves": 8})
-    for quantity, full in _FULL.items()
-}
+_SMALL = {"trees": 12, "learning_rate": 0.35, "leaves": 8, "networks": 0}
+_LIGHT = {quantity: full.model_copy(update=_SMALL) for quantity, full in _FULL.items()}
 
 
 @dataclass(frozen=True)

@@ -4,8 +4,10 @@ The service and the backtest both drive this class. A panel that it is given end
 starts, so it cannot see what it forecasts.
 """
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
+from functools import partial
 
 import numpy as np
 
@@ -16,7 +18,7 @@ from skerry_forecast.features import Surroundings, describe, lookback
 from skerry_forecast.features.view import Description
 from skerry_forecast.model import from_recent_days
 from skerry_forecast.panel import Panel
-from skerry_forecast.scorekeeper import Record, Scorekeeper
+from skerry_forecast.scorekeeper import Awaited, Record, Scorekeeper
 from skerry_forecast.scores import INTRADAY_HOURS
 from skerry_forecast.training import ModelVersion, train_candidate, trial_loss, with_trial_days
 
@@ -33,15 +35,55 @@ class Issue:
 
 @dataclass(frozen=True)
 class Progress:
-    """With the versions, all that a forecaster keeps across a restart."""
+    """With the versions and the awaited forecasts, all that a forecaster keeps across a restart."""
 
     retrain_at: datetime | None
     last_tried_json: str
     records: list[Record]
 
 
+@dataclass(frozen=True, eq=False)
+class Retraining:
+    tried_json: str
+    retrain_at: datetime
+    version: ModelVersion | None = None
+    # Of the band, for the first model that is used.
+    first_width: float | None = None
+
+
 def in_use(versions: list[ModelVersion]) -> ModelVersion | None:
     return next((one for one in reversed(versions) if one.is_accepted), None)
+
+
+def _retrain(
+    panel: Panel,
+    surroundings: Surroundings,
+    leads: int,
+    now: datetime,
+    effort: Effort,
+    versions: list[ModelVersion],
+) -> Retraining:
+    # A young series learns much from each new day, and an old one little.
+    age = panel.step * len(panel.known_steps())
+    result = Retraining(
+        effort.hyperparameters(panel.quantity).model_dump_json(),
+        now + min(max(age / 4, DAY), effort.retrain_every),
+    )
+    candidate, rival = train_candidate(panel, surroundings, leads, effort), in_use(versions)
+    if candidate is None:
+        return result
+    version = ModelVersion(
+        versions[-1].version + 1 if versions else 1,
+        now,
+        candidate.model,
+        trial_loss(candidate.model, candidate.trial),
+        trial_loss(rival.model if rival else None, candidate.trial),
+    )
+    if not version.is_accepted:
+        return replace(result, version=version)
+    model = with_trial_days(candidate.model, panel, surroundings, leads, effort)
+    width = None if rival else candidate.fitting_width()
+    return replace(result, version=replace(version, model=model), first_width=width)
 
 
 class Forecaster:
@@ -50,12 +92,13 @@ class Forecaster:
         surroundings: Surroundings,
         versions: list[ModelVersion] | None = None,
         progress: Progress | None = None,
+        awaited: Sequence[Awaited] = (),
     ) -> None:
         self._surroundings = surroundings
         self.versions = versions or []
         self.retrain_at = progress.retrain_at if progress else None
         self._last_tried_json = progress.last_tried_json if progress else ""
-        self.scorekeeper = Scorekeeper(progress.records if progress else [])
+        self.scorekeeper = Scorekeeper(progress.records if progress else [], awaited)
 
     @property
     def progress(self) -> Progress:
@@ -70,63 +113,62 @@ class Forecaster:
         is_untried = shape.model_dump_json() != self._last_tried_json
         return is_untried or self.retrain_at is None or now >= self.retrain_at
 
-    def retrain(self, panel: Panel, leads: int, now: datetime, effort: Effort) -> None:
-        self._last_tried_json = effort.hyperparameters(panel.quantity).model_dump_json()
-        # A young series learns much from each new day, and an old one little.
-        age = panel.step * len(panel.known_steps())
-        self.retrain_at = now + min(max(age / 4, DAY), effort.retrain_every)
-        candidate = train_candidate(panel, self._surroundings, leads, effort)
-        if candidate is None:
-            return
-        rival = self.in_use
-        version = ModelVersion(
-            self.versions[-1].version + 1 if self.versions else 1,
-            now,
-            candidate.model,
-            trial_loss(candidate.model, candidate.trial),
-            trial_loss(rival.model if rival else None, candidate.trial),
-        )
-        if version.is_accepted:
-            if rival is None:
-                self.scorekeeper.start_at(candidate.fitting_width())
-            model = with_trial_days(candidate.model, panel, self._surroundings, leads, effort)
-            version = replace(version, model=model)
-        self.versions.append(version)
-        kept = [self.in_use, *self.versions[-_KEPT_VERSIONS:]]
-        self.versions = [one for one in self.versions if one in kept]
+    def training(
+        self, panel: Panel, leads: int, now: datetime, effort: Effort
+    ) -> Callable[[], Retraining]:
+        """A job that any thread may run while this forecaster goes on. `adopt` takes its result."""
+        surroundings = replace(self._surroundings, weather=self._surroundings.weather.copy())
+        return partial(_retrain, panel, surroundings, leads, now, effort, list(self.versions))
 
-    def issue(self, panel: Panel, leads: int, now: datetime) -> Issue:
+    def adopt(self, result: Retraining) -> None:
+        self._last_tried_json, self.retrain_at = result.tried_json, result.retrain_at
+        if result.first_width is not None:
+            self.scorekeeper.start_at(result.first_width)
+        if result.version:
+            self.versions.append(result.version)
+            kept = [self.in_use, *self.versions[-_KEPT_VERSIONS:]]
+            self.versions = [one for one in self.versions if one in kept]
+
+    def retrain(self, panel: Panel, leads: int, now: datetime, effort: Effort) -> None:
+        self.adopt(self.training(panel, leads, now, effort)())
+
+    def issue(self, panel: Panel, leads: int, now: datetime, *, is_training: bool = False) -> Issue:
         self.scorekeeper.score(panel)
         seen, version = describe(panel, self._surroundings, panel.end, leads, now), self.in_use
         is_blank = bool(np.isnan(lookback(panel, panel.end)).all())
         if version is None or is_blank:
-            issue = Issue(from_recent_days(seen), FALLBACK, [self._why_no_model(is_blank)])
+            issue = Issue(
+                from_recent_days(seen), FALLBACK, [self._why_no_model(is_blank, is_training)]
+            )
         else:
             quantiles = seen.bounded(self.scorekeeper.widen(version.model.predict(seen), panel))
             issue = Issue(quantiles, MODEL, _weather_notes(seen, version))
         self._track(panel, issue, now)
         return issue
 
-    def _why_no_model(self, is_blank: bool) -> str:
+    def _why_no_model(self, is_blank: bool, is_training: bool) -> str:
         if is_blank:
             return "there are no recent readings, so the forecast is a guess from the capacity"
         cause = "no model has beaten them" if self.versions else "there is too little to train on"
+        if is_training:
+            cause = "a model is still being trained"
         return f"recent days are repeated, because {cause}"
 
     def _track(self, panel: Panel, issue: Issue, now: datetime) -> None:
         """Choose the parts to be scored, so that each step counts once for each horizon."""
-        quantiles, adapts, expect = issue.quantiles, issue.method == MODEL, self.scorekeeper.expect
+        quantiles = issue.quantiles
+        expect = partial(self.scorekeeper.expect, panel, adapts=issue.method == MODEL)
         if panel.quantity == "price":
-            expect("day_ahead", panel.end, quantiles[:, :, : panel.steps_per_day], adapts=adapts)
+            expect("day_ahead", panel.end, quantiles[:, :, : panel.steps_per_day])
             return
         if panel.end % (steps := INTRADAY_HOURS * (HOUR // panel.step)) == 0:
-            expect("intraday", panel.end, quantiles[:, :, :steps], adapts=adapts)
+            expect("intraday", panel.end, quantiles[:, :, :steps])
         zone = self._surroundings.almanac.zone
         tomorrow = day_bounds(now.astimezone(zone).date() + DAY, zone)
         if floor_time(self._surroundings.gate_before(tomorrow[0]), HOUR) == floor_time(now, HOUR):
             first, end = map(panel.index, tomorrow)
             part = quantiles[:, :, first - panel.end : end - panel.end]
-            expect("day_ahead", first, part, adapts=adapts)
+            expect("day_ahead", first, part)
 
 
 def _weather_notes(seen: Description, version: ModelVersion) -> list[str]:

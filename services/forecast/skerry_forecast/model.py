@@ -2,6 +2,7 @@
 
 A linear model of least absolute error weighs simple estimates against each other, which takes
 little data. LightGBM then learns each quantile from those estimates and from the conditions.
+With enough data, neural networks have a say in the median.
 """
 
 from dataclasses import dataclass
@@ -15,9 +16,11 @@ from skerry_domain.arrays import Floats
 from skerry_forecast.effort import Hyperparameters
 from skerry_forecast.examples import Rows
 from skerry_forecast.features.view import Description
+from skerry_forecast.networks import Networks
 from skerry_forecast.panel import QUANTILES
 
 FEWEST_ROWS = 300
+_FEWEST_ROWS_FOR_NETWORKS = 4000
 _REWEIGHTINGS = 6
 # One thread, so that results do not depend on the machine and cores stay free for control.
 _LIGHTGBM = {
@@ -38,6 +41,7 @@ class QuantileModel:
     coefficients: list[float]  # one for each estimate, and then the intercept
     trees: list[str]  # LightGBM's text for each quantile
     hyperparameters_json: str
+    networks: Networks | None = None
 
     @classmethod
     def train(cls, rows: Rows, shape: Hyperparameters) -> Self:
@@ -50,17 +54,18 @@ class QuantileModel:
             "min_data_in_leaf": min(shape.min_leaf_rows, len(linear) // 10),
             "feature_fraction": shape.feature_share,
         }
+        rest = rows.targets - shape.linear_start * linear
         data = lightgbm.Dataset(
-            _with_linear(rows.features, linear),
-            rows.targets - shape.linear_start * linear,
-            weight=weights,
-            params=parameters,
+            _with_linear(rows.features, linear), rest, weight=weights, params=parameters
         )
         trees = [
             lightgbm.train(parameters | {"alpha": level}, data, shape.trees).model_to_string()
             for level in QUANTILES
         ]
-        return cls(rows.names, coefficients, trees, shape.model_dump_json())
+        networks = None
+        if shape.networks and len(rest) >= _FEWEST_ROWS_FOR_NETWORKS:
+            networks = Networks.train(rows, rest, shape.networks)
+        return cls(rows.names, coefficients, trees, shape.model_dump_json(), networks)
 
     @cached_property
     def hyperparameters(self) -> Hyperparameters:
@@ -78,6 +83,8 @@ class QuantileModel:
             linear = _linear(features, self.coefficients)
             rows = _with_linear(features, linear)
             boosted = np.array([booster.predict(rows, num_threads=1) for booster in self._boosters])
+            if self.networks:
+                boosted[1] += shape.network_weight * (self.networks.predict(features) - boosted[1])
             boosted += shape.linear_start * linear
             boosted[1] += (1 - shape.tree_weight) * (linear - boosted[1])
             # Separate models can cross.

@@ -4,11 +4,14 @@ The band's width follows its own misses, as in adaptive conformal inference: it 
 than a fifth of outcomes fall outside, and shrinks while fewer do.
 """
 
+import zlib
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from skerry_domain.arrays import Floats
+from skerry_domain.fleet import align
 from skerry_domain.slots import HOUR
 from skerry_forecast.panel import QUANTILES, Panel
 from skerry_forecast.scores import (
@@ -19,6 +22,7 @@ from skerry_forecast.scores import (
     seasonal_naive,
     without_night,
 )
+from skerry_runtime.avro import Matrix
 
 SCORED_DAYS = 28
 COVERAGE = QUANTILES[-1] - QUANTILES[0]
@@ -45,11 +49,37 @@ class Record:
         return sum((day.tally for day in self.days), Tally())
 
 
+@dataclass(frozen=True, eq=False)
+class Awaited:
+    """A forecast whose outcome is not yet in."""
+
+    horizon: str
+    step_seconds: int
+    first: int
+    series: list[str]
+    quantiles: list[Matrix]  # each is [series, steps]
+    adapts: bool
+
+
+def _identities(panel: Panel) -> list[str]:
+    """A pool that has gained or lost a site is another series."""
+    if panel.level != "pool":
+        return panel.names
+    return [
+        f"{name}/{zlib.crc32(repr(sorted(sites)).encode())}"
+        for name, sites in zip(panel.names, panel.places, strict=True)
+    ]
+
+
 class Scorekeeper:
-    def __init__(self, records: list[Record]) -> None:
+    def __init__(self, records: list[Record], awaited: Sequence[Awaited] = ()) -> None:
         self.records = {horizon: Record(horizon, 1, []) for horizon in map(str, HORIZONS)}
         self.records |= {record.horizon: record for record in records}
-        self._waiting: dict[tuple[Horizon, int], tuple[Floats, bool]] = {}
+        self._waiting = {(one.horizon, one.first): one for one in awaited}
+
+    @property
+    def awaited(self) -> list[Awaited]:
+        return list(self._waiting.values())
 
     def start_at(self, width: float) -> None:
         width = float(np.clip(width, *_WIDTHS))
@@ -63,34 +93,44 @@ class Scorekeeper:
         widened: Floats = quantiles[1] + width * (quantiles - quantiles[1])
         return widened
 
-    def expect(self, horizon: Horizon, first: int, quantiles: Floats, *, adapts: bool) -> None:
-        self._waiting[horizon, first] = quantiles.copy(), adapts
+    def expect(
+        self, panel: Panel, horizon: Horizon, first: int, quantiles: Floats, *, adapts: bool
+    ) -> None:
+        self._waiting[horizon, first] = Awaited(
+            horizon, panel.step.seconds, first, _identities(panel), list(quantiles.copy()), adapts
+        )
 
-    def score(self, panel: Panel) -> bool:
-        """Score the forecasts whose outcomes are in, or overdue. True if there were any."""
-        before = len(self._waiting)
-        for (horizon, first), (quantiles, adapts) in list(self._waiting.items()):
-            count = quantiles.shape[2]
+    def score(self, panel: Panel) -> None:
+        """Score the forecasts whose outcomes are in, or overdue."""
+        for (horizon, first), awaited in list(self._waiting.items()):
+            if awaited.step_seconds != panel.step.seconds:
+                del self._waiting[horizon, first]
+                continue
+            count = awaited.quantiles[0].shape[1]
             if (waited := panel.end - first - count) < 0:
                 continue
-            outcome = panel.span(first, count)
-            if np.isnan(outcome).any() and waited < _WAIT_FOR_READINGS_DAYS * panel.steps_per_day:
+            # The portfolio may have changed since. A series that it has gained has no forecast.
+            series, outcome = _identities(panel), panel.span(first, count)
+            quantiles = np.array([align(one, awaited.series, series) for one in awaited.quantiles])
+            is_late = (np.isnan(outcome) & ~np.isnan(quantiles[1])).any()
+            if is_late and waited < _WAIT_FOR_READINGS_DAYS * panel.steps_per_day:
                 continue
             del self._waiting[horizon, first]
             outcome = without_night(panel, quantiles, outcome)
             tally = Tally.of(quantiles, outcome, seasonal_naive(panel, first, count))
             self._add(horizon, first // panel.steps_per_day, tally)
-            if adapts:
-                self._adapt(horizon, quantiles, outcome, panel.steps_per_day)
-        return len(self._waiting) < before
+            if awaited.adapts:
+                # Nights say nothing of PV.
+                per_day = panel.steps_per_day // (2 if panel.quantity == "pv" else 1)
+                self._adapt(horizon, quantiles, outcome, per_day)
 
-    def _add(self, horizon: Horizon, day: int, tally: Tally) -> None:
+    def _add(self, horizon: str, day: int, tally: Tally) -> None:
         record = self.records[horizon]
         days = {score.day: score.tally for score in record.days if score.day > day - SCORED_DAYS}
         days[day] = days.get(day, Tally()) + tally
         self.records[horizon] = replace(record, days=[DayScore(*pair) for pair in days.items()])
 
-    def _adapt(self, horizon: Horizon, quantiles: Floats, outcome: Floats, per_day: int) -> None:
+    def _adapt(self, horizon: str, quantiles: Floats, outcome: Floats, per_day: int) -> None:
         low, _, high = quantiles
         # No width can move a band that has none.
         counted = (high > low) & ~np.isnan(outcome)

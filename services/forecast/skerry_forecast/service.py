@@ -11,8 +11,9 @@ from skerry_forecast.almanac import holidays_of
 from skerry_forecast.community import CommunityForecaster
 from skerry_forecast.effort import LONGEST_HISTORY
 from skerry_forecast.shelf import Shelf
+from skerry_forecast.trainer import Trainer
 from skerry_forecast.weather_desk import WEATHER, WeatherDesk, check
-from skerry_runtime.clock import Stage, Timer
+from skerry_runtime.clock import Stage, SteppedClock, Timer
 from skerry_runtime.events import Forecast, MeterRun, Prices, Readings, WeatherForecast
 from skerry_runtime.service import Context, Service, Subscription
 from skerry_runtime.stubs.forecast.v1 import forecast_pb2 as pb
@@ -28,6 +29,7 @@ def build(context: Context) -> Service:
             holidays_of(region)
         except BadInputError as error:
             raise BadInputError(f"the setting SKERRY_FORECAST_HOLIDAYS: {error}") from None
+    trainer = Trainer(in_background=not isinstance(context.clock, SteppedClock))
     # Histories are read from ingest again after a restart or a change of portfolio.
     forecasters: dict[str, CommunityForecaster] = {}
 
@@ -35,7 +37,7 @@ def build(context: Context) -> Service:
         known = forecasters.get(fleet.community)
         if known is None or known.fleet.portfolio is not fleet.portfolio:
             now = context.clock.now()
-            known = CommunityForecaster(fleet, store, context.settings, now)
+            known = CommunityForecaster(fleet, store, context.settings, trainer, now)
             for series in stored_series(context.peers, fleet, known.history.start, floor_time(now)):
                 known.history.add([_run(series)], now)
             desk.restore(fleet, known.surroundings.weather, known.history.start, now)
@@ -62,7 +64,9 @@ def build(context: Context) -> Service:
     def issue_hourly(fleet: Fleet) -> None:
         now = context.clock.now()
         latest = store.get(Forecast, fleet.community)
-        if latest is not None and latest.start == floor_time(now, HOUR):
+        known = forecasters.get(fleet.community)
+        has_trained = known is not None and known.adopt_models()
+        if latest is not None and latest.start == floor_time(now, HOUR) and not has_trained:
             return
         forecaster = forecaster_for(fleet)
         notes = desk.fetch(fleet, forecaster.surroundings.weather, now)
@@ -117,6 +121,7 @@ def build(context: Context) -> Service:
             pb.SubmitWeatherRequest: submit_weather,
             pb.SetHyperparametersRequest: set_hyperparameters,
         },
+        resources=[trainer],
     )
 
 

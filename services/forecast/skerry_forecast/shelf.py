@@ -10,6 +10,7 @@ from skerry_forecast.effort import Effort, Hyperparameters
 from skerry_forecast.features import Surroundings
 from skerry_forecast.forecaster import Forecaster, Progress
 from skerry_forecast.panel import QUANTITIES, Level, Quantity
+from skerry_forecast.scorekeeper import Awaited
 from skerry_forecast.training import ModelVersion
 from skerry_runtime.settings import Settings
 from skerry_runtime.store import Store
@@ -25,6 +26,11 @@ SUBJECTS: tuple[Subject, ...] = (
 @dataclass(frozen=True, eq=False)
 class Versions:
     versions: list[ModelVersion]
+
+
+@dataclass(frozen=True, eq=False)
+class Awaiting:
+    forecasts: list[Awaited]
 
 
 @dataclass(frozen=True)
@@ -63,7 +69,12 @@ class Shelf:
         self._store.put(self._key(quantity), Tuning(checked.model_dump_json()))
 
     def load(self, subject: Subject, surroundings: Surroundings) -> Forecaster:
-        return Forecaster(surroundings, self.versions(subject), self.progress(subject))
+        kept = self.versions(subject), self.progress(subject), self._awaited(subject)
+        return Forecaster(surroundings, *kept)
+
+    def _awaited(self, subject: Subject) -> list[Awaited]:
+        stored = self._store.get(Awaiting, self._key(*subject))
+        return stored.forecasts if stored else []
 
     def versions(self, subject: Subject) -> list[ModelVersion]:
         stored = self._store.get(Versions, self._key(*subject))
@@ -77,6 +88,8 @@ class Shelf:
         stored = [one.version for one in self.versions(subject)]
         if stored != [one.version for one in forecaster.versions]:
             self._store.put(self._key(*subject), Versions(list(forecaster.versions)))
+        if self._awaited(subject) != (awaited := forecaster.scorekeeper.awaited):
+            self._store.put(self._key(*subject), Awaiting(awaited))
         if has_changed := self.progress(subject) != (progress := forecaster.progress):
             self._store.put(self._key(*subject), progress)
         return has_changed

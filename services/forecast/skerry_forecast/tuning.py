@@ -22,7 +22,7 @@ class Tuned:
     default_loss: float
 
 
-def _draw(random: np.random.Generator) -> Hyperparameters:
+def _draw(random: np.random.Generator, networks: int) -> Hyperparameters:
     trees = int(random.choice([40, 70, 120, 200]))
     return Hyperparameters(
         trees=trees,
@@ -32,6 +32,7 @@ def _draw(random: np.random.Generator) -> Hyperparameters:
         feature_share=float(random.choice([0.3, 0.5, 0.8])),
         linear_start=float(random.choice([0, 0.5, 1])),
         tree_weight=float(random.choice([0.5, 0.75, 1, 1])),
+        networks=networks,
     )
 
 
@@ -47,6 +48,7 @@ def tune(panel: Panel, surroundings: Surroundings, effort: Effort, trials: int) 
     if rows is None or len(rows.targets) < FEWEST_ROWS or not validation:
         return None
     random = np.random.default_rng(0)
-    shapes = [effort.hyperparameters(panel.quantity), *(_draw(random) for _ in range(trials))]
+    default = effort.hyperparameters(panel.quantity)
+    shapes = [default, *(_draw(random, default.networks) for _ in range(trials))]
     losses = [trial_loss(QuantileModel.train(rows, shape), validation) for shape in shapes]
     return Tuned(shapes[int(np.argmin(losses))], min(losses), losses[0])

@@ -64,6 +64,12 @@ class WeatherArchive:
     def __bool__(self) -> bool:
         return bool(self._places)
 
+    def copy(self) -> "WeatherArchive":
+        """Cheap, as rows are replaced and never changed."""
+        copy = WeatherArchive()
+        copy._places = dict(self._places)
+        return copy
+
     def add(self, place: str, hours: Ints, available_seconds: Floats, values: Floats) -> None:
         """Hours and seconds count from 1970, and `values` is [variables, rows]."""
         rows = _Rows(hours, available_seconds, values)

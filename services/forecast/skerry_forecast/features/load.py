@@ -22,7 +22,7 @@ def describe(view: View) -> Description:
     expected, scale, by_lead = usual[:, at], base[:, at], days[:, :, at]
     ordered = np.sort(days[:, -14:], axis=1)
     alike = fading_mean(by_lead, 14, likeness(view, 3))
-    errors = days[:, -3:] - usual[:, None]
+    errors = days - usual[:, None]
 
     def error(hours: int) -> Floats:
         steps = hours * view.per_hour
@@ -33,6 +33,8 @@ def describe(view: View) -> Description:
     day_error, hours_error = error(24), error(3)
     daily = np.abs(days).mean(axis=2, keepdims=True)
     shape = (days / np.maximum(daily, 0.2 * level[:, None])).mean(axis=1)[:, at]
+    swing = _swing(errors, view.per_hour)[:, at]
+    late_error = errors[:, -1, -4 * view.per_hour :].mean(axis=1, keepdims=True)
     hours_ahead = view.lead / view.per_hour
     estimates = {
         "lately": lately[:, at],
@@ -48,6 +50,8 @@ def describe(view: View) -> Description:
         "shape_at_late_level": shape * fading_mean(daily, 2),
         "shape_at_week_level": shape * np.sort(daily[:, -7:], axis=1)[:, 3],
         "day_error_spread_evenly": expected + level * day_error,
+        "day_error_as_usual": expected + swing * errors[:, -1].mean(axis=1, keepdims=True),
+        "hours_error_as_usual": expected + swing * late_error,
         "fading_last_error": expected + scale * last * 0.5**hours_ahead,
         "fading_hours_error": expected + scale * hours_error * 0.5 ** (hours_ahead / 12),
         "fading_day_error": expected + scale * day_error * 0.5 ** (hours_ahead / 24),
@@ -69,6 +73,13 @@ def describe(view: View) -> Description:
         lowest=np.where(ordered[:, 2].min(axis=1, keepdims=True) < 0, -np.inf, 0),
         weather=_weather(view, days / base[:, None]),
     )
+
+
+def _swing(errors: Floats, per_hour: int) -> Floats:
+    """How far each time of day moves when a day's mean does, as afternoons do under cooling."""
+    daily = errors.mean(axis=2)
+    slopes = np.einsum("sd,sdt->st", daily, errors) / ((daily**2).sum(axis=1)[:, None] + TINY**2)
+    return smoothed(slopes, 3 * per_hour)
 
 
 def _weather(view: View, relative_days: Floats) -> dict[str, Floats]:

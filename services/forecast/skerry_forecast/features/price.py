@@ -33,6 +33,7 @@ def describe(view: View) -> Description:
     ]
     surprise, earlier = days[:, -1] - last_alike[0], days[:, -2] - last_alike[1]
     weekly, week = same_weekday(view, days), np.sort(days[:, -7:], axis=1)
+    unusual = days[:, -1] - week[:, 3]
     around = [days[:, max(day - 3, 0) : day + 4].mean(axis=1) for day in range(LOOKBACK_DAYS)]
     weekday_effect = same_weekday(view, days - np.stack(around, axis=1))
     lowest, highest = past.min(axis=1, keepdims=True), past.max(axis=1, keepdims=True)
@@ -50,6 +51,10 @@ def describe(view: View) -> Description:
         "alike_lately": fading_mean(by_lead, 2, weights),
         "alike_median": middle,
         "yesterday": days[:, -1, at],
+        "yesterday_smooth": smoothed(days[:, -1], view.per_hour)[:, at],
+        "hour_before_yesterday": middle + np.roll(unusual, view.per_hour, axis=1)[:, at],
+        "hour_after_yesterday": middle + np.roll(unusual, -view.per_hour, axis=1)[:, at],
+        "three_day_median": np.sort(days[:, -3:], axis=1)[:, 1, at],
         "two_days_ago": days[:, -2, at],
         "last_week": weekly[:, -1],
         "same_weekday": np.median(weekly, axis=1),

@@ -8,6 +8,8 @@ from skerry_forecast.panel import mean_of_known
 
 # Of its peak power, what an unmeasured array is taken to give under a sun overhead.
 _UNSEEN_YIELD = 0.6
+# Dawn and dusk weigh too little in training for the trees to learn that they are often dark.
+_TWILIGHT_SHARE = 0.003
 
 
 def describe(view: View) -> Description:
@@ -49,6 +51,7 @@ def describe(view: View) -> Description:
         usual[:, at],
         scale,
         highest=np.fmax(np.nan_to_num(view.capacity, nan=np.inf), days.max(axis=(1, 2))[:, None]),
+        may_be_lowest=ordered[:, 1, at] <= _TWILIGHT_SHARE * rated,
         weather=_weather(view, days, scale),
     )
 

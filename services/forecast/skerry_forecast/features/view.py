@@ -120,6 +120,8 @@ class Description:
     offset: Floats | float = 0
     lowest: Floats | float = 0
     highest: Floats | float = np.inf
+    # Where the value has lately been its lowest so often that the band must reach down to it.
+    may_be_lowest: Bools | bool = False
     # Where timing is unsure, each lead is averaged with those this far to either side.
     blur_steps: int = 0
     weather: dict[str, Floats] = field(default_factory=dict)
@@ -134,8 +136,10 @@ class Description:
     def active(self) -> Bools:
         return np.broadcast_to(self.scale > 0, self.usual.shape)
 
-    def bounded(self, values: Floats) -> Floats:
-        return np.where(self.active, np.minimum(np.maximum(values, self.lowest), self.highest), 0)
+    def bounded(self, quantiles: Floats) -> Floats:
+        inside = np.minimum(np.maximum(quantiles, self.lowest), self.highest)
+        np.copyto(inside[0], self.lowest, where=self.may_be_lowest)
+        return np.where(self.active, inside, 0)
 
     def matrix(self, names: list[str], chosen: Bools) -> Floats:
         """[chosen cells, names]. A feature that this description lacks is missing."""

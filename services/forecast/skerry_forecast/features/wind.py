@@ -4,8 +4,8 @@ import zlib
 
 import numpy as np
 
-from skerry_domain.arrays import Floats
-from skerry_forecast.features.view import Description, View
+from skerry_domain.arrays import Floats, Ints
+from skerry_forecast.features.view import TINY, Description, View
 from skerry_forecast.panel import mean_of_known
 
 _UNSEEN_CAPACITY_FACTOR = 0.25
@@ -13,6 +13,7 @@ _UNSEEN_CAPACITY_FACTOR = 0.25
 _MEMORY_HOURS = 12
 # The one-seventh power law, from 10 m to 100 m.
 _USUAL_SHEAR = 10 ** (1 / 7)
+_NEIGHBOURS = 2
 
 
 def describe(view: View) -> Description:
@@ -46,6 +47,18 @@ def _generic_curve(speed: Floats) -> Floats:
     return share
 
 
+def _neighbours(speed: Floats) -> Ints:
+    """[ranks, farms]: the others whose wind is most like each farm's, and after those itself."""
+    swings = np.nan_to_num(speed - mean_of_known(speed, axis=1)[:, None]).astype(np.float32)
+    swings /= np.linalg.norm(swings, axis=1, keepdims=True) + TINY
+    likeness, farms = swings @ swings.T, np.arange(len(speed))
+    ranks = [farms]
+    for _ in range(min(_NEIGHBOURS, len(farms) - 1)):
+        likeness[farms, ranks[-1]] = -np.inf
+        ranks.append(likeness.argmax(axis=1))
+    return np.array([*ranks[1:], *[farms] * _NEIGHBOURS][:_NEIGHBOURS])
+
+
 def _weather(view: View, past_share: Floats, fading: Floats) -> dict[str, Floats]:
     if (weather := view.weather) is None:
         return {}
@@ -57,7 +70,15 @@ def _weather(view: View, past_share: Floats, fading: Floats) -> dict[str, Floats
     errors = past_share - curve[:, : past_share.shape[1]]
     shared = mean_of_known(speed, axis=0)[None]
     shifted = {f"speed_{hours:+}h": view.ahead(speed, hours) for hours in (-3, -2, -1, 0, 1, 2, 3)}
-    return shifted | {
+    # A front that the forecast misplaces shows in the forecasts for the farms around.
+    winds = {"speed": speed, "low_speed": low, "east": east, "north": north}
+    smooth = {name: view.around(values, 1, 1) for name, values in winds.items()}
+    nearby = {
+        f"neighbour_{rank}_{name}": values[farms]
+        for rank, farms in enumerate(_neighbours(speed), 1)
+        for name, values in smooth.items()
+    }
+    own = {
         "curve": view.around(curve, 1, 1),
         "curve_around": view.around(curve, 3, 3),
         "speed_around": view.around(speed, 6, 6),
@@ -78,3 +99,4 @@ def _weather(view: View, past_share: Floats, fading: Floats) -> dict[str, Floats
         "usual_error": mean_of_known(errors, axis=1)[:, None].round(1),
         "temperature": view.ahead(weather.temperature_c),
     }
+    return shifted | own | nearby
