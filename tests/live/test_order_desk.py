@@ -94,7 +94,7 @@ def reaches(desk, client_id, state, reason=""):
         found = [(one.client_id, one.state, one.reason) for one in listed.orders] if listed else []
         return (client_id, state, reason) in found
 
-    eventually(is_there, 120)
+    eventually(is_there)
 
 
 def position_kwh(desk, day, hour):
