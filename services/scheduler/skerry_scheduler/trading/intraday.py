@@ -11,6 +11,7 @@ from skerry_domain.slots import SLOT, floor_time, slots_between, stamp
 from skerry_domain.trading import Trading
 from skerry_runtime.events import IntradayOrder
 from skerry_scheduler.trading.market_view import MarketView
+from skerry_scheduler.trading.nowcast import lasting_share
 from skerry_scheduler.trading.prospect import Prospect, leaning_kw
 
 
@@ -30,6 +31,7 @@ def close_gap(
     view: MarketView,
     trading: Trading,
     start: datetime,
+    now: datetime,
     generation_kw: Floats,
     *,
     leans: bool,
@@ -46,7 +48,8 @@ def close_gap(
     change_kw = (outlook.pv_kw[outlook.sites] - generation_kw)[:, slots]
     if leans:
         lean = view.premiums.lean(view.day_ahead_per_mwh[slots])
-        change_kw = change_kw + leaning_kw(prospect.errors_kw(slots), lean)
+        known = lasting_share(np.arange(len(lean)) + slots_between(floor_time(now), start))
+        change_kw = change_kw + leaning_kw(prospect.errors_kw(slots, np.sqrt(1 - known**2)), lean)
     # A site that is curtailed holds its draw, whatever the weather.
     change_kw = np.where(prospect.schedule.curtailed_kw[:, slots] > 1e-3, 0, change_kw)
     held = float(view.position_kw[slots].mean()) / rules.lot_kw

@@ -4,13 +4,18 @@ from datetime import datetime
 
 import numpy as np
 
-from skerry_domain.arrays import Floats
+from skerry_domain.arrays import Floats, Ints
 from skerry_domain.assets import Wind
 from skerry_domain.slots import SLOT_HOURS, slots_between
 from skerry_runtime.fleet_state import FleetState
 from skerry_scheduler.inputs import Inputs
 
 _HALF_LIFE_HOURS = 3
+
+
+def lasting_share(slots_ahead: Ints) -> Floats:
+    """Of the error that the meters show now."""
+    return 0.5 ** (slots_ahead * SLOT_HOURS / _HALF_LIFE_HOURS)
 
 
 def generation_kw(inputs: Inputs, state: FleetState, now: datetime) -> Floats:
@@ -20,7 +25,7 @@ def generation_kw(inputs: Inputs, state: FleetState, now: datetime) -> Floats:
     states, slot = state.sites(fleet, now), slots_between(outlook.start, now)
     if slot >= outlook.slots:
         return expected_kw
-    fading = 0.5 ** (np.arange(outlook.slots - slot) * SLOT_HOURS / _HALF_LIFE_HOURS)
+    fading = lasting_share(np.arange(outlook.slots - slot))
     for row, index in enumerate(outlook.sites.tolist()):
         site = fleet.portfolio.sites[index]
         if site.id not in states or not any(isinstance(one, Wind) for one in site.pv):

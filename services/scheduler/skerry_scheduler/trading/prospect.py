@@ -59,10 +59,11 @@ class Prospect:
         levels = [forecast_kw(inputs.forecast, self.fleet, inputs.now, q) for q in (0.1, 0.5, 0.9)]
         return np.array(levels)[:, :, outlook.sites, : outlook.slots]
 
-    def errors_kw(self, slots: slice) -> tuple[Floats, Floats]:
+    def errors_kw(self, slots: slice, wind_share: Floats | float = 1) -> tuple[Floats, Floats]:
         """Each site's part of the way from the community's median draw to its p10 and its p90.
 
         Turbines err together and so does PV, but the two and each load err apart.
+        `wind_share` is what a look at the meters has left of the wind's error.
         """
         low, median, high = self._quantiles_kw[..., slots] * self.is_own[:, None]
         sites = [self.fleet.portfolio.sites[index] for index in self.inputs.outlook.sites]
@@ -70,6 +71,7 @@ class Prospect:
         sides = []
         for edge in (low, high):
             load, generation = np.abs(edge - median)
+            generation[has_wind] *= wind_share
             together = generation[has_wind].sum(axis=0), generation[~has_wind].sum(axis=0)
             pooled = np.sqrt((load**2).sum(axis=0) + together[0] ** 2 + together[1] ** 2)
             own = load + generation

@@ -211,5 +211,5 @@ class Trader:
         for start in closing_periods(trading.market, now):
             view = self._view(prospect.inputs, trading)
             generation_kw = nowcast.generation_kw(prospect.inputs, self._state, now)
-            if order := close_gap(prospect, view, trading, start, generation_kw, leans=leans):
+            if order := close_gap(prospect, view, trading, start, now, generation_kw, leans=leans):
                 self._context.bus.publish(IntradayOrders(prospect.fleet.community, now, [order]))
