@@ -6,6 +6,7 @@ from datetime import datetime
 
 import numpy as np
 
+from skerry_cli.demo_trading import Traded, collect_trades
 from skerry_cli.stack.conductor import Conductor
 from skerry_cli.stack.plant import Plant
 from skerry_domain.fleet import Fleet
@@ -28,6 +29,7 @@ class LiveOutcome:
     deviations: int
     # The sum of the storages' WSet registers in each quarter-hour. Discharging is positive.
     w_set_kw: list[float]
+    traded: Traded | None
 
 
 class LiveRun:
@@ -80,4 +82,5 @@ class LiveRun:
             dead_letters=self._conductor.dead_letters(),
             deviations=round(plant.metric("bsp", "skerry_bsp_deviations_total")),
             w_set_kw=w_set_kw[:-1],
+            traded=collect_trades(self._operator, script),
         )

@@ -19,6 +19,9 @@ def check_day(shell, result, broker, homes):
     assert figures["modbus_writes"] > homes
     assert figures["dso_ordered_kwh"] == homes
     assert figures["dso_delivered_kwh"] == pytest.approx(homes, rel=0.01)
+    trading = figures["trading"]
+    assert trading["bid"]["state"] == "matched"
+    assert min(trading["day_ahead"]["trades"], trading["intraday"]["trades"]) > 0
     assert figures["cost"] < figures["cost_uncontrolled"]
     # The cheapest hours cost 0.15 a kWh, and a battery gives back 95% of what it holds.
     billed = figures["cost"] + figures["stored_change_kwh"] * 0.15 * 0.95

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from plotly.offline import get_plotlyjs
 
+from skerry_cli.demo_trading import trading_plot
 from skerry_cli.reports.summaries import Figures, demo_rows, heading, simulation_rows
 from skerry_console.plots import BLUE, GREEN, GREY, ORANGE, Line, Plot, templates
 from skerry_domain.arrays import Floats
@@ -122,6 +123,8 @@ def write_demo_report(
 ) -> None:
     registers = Line("in the WSet registers", -np.array(live.w_set_kw), ORANGE, is_dotted=True)
     plots = _day_plots(script, live.outcome, uncontrolled, [registers])
+    if live.traded is not None:
+        plots.append(trading_plot(script, live.traded, live.outcome.flows.draw_kw))
     _write(path, "Skerry demo", figures, demo_rows(figures), plots, live.outcome)
 
 

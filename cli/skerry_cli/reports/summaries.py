@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
+from skerry_cli.demo_trading import trading_figures, trading_rows
 from skerry_cli.output import results
 from skerry_domain.fleet import Fleet
 from skerry_domain.slots import SLOT, stamp
@@ -53,6 +54,7 @@ def demo_figures(script: Script, broker: str, live: "LiveOutcome", uncontrolled:
         "modbus_writes": live.modbus_writes,
         "deviations": live.deviations,
         "dead_letters": live.dead_letters,
+        "trading": live.traded and trading_figures(live.traded),
     } | _shared(script, live.outcome, uncontrolled)
 
 
@@ -75,6 +77,7 @@ def demo_rows(figures: Figures) -> list[tuple[str, str]]:
         ("Readings", f"{figures['readings_sent']:,} sent, {figures['readings_stored']:,} stored"),
         ("Modbus writes", f"{figures['modbus_writes']:,}"),
         *([("Dead letters", str(figures["dead_letters"]))] if figures["dead_letters"] else []),
+        *(trading_rows(figures["trading"], figures["currency"]) if figures["trading"] else []),
         *_outcome_rows(figures),
     ]
 
