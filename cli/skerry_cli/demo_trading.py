@@ -94,7 +94,10 @@ def trading_figures(traded: Traded) -> dict[str, Any]:
 def trading_rows(trading: dict[str, Any], currency: str) -> list[tuple[str, str]]:
     def told(sums: dict[str, float]) -> str:
         volumes = f"{sums['bought_kwh']:,.0f} kWh bought and {sums['sold_kwh']:,.0f} sold"
-        return f"{sums['trades']} trades: {volumes}, {sums['amount']:,.2f} {currency} to pay"
+        money = (
+            f"{abs(sums['amount']):,.2f} {currency} {'earned' if sums['amount'] < 0 else 'paid'}"
+        )
+        return f"{sums['trades']} trades: {volumes}, {money}"
 
     bid = trading["bid"]
     return [

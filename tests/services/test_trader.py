@@ -6,7 +6,7 @@ import pytest
 from scipy.stats import norm
 
 from skerry_domain.lights import Colour
-from skerry_runtime.events import ImbalancePrice, OrderStates
+from skerry_runtime.events import ImbalancePrice, OrderStates, ReserveAward
 from skerry_scheduler.trading.premiums import Premiums
 from skerry_twin.script import Order
 from support.plants import at, battery, listen
@@ -63,6 +63,15 @@ def test_a_battery_trades_only_at_prices_that_pay_for_its_cycle():
     run = Trading(plant([big], strategy=DAY_AHEAD_ONLY), prices=EVENING)
     # It buys at 100 and wears by 20, so it sells from 120.
     assert [run.lots(18, price) for price in (0, 119, 121, 2000)] == [0, 0, -3, -3]
+
+
+def test_power_that_is_held_for_the_tso_is_not_sold():
+    big = battery(capacity_kwh=3000, max_charge_kw=300, max_discharge_kw=300)
+    community = plant([big], strategy=DAY_AHEAD_ONLY, reserve={"backup": "none"})
+    run = Trading(community, prices=EVENING)
+    terms = "EUR", *[Decimal(0)] * 5, []
+    run.replay.system.publish(ReserveAward("test", at(10), "b", "up", at(42), at(43), 0.2, *terms))
+    assert [run.lots(hour, 400) for hour in (17, 18, 19)] == [-3, -1, -3]
 
 
 def test_bids_stay_inside_the_limits_that_the_gateway_holds_them_to():

@@ -191,4 +191,5 @@ def _rated_kw(fleet: Fleet, light: Light) -> float:
     storages_kw = sum(
         one.max_charge_kw + one.max_discharge_kw for site in sites for one in site.storages
     )
-    return storages_kw + sum(pv.peak_kw for site in sites for pv in site.pv)
+    generators_kw = sum(one.rated_kw for site in sites for one in site.generators)
+    return storages_kw + generators_kw + sum(pv.peak_kw for site in sites for pv in site.pv)

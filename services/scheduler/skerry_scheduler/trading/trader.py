@@ -76,7 +76,7 @@ def _trades_intraday(trading: Trading, strategy: Strategy) -> bool:
 class Trader:
     def __init__(self, context: Context, state: FleetState) -> None:
         self._context, self._store, self._state = context, context.store, state
-        self._premiums: dict[str, Premiums] = {}
+        self._premiums: dict[str, tuple[date, Premiums]] = {}
         self._prospects: dict[str, Prospect] = {}
         self._last_slot: dict[str, datetime] = {}
 
@@ -115,11 +115,12 @@ class Trader:
 
     def _view(self, inputs: Inputs, trading: Trading) -> MarketView:
         community, now = inputs.fleet.community, self._context.clock.now()
-        if community not in self._premiums:
+        today, known = trading.market.day_of(now), self._premiums.get(community)
+        if known is None or known[0] != today:
             # A file may have brought prices of the future, which are not to be learnt from.
             past = self._store.select(IMBALANCE_PRICES, community, now - MEMORY, floor_time(now))
-            self._premiums[community] = Premiums(past)
-        return MarketView(self._store, inputs, trading, self._premiums[community], now)
+            known = self._premiums[community] = today, Premiums(past)
+        return MarketView(self._store, inputs, trading, known[1], now)
 
     def sharpen(self, inputs: Inputs) -> None:
         """Bring the outlook up to date with what the boxes measure now."""
