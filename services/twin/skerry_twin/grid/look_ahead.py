@@ -10,6 +10,7 @@ from datetime import datetime
 import numpy as np
 
 from skerry_domain.arrays import Floats
+from skerry_domain.lights import Colour
 from skerry_domain.slots import SLOT, SLOT_HOURS, slots_between
 from skerry_runtime.events import DerivedLights, Light, Schedule
 from skerry_runtime.events.grid import derived_bounds_kw, overruled
@@ -59,10 +60,13 @@ class LookAhead:
         )
         # What an earlier light curtailed is weighed anew, since a storage may have room by now.
         released_kw = np.where(is_held[0], planned.curtailed_kw, 0)
-        self.baseline_kw = planned.draw_kw - released_kw
-        self._draw_kw, self._power_kw = self.baseline_kw.copy(), planned.power_kw.copy()
+        self._draw_kw, self._power_kw = planned.draw_kw - released_kw, planned.power_kw.copy()
         self._curtailed_kw = planned.curtailed_kw - released_kw
         self._pv_kw = planned.pv_kw + released_kw
+        for light in own:
+            if Colour(light.colour).is_red:
+                self._take_back(light)
+        self.baseline_kw = self._draw_kw.copy()
         # A bound on drawing less is what makes a site draw more.
         self._is_barred = overruled(own, fleet, start, slots)[::-1]
         self.bounds_kw = np.empty((2, *self._draw_kw.shape))
@@ -86,6 +90,26 @@ class LookAhead:
                 np.where(is_held[:, span], envelopes.HELD_BACK, envelopes.CONTENT),
             )
             self._left.append((span, state.room, np.maximum(slack_kw[0], 0)))
+
+    def _take_back(self, light: Light) -> None:
+        """Undo the plan's answer to a DSO's red, which went to the cheapest units.
+
+        A violation then shows, and goes to the most effective. The cheapest only make up the rest.
+        """
+        fleet, way = self._grid.fleet, 1 if light.colour == Colour.RED_DOWN else -1
+        is_lit = np.isin(np.arange(len(fleet.site_ids)), fleet.sites_in(light.section, light.site))
+        first = slots_between(self._planned.start, light.start)
+        for slot, baseline_kw in enumerate(light.baseline_kw, first):
+            if baseline_kw is None or not 0 <= slot < len(self._draw_kw):
+                continue
+            stored_kw = np.maximum(way * self._power_kw[slot], 0) * is_lit[fleet.storage_site]
+            curtailed_kw = self._curtailed_kw[slot] * is_lit * (way > 0)
+            given_kw = min(way * (self._draw_kw[slot, is_lit].sum() - baseline_kw), light.change_kw)
+            share = np.clip(given_kw / max(stored_kw.sum() + curtailed_kw.sum(), _SAME_KW), 0, 1)
+            self._power_kw[slot] -= way * share * stored_kw
+            self._curtailed_kw[slot] -= share * curtailed_kw
+            self._pv_kw[slot] += share * curtailed_kw
+            self._draw_kw[slot] -= share * (way * fleet.sum_by_site(stored_kw) + curtailed_kw)
 
     def _relieve(
         self, room: Room, first: int, red: np.typing.NDArray[np.intp], slack_kw: Floats
