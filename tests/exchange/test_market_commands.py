@@ -10,6 +10,7 @@ from skerry_cli.market import trader_files
 from skerry_cli.market.bids_file import read_auction
 from skerry_cli.market.clearing import summarise
 from skerry_cli.market.order_replay import replay_orders
+from skerry_cli.market.tables import table_lines
 from skerry_cli.portfolio_file import read_model
 from skerry_domain.errors import BadInputError
 from skerry_domain.market_rules import Market
@@ -76,6 +77,7 @@ def test_a_file_of_orders_is_replayed_alike_from_a_turkish_spreadsheet(tmp_path)
     assert sold == [("hydro", 2450.5, 20), ("wind", 2450.5, 5), ("diesel", 3100, 6)]
     assert [one["line"] for one in result["refused"]] == [10]
     text = (EXAMPLES / "orders.csv").read_text().replace(",", ";").replace(".", ",")
+    text = text.replace("2025-06-02", "02.06.2025").replace("2600", "2.600,00")
     assert replay_orders(written(tmp_path, text, "a.csv"), TURKIYE, None) == result
     with pytest.raises(BadInputError, match=r"line 2: price .*'2\.450'"):
         replay_orders(written(tmp_path, text.replace("2450,50", "2.450"), "a.csv"), TURKIYE, None)
@@ -116,3 +118,7 @@ def test_rules_are_dated_and_an_edition_keeps_what_it_does_not_change(tmp_path):
     for given, cause in ((market, "planning.gate_closure"), ("turkiye", "time of Europe/Istanbul")):
         with pytest.raises(ValidationError, match=cause):
             portfolio([], trading={"market": given, "limits": {"max_position_kw": 1}})
+
+
+def test_a_table_lines_up_rows_whose_keys_come_in_another_order():
+    assert table_lines([{"a": "x", "b": 1}, {"b": 22, "a": "y"}]) == ["a   b", "x   1", "y  22"]

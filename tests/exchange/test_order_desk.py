@@ -12,6 +12,7 @@ from skerry_runtime.events import (
     DayAheadBid,
     IntradayOrder,
     IntradayOrders,
+    PortfolioRevision,
     Position,
     Quotes,
     Trades,
@@ -196,3 +197,13 @@ def test_without_a_venue_a_person_submits_the_bid_and_records_its_trades():
         floor.call("RecordTrades", trades=[trade | {"lots": -9}])
     with pytest.raises(BadInputError, match="no period"):
         floor.call("RecordTrades", trades=[trade | {"start": timestamp(local(34) + SLOT)}])
+
+
+def test_a_bid_for_export_is_not_sent_when_a_venue_is_connected():
+    floor = Floor(trader(venue="files"))
+    floor.bid("bid", SELL_TEN)
+    floor.publish(PortfolioRevision("test", 2, trader().model_dump_json()))
+    floor.until(local(9.25))
+    assert floor.orders()["bid"].state == "cancelled"
+    with pytest.raises(NotFoundError):
+        floor.call("GetOrder", client_id="bid")

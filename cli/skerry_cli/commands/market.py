@@ -18,6 +18,10 @@ if TYPE_CHECKING:
 app = typer.Typer(no_args_is_help=True, help="Clear auctions, replay orders, and run the desk.")
 
 _MARKET_HELP = "turkiye, turkiye-2021, europe-15min, or a YAML file of rules."
+_ORDER_COLUMNS = (
+    *("client_id", "market", "start", "contract", "kind", "price_per_mwh"),
+    *("lots", "matched_lots", "state", "reason"),
+)
 
 
 def _market(name: str) -> "Market":
@@ -44,6 +48,8 @@ def _tell(result: dict[str, Any], as_json: bool, *lines: str) -> None:
     parts = [list(lines)] if lines else []
     for name, rows in result.items():
         if isinstance(rows, list) and rows:
+            if "is_withdrawn" in rows[0]:
+                rows = [{column: row[column] for column in _ORDER_COLUMNS} for row in rows]
             parts.append([f"{name}:", *table_lines(rows)])
     return results.print("\n\n".join("\n".join(map(printable, part)) for part in parts))
 

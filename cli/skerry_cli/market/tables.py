@@ -17,6 +17,9 @@ from skerry_domain.market_rules import to_cents
 
 # Three decimals are refused, because 1,234 and 1.234 may be thousands.
 _NUMBER = re.compile(r"[+-]?\d{1,9}([.,]\d{1,2})?", re.ASCII)
+# With decimals after them, marks between thousands are certain.
+_GROUPED = re.compile(r"[+-]?\d{1,3}([., \xa0])\d{3}(\1\d{3})?(?!\1)[.,]\d{1,2}", re.ASCII)
+_DOTTED_DAY = re.compile(r"^(\d\d)\.(\d\d)\.(\d{4})")
 _FORMULA_SIGNS = ("=", "+", "-", "@")
 
 
@@ -64,7 +67,9 @@ def at_line(path: Path, line: int) -> Iterator[None]:
 
 
 def _number(text: str, name: str, wanted: str) -> Decimal:
-    if not _NUMBER.fullmatch(plain := text.replace("\u2212", "-")):
+    if grouped := _GROUPED.fullmatch(plain := text.replace("\u2212", "-")):
+        plain = plain.replace(grouped[1], "")
+    if not _NUMBER.fullmatch(plain):
         raise BadInputError(f"{name} should be {wanted}, not {quote(text)}")
     return Decimal(plain.replace(",", "."))
 
@@ -82,7 +87,7 @@ def lots_in(text: str) -> int:
 def moment_in(text: str, name: str, zone: tzinfo) -> datetime:
     """Without an offset it is the market's local time."""
     try:
-        moment = datetime.fromisoformat(text)
+        moment = datetime.fromisoformat(_DOTTED_DAY.sub(r"\3-\2-\1", text))
     except ValueError:
         moment = None
     if moment is None or not 2000 <= moment.year < 2100:
@@ -121,7 +126,7 @@ def _shown(value: object) -> str:
 def table_lines(rows: Sequence[dict[str, Any]]) -> list[str]:
     if not rows:
         return []
-    cells = [list(rows[0]), *([_shown(value) for value in row.values()] for row in rows)]
+    cells = [list(rows[0]), *([_shown(row[name]) for name in rows[0]] for row in rows)]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     aligns = ["<" if isinstance(value, str) else ">" for value in rows[0].values()]
     return [

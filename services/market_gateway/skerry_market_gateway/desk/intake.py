@@ -21,6 +21,8 @@ from skerry_runtime.wire import timestamp
 
 log = logging.getLogger(__name__)
 
+FOR_EXPORT = "awaits export"
+
 
 def _admit(
     records: Records, row: OrderRow, issued_at: datetime, write: Callable[[], bytes]
@@ -39,7 +41,7 @@ def _admit(
         log.warning("order rejected", extra={"client_id": row.client_id, "cause": str(error)})
         records.keep(order, state="rejected", reason=str(error))
         return None
-    records.keep(order, reason="" if records.trading.venue == "grpc" else "awaits export")
+    records.keep(order, reason="" if records.trading.venue == "grpc" else FOR_EXPORT)
     return order
 
 

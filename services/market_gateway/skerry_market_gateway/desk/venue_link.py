@@ -15,7 +15,7 @@ from google.protobuf.message import Message
 
 from skerry_domain.errors import BadInputError, NotFoundError, SkerryError
 from skerry_market_gateway.desk import trade_book
-from skerry_market_gateway.desk.intake import closure_of
+from skerry_market_gateway.desk.intake import FOR_EXPORT, closure_of
 from skerry_market_gateway.desk.records import OpenOrder, Records
 from skerry_runtime.events.orders import DAY_AHEAD
 from skerry_runtime.service import Response
@@ -71,6 +71,8 @@ def _why_not_to_send(records: Records, order: OpenOrder) -> tuple[str, str] | No
     """A final state and its reason."""
     if order.is_withdrawn:
         return "cancelled", "withdrawn before it was sent"
+    if order.row.reason == FOR_EXPORT and records.trading.venue == "grpc":
+        return "cancelled", "it was for export, and a person may have submitted it"
     if order.row.market == DAY_AHEAD:
         latest = records.latest_bid(records.market.day_of(order.row.start))
         if latest is not None and latest.client_id != order.row.client_id:
