@@ -12,9 +12,10 @@ import json
 import random
 import sys
 import tempfile
+import threading
 import time
 from collections import defaultdict
-from contextlib import contextmanager
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
@@ -31,7 +32,7 @@ from skerry_domain.errors import NotFoundError
 from skerry_domain.slots import HOUR, floor_time
 from skerry_runtime import kafka
 from skerry_runtime.avro import codec
-from skerry_runtime.events import TOPICS, FlexibilityRequests, Setpoints
+from skerry_runtime.events import TOPICS, FlexibilityRequests, GridState, Setpoints
 from skerry_runtime.settings import Settings
 from skerry_runtime.stubs.bsp.v1 import bsp_pb2
 from skerry_runtime.stubs.twin.v1 import twin_pb2
@@ -40,7 +41,7 @@ from skerry_twin.script import put_portfolio
 
 COMMUNITY = "synthetic"
 HOPS = ("rpc", "bsp", "to vess", "vess", "box", "modbus")
-# The devices are first asked after this long, so that asking does not slow a light that is on time.
+# Asking the devices keeps the twin busy, so it waits this long, or as long as the last light took.
 QUIET_SECONDS = 1.1
 LONGEST_PAUSE_SECONDS = 1.5
 PATIENCE_SECONDS = 60
@@ -60,11 +61,19 @@ class Sample:
 
     @property
     def seconds(self):
-        return max(last for _, last in self.writes.values()) - self.sent
+        return max((last for _, last in self.writes.values()), default=self.sent) - self.sent
 
 
 def say(text):
     print(text, file=sys.stderr, flush=True)
+
+
+def is_running(process):
+    for thread in process.threads():
+        with suppress(psutil.NoSuchProcess):
+            if psutil.Process(thread.id).status() == psutil.STATUS_RUNNING:
+                return True
+    return False
 
 
 def make_portfolio(options):
@@ -82,6 +91,7 @@ class Dso:
     def __init__(self, plant):
         # From the clock, so that a data folder can be used again.
         self._plant, self._revision = plant, int(time.time())
+        self._last_seconds = 0.0
         self._dso, self._operator = plant.client("dso"), plant.client("operator")
         self._sites = {site.id: site for site in plant.portfolio.sites}
         self.scheduler = psutil.Process(plant.processes.children["scheduler"].process.pid)
@@ -109,18 +119,20 @@ class Dso:
             start=timestamp(start),
             end=timestamp(start + HOUR),
         )
-        is_busy = self.scheduler.status() == psutil.STATUS_RUNNING
+        is_busy = is_running(self.scheduler)
         sent = time.time()
         self._dso.call(request, bsp_pb2.SetLightResponse)
         answered = time.time()
-        time.sleep(max(sent + QUIET_SECONDS - answered, 0))
-        while (writes := self._writes(way, 0 if is_first else sent)) is None:
+        time.sleep(max(sent + max(QUIET_SECONDS, self._last_seconds) - answered, 0))
+        while (writes := self._writes(way, sent, is_first)) is None:
             if time.time() > sent + PATIENCE_SECONDS:
                 sys.exit(f"Revision {self._revision} did not reach every battery.")
-            time.sleep(0.5)
-        return Sample(sent, answered, writes, is_busy)
+            time.sleep((time.time() - sent) / 2)
+        sample = Sample(sent, answered, writes, is_busy)
+        self._last_seconds = sample.seconds
+        return sample
 
-    def _writes(self, way, sent):
+    def _writes(self, way, sent, is_first):
         """None until every battery's own registers hold its full power in the light's direction."""
         request, moments = twin_pb2.ListDevicesRequest(community=COMMUNITY), defaultdict(list)
         for device in self._operator.call(request, twin_pb2.ListDevicesResponse).devices:
@@ -128,7 +140,7 @@ class Dso:
             if device.HasField("energy_kwh"):
                 if way * device.w_set < site.storages[0].max_discharge_kw * 1000 - DEADBAND_W:
                     return None
-                if changed < sent:
+                if changed < sent and not is_first:
                     sys.exit(f"Revision {self._revision} did not change {device.site}.")
             if changed >= sent:
                 moments[site.box].append(changed)
@@ -168,6 +180,8 @@ def add_hops(plant, samples):
                 moments = [sample.sent, taken, requested, event.issued_at.timestamp(), produced]
                 spans = np.diff([*moments, *sample.writes[box]])
                 sample.hops = dict(zip(HOPS, spans.tolist(), strict=True))
+                # Later ones follow from the scheduler's new plan.
+                break
 
 
 def cpu_seconds(plant):
@@ -180,24 +194,53 @@ def cpu_seconds(plant):
 
 
 @contextmanager
-def scheduler_is(state, scheduler):
-    """Every revision makes the scheduler plan anew, so it is idle only while it is suspended."""
-    if state == "idle":
-        scheduler.suspend()
+def idle_scheduler(_plant, scheduler):
+    """Every revision makes it plan anew, so it is idle only while it is suspended."""
+    scheduler.suspend()
     try:
         yield
     finally:
         scheduler.resume()
 
 
+@contextmanager
+def busy_scheduler(plant, scheduler):
+    """Whenever it rests it is sent the lights once more, and so plans all homes again."""
+    done, sender = threading.Event(), kafka.Sender(plant.settings)
+    topic = TOPICS[GridState].full_name(plant.settings.namespace)
+
+    def keep_busy():
+        with closing(kafka.open_consumer(plant.settings, "light-latency-load")) as consumer:
+            consumer.subscribe([topic])
+            latest, used = None, 0.0
+            while not done.wait(0.2):
+                latest = [latest, *consumer.consume(1000, 0)][-1]
+                before, used = used, sum(scheduler.cpu_times()[:2])
+                if latest is not None and used - before < 0.015 and not is_running(scheduler):
+                    sender.send([kafka.Record(topic, COMMUNITY, latest.value(), {})])
+
+    thread = threading.Thread(target=keep_busy)
+    thread.start()
+    try:
+        yield
+    finally:
+        done.set()
+        thread.join()
+
+
+STATES = {"busy": busy_scheduler, "idle": idle_scheduler}
+
+
 def measure(plant, dso, state, options):
     pauses, samples = random.Random(options.seed), []
-    with scheduler_is(state, dso.scheduler):
+    with STATES[state](plant, dso.scheduler):
         before, started, machine = cpu_seconds(plant), time.monotonic(), psutil.cpu_times()
         for number in range(1, options.lights + 1):
             time.sleep(pauses.uniform(0, LONGEST_PAUSE_SECONDS))
             samples.append(dso.revise())
             say(f"{state} {number}: {samples[-1].seconds * 1000:.0f} ms")
+            if time.monotonic() - started > options.seconds:
+                break
         lasted, after = time.monotonic() - started, cpu_seconds(plant)
     cores = {name: (after[name] - before[name]) / lasted for name in after}
     spare = (psutil.cpu_times().idle - machine.idle) / lasted
@@ -237,9 +280,8 @@ def parse_options():
     parser.add_argument("--homes", type=int, default=1000)
     parser.add_argument("--boxes", type=int, default=4)
     parser.add_argument("--lights", type=int, default=100, help="for each state of the scheduler")
-    parser.add_argument(
-        "--scheduler", nargs="+", choices=["idle", "busy"], default=["busy", "idle"]
-    )
+    parser.add_argument("--scheduler", nargs="+", choices=STATES, default=list(STATES))
+    parser.add_argument("--seconds", type=float, default=np.inf, help="ends each state early")
     parser.add_argument("--pv", action="store_true", help="five homes in six also have PV")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--data-dir", type=Path, help="keeps the logs, and the plan for a next run")
@@ -262,7 +304,7 @@ def main():
                 seeded.touch()
             dso.wait_for_a_plan()
             # Not counted: the plan may have some batteries at full power already.
-            dso.revise(is_first=True)
+            say(f"The first light: {dso.revise(is_first=True).seconds * 1000:.0f} ms")
             runs = {state: measure(plant, dso, state, options) for state in options.scheduler}
             add_hops(plant, [sample for samples, _ in runs.values() for sample in samples])
     found = {state: summary(*run) for state, run in runs.items()}

@@ -21,6 +21,8 @@ from skerry_runtime.service import Context
 
 log = logging.getLogger(__name__)
 
+Order = tuple[Key, float | None]
+
 # Older measurements are taken anew first. This also ends a run of interruptions.
 _MEASUREMENTS_LAST = timedelta(seconds=30)
 
@@ -45,17 +47,19 @@ class Box:
         now, faults = self._context.clock.now(), dict[Key, str]()
         if self._in_force(now) == self._applied and not self._was_interrupted:
             return
-        if self._is_measured(now):
-            self._control(faults, rounds=3)
-        else:
+        if not self._is_measured(now):
             self._measure(faults)
-            self._control(faults)
+            self._control(faults, self._orders())
+        elif (changes := self._changes()) or self._faults or self._was_interrupted:
+            self._control(faults, changes, rounds=3)
+        else:
+            self._report()
 
     def cycle(self) -> None:
         now, faults = self._context.clock.now(), dict[Key, str]()
         self._measure(faults)
         measured = self._measured
-        self._control(faults)
+        self._control(faults, self._orders())
         self._uplink.record(now, measured)
         self._uplink.send(now)
 
@@ -93,7 +97,7 @@ class Box:
     def _attend(self, faults: dict[Key, str]) -> None:
         """Command what has come. It is checked and reported when its event has its turn."""
         if self._has_news():
-            self._command(faults)
+            self._command(faults, self._changes())
             self._was_interrupted = True
 
     def _while_sending(self) -> None:
@@ -117,11 +121,12 @@ class Box:
                     faults[key] = str(error)
         self._measured, self._measured_at, self._measured_under = measured, started, under
 
-    def _control(self, faults: dict[Key, str], rounds: int = 2) -> None:
+    def _control(self, faults: dict[Key, str], first: list[Order], rounds: int = 2) -> None:
         # A new limit on PV, or a device that refuses, comes or goes, changes what the storages
         # must do.
-        for _ in range(rounds):
-            known, is_settled = self._measured.keys(), self._command(faults)
+        for turn in range(rounds):
+            known = self._measured.keys()
+            is_settled = self._command(faults, self._orders() if turn else first)
             self._measure(faults)
             if is_settled and known == self._measured.keys():
                 break
@@ -132,22 +137,25 @@ class Box:
         self._faults = faults
         self._report()
 
-    def _orders(self) -> list[tuple[Key, float | None]]:
+    def _orders(self) -> list[Order]:
         """The commands for the setpoints in force, with the largest change last."""
         now = self._context.clock.now()
         self._applied = self._in_force(now)
-
-        def change_kw(order: tuple[Key, float | None]) -> float:
-            old, new = self._commanded.get(order[0]), order[1]
-            if old is None or new is None:
-                return 0 if old is new else inf
-            return abs(new - old)
-
         commands = self._controller.commands(now, self._applied, self._measured)
-        return sorted(commands.items(), key=change_kw)
+        return sorted(commands.items(), key=self._change_kw)
 
-    def _command(self, faults: dict[Key, str]) -> bool:
-        is_settled, orders = True, self._orders()
+    def _changes(self) -> list[Order]:
+        """The others can wait for the next cycle, which also keeps their revert timers going."""
+        return [order for order in self._orders() if self._change_kw(order)]
+
+    def _change_kw(self, order: Order) -> float:
+        old, new = self._commanded.get(order[0]), order[1]
+        if old is None or new is None:
+            return 0 if old is new else inf
+        return abs(new - old)
+
+    def _command(self, faults: dict[Key, str], orders: list[Order]) -> bool:
+        is_settled = True
         while orders := (self._orders() if self._has_news() else orders):
             key, power_kw = orders.pop()
             if key not in self._measured or key in faults:

@@ -60,10 +60,10 @@ class Street:
         events, self.coming = self.coming, []
         return events
 
-    def light(self, max_draw_kw):
+    def light(self, max_draw_kw, reason="dso"):
         bands = [Band("battery", 0, 0)]
         each = [
-            Setpoint(s, at(0), at(1), "dso", bands, None, max_draw_kw, None) for s in self.sites
+            Setpoint(s, at(0), at(1), reason, bands, None, max_draw_kw, None) for s in self.sites
         ]
         return Setpoints("test", "x", self.clock.now(), each)
 
@@ -74,6 +74,14 @@ def test_setpoints_are_commanded_first_unless_the_measurements_are_old(seconds, 
     street.clock.move_to(at(0) + timedelta(seconds=seconds))
     street.box.on_setpoints(street.light(-1))
     assert street.log == ["measure"] * measured_first + [-3] * 3 + ["measure"] * 6
+
+
+def test_setpoints_that_change_no_command_are_only_reported():
+    street = Street()
+    street.box.on_setpoints(street.light(-1))
+    street.log.clear()
+    street.box.on_setpoints(street.light(-1, reason="balance"))
+    assert (street.log, street.states[0].reason, street.states[0].draw_kw) == ([], "balance", -1)
 
 
 # A cycle is six measurements, three commands and six measurements.

@@ -82,6 +82,8 @@ def open_consumer(settings: Settings, group: str) -> Consumer:
             "auto.offset.reset": "earliest",
             "session.timeout.ms": 10_000,
             "fetch.wait.max.ms": settings.kafka_fetch_wait_ms,
+            # After a run of large plans, the default would stop fetching for a second.
+            "fetch.queue.backoff.ms": 20,
             "fetch.max.bytes": MAX_EVENT_BYTES,
         }
     )
