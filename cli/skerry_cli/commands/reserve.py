@@ -9,6 +9,7 @@ import typer
 
 from skerry_cli.commands.options import Community, DataFolder, slot_option
 from skerry_cli.output import JsonFlag, as_plain, print_json, results
+from skerry_domain.fields import MAX_NAME_LENGTH
 from skerry_domain.slots import DAY, SLOT, floor_time, stamp
 
 if TYPE_CHECKING:
@@ -176,7 +177,7 @@ def activate(
     mw: Annotated[float, typer.Option(help="At most what was awarded.")],
     start: Annotated[str, typer.Option(help="now, or a time such as 2025-05-14T18:00Z.")] = "now",
     minutes: Annotated[int, typer.Option(min=15, max=1440, help="A multiple of 15.")] = 15,
-    activation_id: Annotated[str, typer.Option("--id", help="By default its start.")] = "",
+    activation_id: Annotated[str, typer.Option("--id", help="By default its start and bid.")] = "",
     community: Community = None,
     data_dir: DataFolder = None,
     as_json: JsonFlag = False,
@@ -187,7 +188,7 @@ def activate(
 
     begins = slot_option(start, "--start")
     request = pb.ActivateRequest(
-        activation_id=activation_id or stamp(begins),
+        activation_id=activation_id or f"{stamp(begins)},{bid_id}"[:MAX_NAME_LENGTH],
         bid_id=bid_id,
         start=timestamp(begins),
         end={"seconds": timestamp(begins).seconds + 60 * minutes},
