@@ -51,7 +51,10 @@ def _span(start: str | None, end: str | None, days_back: int, days_on: int) -> d
 def _print_table(heads: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     cells = [
         heads,
-        *([f"{one:,.10g}" if isinstance(one, float) else str(one) for one in row] for row in rows),
+        *(
+            [f"{one + 0:,.10g}" if isinstance(one, float) else str(one) for one in row]
+            for row in rows
+        ),
     ]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     for row in cells:

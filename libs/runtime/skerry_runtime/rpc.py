@@ -30,6 +30,11 @@ _ERRORS[grpc.StatusCode.RESOURCE_EXHAUSTED] = errors.UnavailableError
 
 SIZE_OPTIONS = [("grpc.max_receive_message_length", MAX_EVENT_BYTES)]
 _DEADLINE_SECONDS = 60
+# By service or RPC. Their callers handle nothing else meanwhile, not a stop switch or a red light.
+_SHORT_DEADLINES_SECONDS = {
+    "skerry.venue.v1.VenueService": 5,
+    "skerry.twin.v1.TwinService/CheckActivation": 2,
+}
 _TOKEN_MARGIN_SECONDS = 60
 
 
@@ -73,13 +78,17 @@ class Channels:
         return self._channels[service]
 
     def call(self, request: Message, response: type[Response], token: str = "") -> Response:
-        service = _service_of(type(request))
+        service, action = _service_of(type(request)), action_of(type(request))
         invoke: Callable[..., Response] = self.to(service).unary_unary(
-            f"/{action_of(type(request))}", type(request).SerializeToString, response.FromString
+            f"/{action}", type(request).SerializeToString, response.FromString
+        )
+        deadline = next(
+            (most for name, most in _SHORT_DEADLINES_SECONDS.items() if action.startswith(name)),
+            _DEADLINE_SECONDS,
         )
         metadata = trace_headers() | ({"authorization": f"Bearer {token}"} if token else {})
         try:
-            return invoke(request, timeout=_DEADLINE_SECONDS, metadata=tuple(metadata.items()))
+            return invoke(request, timeout=deadline, metadata=tuple(metadata.items()))
         except grpc.RpcError as failure:
             error, cause = _ERRORS.get(failure.code(), errors.SkerryError), failure.details()
             if error is errors.UnavailableError:
