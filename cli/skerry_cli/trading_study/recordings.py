@@ -101,8 +101,9 @@ def play(
     in_run = (played >= (run[0] - EPOCH) // HOUR) & (played < (run[1] - EPOCH) // HOUR)
     if high - low >= _YEAR_HOURS and (is_past := (hours >= high))[in_run].any():
         hours = np.where(is_past, hours - _YEAR_HOURS, hours)
-        since = stamp(moment(played[is_past.argmax()] * _HOUR))
-        notes.append(f"{path.name} runs out at {since}, and goes on from a year before.")
+        since = stamp(moment(high * _HOUR) + recording.shift)
+        name = path.name if weather is None else f"{path.name} or its weather"
+        notes.append(f"{name} runs out at {since}, and goes on from a year before.")
     is_known = (hours >= low) & (hours < high)
     if not is_known[in_run].all():
         covered = " to ".join(stamp(moment(edge * _HOUR) + recording.shift) for edge in (low, high))
