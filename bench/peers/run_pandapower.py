@@ -74,10 +74,12 @@ NETWORKS = {
 
 def results(net):
     tables = net.res_line, net.res_trafo, net.res_trafo3w, net.res_impedance
+    switches = net.res_switch[net.switch.z_ohm > 0]
+    in_switches_mw = (switches.p_from_mw + switches.p_to_mw).sum()
     return {
         "voltage_pu": net.res_bus.vm_pu.tolist(),
         "loading_percent": [*net.res_line.loading_percent, *net.res_trafo.loading_percent],
-        "losses_kw": 1000 * sum(table.pl_mw.sum() for table in tables),
+        "losses_kw": 1000 * (sum(table.pl_mw.sum() for table in tables) + in_switches_mw),
     }
 
 

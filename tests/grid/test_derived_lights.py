@@ -21,6 +21,7 @@ from skerry_twin.grid.formats import parse_network
 from skerry_twin.grid.site_grid import SiteGrid
 from skerry_twin.homes import RecordedHomes
 from skerry_twin.replay import Replay
+from skerry_twin.script import put_portfolio
 from support.grids import chain, draw_at_kw, line, voltage_pu
 from support.plants import at, battery, listen, portfolio, steady_script
 
@@ -140,6 +141,14 @@ def test_a_dsos_green_lifts_derived_lights():
     set_light(replay, "COLOUR_GREEN")
     assert draws_kw(replay) == pytest.approx([-2000], abs=1)
     assert min(one.start.seconds for one in lights(replay) if one.derived) == at(13).timestamp()
+
+
+def test_lights_go_with_the_portfolios_grid_key():
+    replay, plans = started(script := script_of(("far", [PV]), pv_kw=2000))
+    put_portfolio(replay.system, script.portfolio.model_copy(update={"grid": None}))
+    replay.system.settle()
+    assert (draws_kw(replay), list(lights(replay))) == ([-2000], [])
+    assert plans[-1].draw_kw.max() == -2000
 
 
 def test_a_dsos_red_the_other_way_wins():

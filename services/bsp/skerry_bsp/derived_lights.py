@@ -29,6 +29,14 @@ class Derived:
         self._store.put(key, event)
         return True
 
+    def drop(self, community: str) -> bool:
+        """True if there were any."""
+        keys = [derived_key(community, is_correction) for is_correction in (False, True)]
+        kept = [key for key in keys if self._store.get(DerivedLights, key)]
+        for key in kept:
+            self._store.delete(DerivedLights, key)
+        return bool(kept)
+
     def _bounds_kw(
         self, community: str, own: Sequence[Light], is_corrected: bool, end: datetime | None = None
     ) -> tuple[Fleet, datetime, Floats] | None:

@@ -1,6 +1,5 @@
 """Wires bsp."""
 
-from functools import partial
 
 from skerry_bsp.activation_proof import ActivationProof
 from skerry_bsp.activations import Activations
@@ -40,13 +39,19 @@ def build(context: Context) -> Service:
         lights.on_derived(event)
         balancing.on_light(event.community)
 
+    def on_portfolio(fleet: Fleet) -> None:
+        erase_without_consent(context.store, fleet)
+        if fleet.portfolio.grid is None and lights.derived.drop(fleet.community):
+            lights.announce(fleet.community)
+            balancing.on_light(fleet.community)
+
     def renew_derived(fleet: Fleet) -> None:
         if fleet.portfolio.grid:
             balancing.on_light(fleet.community)
 
     return Service(
         subscriptions=[
-            context.follow_portfolios(partial(erase_without_consent, context.store)),
+            context.follow_portfolios(on_portfolio),
             Subscription(Schedule, balancing.on_schedule),
             Subscription(Readings, on_readings),
             Subscription(DerivedLights, on_derived),

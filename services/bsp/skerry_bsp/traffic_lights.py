@@ -163,14 +163,14 @@ class TrafficLights:
         now = self._context.clock.now()
         state = GridState(community, now, self.between(community, now, now + 3 * LONGEST_NOTICE))
         self._store.put(community, state)
-        self._announce(community)
+        self.announce(community)
 
     def on_derived(self, event: DerivedLights) -> None:
         """A correction goes straight to vess. The plan takes it in after its quarter-hour."""
         if self.derived.keep(event) and not event.is_correction:
-            self._announce(event.community)
+            self.announce(event.community)
 
-    def _announce(self, community: str) -> None:
+    def announce(self, community: str) -> None:
         own, now = self.current(community), self._context.clock.now()
         derived = self.derived.lights(community, own, is_corrected=False)
         self._context.bus.publish(GridState(community, now, own + derived))

@@ -11,7 +11,8 @@ from prometheus_client import Gauge
 from skerry_domain.errors import BadInputError, NotFoundError
 from skerry_domain.fleet import Fleet
 from skerry_domain.slots import floor_time
-from skerry_runtime.events import GridState, Schedule, Telemetry
+from skerry_runtime.events import DerivedLights, GridState, Schedule, Telemetry
+from skerry_runtime.events.grid import derived_key
 from skerry_runtime.service import Context, Service, Subscription
 from skerry_runtime.stubs.twin.v1 import twin_pb2 as pb
 from skerry_runtime.wire import moment_of, slot_field
@@ -77,6 +78,10 @@ class GridTwin:
         (self.watched.add if fleet.portfolio.grid else self.watched.discard)(fleet.community)
         if watch := self._find(fleet.community):
             watch.look_ahead(is_forced=True)
+        elif fleet.portfolio.grid is None:
+            # bsp drops them too.
+            for is_correction in (False, True):
+                self._store.delete(DerivedLights, derived_key(fleet.community, is_correction))
 
     def on_schedule(self, plan: Schedule) -> None:
         if self._context.keep_latest(plan) and (watch := self._find(plan.community)):
