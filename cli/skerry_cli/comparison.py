@@ -17,7 +17,8 @@ from skerry_twin.outcome import Flows, Outcome, without_control
 from skerry_twin.replay import Replay
 from skerry_twin.script import Script
 
-First, Second = TypeVar("First"), TypeVar("Second")
+First = TypeVar("First")
+Second = TypeVar("Second")
 # A run, which calls back after each quarter-hour.
 Job = Callable[[Script, Callable[[], None]], First]
 

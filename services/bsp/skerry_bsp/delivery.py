@@ -26,7 +26,8 @@ def prove_delivery(fleet: Fleet, light: Light, readings: Iterable[Reading]) -> l
         # A guess for a gap proves nothing.
         if reading.site in sites and reading.quality != FILLED:
             metered_kwh[reading.start].append(reading.net_kwh)
-    colour, amount_kw, slots = Colour(light.colour), light.amount_kw or 0, []
+    colour, amount_kw = Colour(light.colour), light.amount_kw or 0
+    slots: list[LightSlot] = []
     for start, baseline_kw in zip(
         slot_starts(light.start, light.end), light.baseline_kw, strict=True
     ):

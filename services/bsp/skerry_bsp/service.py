@@ -1,6 +1,5 @@
 """Wires bsp."""
 
-
 from skerry_bsp.activation_proof import ActivationProof
 from skerry_bsp.activations import Activations
 from skerry_bsp.balancing import Balancing

@@ -46,7 +46,8 @@ def envelopes_kw(
         is_bound |= is_due & (of_sites < 1)
         left_kw = np.maximum(left_kw - used_kw(wanted_kw * of_sites), 0)
     is_bound &= grid.is_inside & (grid.range_kw > 0)
-    return draw_kw + np.where(is_bound, granted_kw, np.inf) * np.array([-1, 1])[:, None, None]
+    less_kw, more_kw = np.where(is_bound, granted_kw, np.inf)
+    return np.array([draw_kw - less_kw, draw_kw + more_kw])
 
 
 def reach_kw(grid: SiteGrid, storage_kw: Floats, pv_kw: Floats) -> Floats:

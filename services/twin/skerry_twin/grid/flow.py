@@ -97,7 +97,7 @@ class PowerFlow:
         self._own_kva = np.zeros((2, 2, len(places)))  # [kW and kvar, load and generation]
         for one in network.injections:
             self._own_kva[:, int(one.is_generator), places[one.node, one.dependence]] += one[1:3]
-        loads: Any = initialize_array("input", "sym_load", len(places))  # type: ignore[arg-type]
+        loads: Any = initialize_array("input", "sym_load", len(places))
         taken = np.concatenate([rows["id"] for rows in components.values()])
         loads["id"] = np.setdiff1d(np.arange(len(taken) + len(loads)), taken)[: len(loads)]
         loads["node"] = components["node"]["id"][[node for node, _ in places]]

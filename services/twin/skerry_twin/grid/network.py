@@ -98,7 +98,7 @@ class Network:
     def _find(
         self, name: str, known: Mapping[str, Found], aliases: Mapping[str, str], kind: str
     ) -> Found:
-        for candidate in (name, aliases.get(name)):
+        for candidate in (name, aliases.get(name, name)):
             if candidate in known:
                 return known[candidate]
         near = difflib.get_close_matches(name, known, 1, cutoff=0.4)

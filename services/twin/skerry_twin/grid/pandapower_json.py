@@ -80,7 +80,7 @@ class _Conversion:
                     getattr(self, f"_{table}")(row, node)
         components, first_id = {}, 0
         for kind, records in self._records.items():
-            components[kind] = array = initialize_array("input", kind, len(records))  # type: ignore[arg-type]
+            components[kind] = array = initialize_array("input", kind, len(records))
             array["id"] = range(first_id, first_id := first_id + len(records))
             for field in records[0]:
                 array[field] = [record[field] for record in records]

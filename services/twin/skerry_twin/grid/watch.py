@@ -119,7 +119,7 @@ class Watch:
         if (planned := self._planned(start)) is None:
             raise NotFoundError(f"the twin has no plan or measurement for {stamp(start)}")
         _, low_kw, high_kw = self.in_force_kw(start)
-        return np.clip(planned.draw_kw[0], low_kw, high_kw)
+        return np.asarray(np.clip(planned.draw_kw[0], low_kw, high_kw))
 
     def measured_kw(self, moment: datetime) -> Floats:
         """The sites' draws in the cycle nearest to a moment."""
