@@ -1,5 +1,6 @@
 import gzip
 import io
+import tracemalloc
 import zipfile
 from datetime import timedelta
 
@@ -136,6 +137,28 @@ def test_limits(refusal, name):
 def test_the_size_limit_counts_unpacked_bytes(refusal, monkeypatch, pack):
     monkeypatch.setattr(text_files, "MAX_BYTES", 1 << 20)
     assert "limit of 1 MiB" in refusal(pack(b"\n" * (2 << 20)))
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "cp1252"])
+@pytest.mark.parametrize("pack", [bytes, gzip.compress, lambda content: zipped({"a": content})])
+def test_blocks_may_end_inside_a_line_end_or_a_letter(read, refusal, monkeypatch, encoding, pack):
+    monkeypatch.setattr(text_files, "BLOCK_BYTES", 7)
+    lines = TEXT.splitlines()
+    [series] = read(pack("\r\n".join(lines).encode(encoding))).series
+    assert series.site == "Mühle"
+    assert_holds(series, slots())
+    lines[40] += "\0"
+    assert "line 41: a zero byte" in refusal(pack("\r\n".join(lines).encode(encoding)))
+
+
+def test_the_text_of_a_table_is_never_held_whole(write):
+    path = write(TEXT + (";" + " " * 2000 + "\n") * 25_000)
+    tracemalloc.start()
+    try:
+        assert_holds(read_file(path).series[0], slots())
+        assert tracemalloc.get_traced_memory()[1] < 0.6 * path.stat().st_size
+    finally:
+        tracemalloc.stop()
 
 
 def test_a_path_that_is_no_file(tmp_path):

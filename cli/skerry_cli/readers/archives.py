@@ -5,12 +5,22 @@ import lzma
 import re
 import zipfile
 import zlib
+from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import PurePosixPath
 
 from skerry_cli.readers.limits import MAX_ARCHIVE_DEPTH, MAX_WORKBOOK_BYTES, MAX_ZIP_MEMBERS
-from skerry_cli.text_files import GZIP_MARK, ZIP_MARKS, check_size, gunzip
+from skerry_cli.text_files import (
+    GZIP_MARK,
+    ZIP_MARKS,
+    Blocks,
+    blocks_of,
+    check_size,
+    first_block,
+    gunzip,
+)
 from skerry_domain.errors import BadInputError
 
 _ZIP_FAULTS = (
@@ -23,9 +33,12 @@ _ZIP_FAULTS = (
 class File:
     name: str  # for messages, with the archives that hold it
     file_name: str
-    content: bytes
+    blocks: Blocks
     is_member: bool = False
     is_workbook: bool = False
+
+    def content(self) -> bytes:
+        return b"".join(self.blocks())
 
     @property
     def stem(self) -> str:
@@ -40,16 +53,16 @@ class Unpacker:
         self._members = 0
 
     def files(self, file: File, depth: int = 0) -> Iterator[File]:
-        if not file.content.startswith((GZIP_MARK, *ZIP_MARKS)):
+        if not (head := first_block(file.blocks)).startswith((GZIP_MARK, *ZIP_MARKS)):
             yield file
         elif depth >= MAX_ARCHIVE_DEPTH:
             raise BadInputError(
                 f"{file.name}: archives are nested past the limit of {MAX_ARCHIVE_DEPTH} levels"
             )
-        elif file.content.startswith(GZIP_MARK):
-            content = gunzip(file.content, file.name)
-            self._count(file.name, len(content), 0)
-            yield from self.files(replace(file, content=content), depth + 1)
+        elif head.startswith(GZIP_MARK):
+            blocks = partial(gunzip, file.content(), file.name)
+            self._count(file.name, sum(map(len, blocks())), 0)
+            yield from self.files(replace(file, blocks=blocks), depth + 1)
         else:
             try:
                 yield from self._zip_members(file, depth)
@@ -57,7 +70,7 @@ class Unpacker:
                 raise BadInputError(f"{file.name}: the zip file is damaged ({error})") from None
 
     def _zip_members(self, file: File, depth: int) -> Iterator[File]:
-        with zipfile.ZipFile(io.BytesIO(file.content)) as archive:
+        with zipfile.ZipFile(io.BytesIO(file.content())) as archive:
             members = sorted(archive.infolist(), key=lambda member: member.filename)
             size = sum(member.file_size for member in members)
             self._count(file.name, size, len(members))
@@ -76,11 +89,11 @@ class Unpacker:
                 name = f"{file.name}, member {member.filename!r}"
                 if member.flag_bits & 1:
                     raise BadInputError(f"{name}: locked with a password; unpack it first")
-                with archive.open(member) as packed:
-                    content = packed.read(member.file_size)
-                yield from self.files(
-                    File(name, member.filename, content, is_member=True), depth + 1
-                )
+                blocks = partial(_unzip, archive, member, file.name)
+                # Damage shows at a member's end, and must not be taken for a fault in its text.
+                deque(blocks(), maxlen=0)
+                inner = File(name, member.filename, blocks, is_member=True)
+                yield from self.files(inner, depth + 1)
 
     def _count(self, name: str, size: int, members: int) -> None:
         self._bytes += size
@@ -88,6 +101,11 @@ class Unpacker:
         check_size(self._bytes, name)
         if self._members > MAX_ZIP_MEMBERS:
             raise BadInputError(f"{name}: holds more than the limit of {MAX_ZIP_MEMBERS:,} files")
+
+
+def _unzip(archive: zipfile.ZipFile, member: zipfile.ZipInfo, name: str) -> Iterator[bytes]:
+    with archive.open(member) as packed:
+        yield from blocks_of(packed, name)
 
 
 def _is_users_file(member: zipfile.ZipInfo) -> bool:

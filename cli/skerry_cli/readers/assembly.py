@@ -29,6 +29,9 @@ class _Joined:
 
     @classmethod
     def of(cls, channels: list[Channel]) -> "_Joined":
+        if len(channels) == 1:
+            [only] = channels
+            return cls(only, [only.origin], np.zeros(len(only.lines), np.int64))
         rows = replace(
             channels[0],
             lines=np.concatenate([one.lines for one in channels]),

@@ -2,11 +2,17 @@
 
 import codecs
 import re
+from collections import deque
+from collections.abc import Callable, Iterator
+from functools import partial
 
 from skerry_cli.readers import words
 from skerry_cli.readers.context import Context, NothingToReadError, quote
-from skerry_cli.text_files import decode, marked_encoding
+from skerry_cli.text_files import Blocks, decode, first_block, marked_encoding
 from skerry_domain.errors import BadInputError
+
+# Each call gives the text in pieces, from its start.
+Text = Callable[[], Iterator[str]]
 
 _LATIN_CODE_PAGES = ("cp1252", "cp1250", "cp1254")
 _DECLARED = re.compile(rb"\s*<\?xml[^>]*encoding=[\"']([\w-]+)")
@@ -23,18 +29,19 @@ _NOT_TEXT = {
 }
 
 
-def to_text(content: bytes, name: str, context: Context) -> str:
+def to_text(blocks: Blocks, name: str, context: Context) -> Text:
+    head = first_block(blocks)
     for mark, description in _NOT_TEXT.items():
-        if content.startswith(mark):
+        if head.startswith(mark):
             raise NothingToReadError(f"{name}: {description}")
-    if content[257:262] == b"ustar":
+    if head[257:262] == b"ustar":
         raise NothingToReadError(f"{name}: a tar archive; unpack it first")
     remedy = f"name its encoding with {context.flag('encoding')}, or save it as UTF-8"
     given = context.hints.encoding
     if given and not _is_text_encoding(given):
         raise BadInputError(f"{context.flag('encoding')}: {quote(given)} is not a text encoding")
-    encoding = marked_encoding(content) or given or _unmarked_encoding(content, context)
-    return decode(content, encoding, name, remedy)
+    encoding = marked_encoding(head) or given or _unmarked_encoding(blocks, head, context)
+    return partial(decode, blocks, encoding, name, remedy)
 
 
 def _is_text_encoding(name: str) -> bool:
@@ -45,23 +52,29 @@ def _is_text_encoding(name: str) -> bool:
     return True
 
 
-def _unmarked_encoding(content: bytes, context: Context) -> str:
+def _unmarked_encoding(blocks: Blocks, head: bytes, context: Context) -> str:
     try:
-        codecs.decode(content, "utf-8")
+        deque(codecs.iterdecode(blocks(), "utf-8"), maxlen=0)
     except UnicodeDecodeError:
         pass
     else:
         return "utf-8"
-    if (declared := _DECLARED.match(content)) and _is_text_encoding(declared[1].decode()):
+    if (declared := _DECLARED.match(head)) and _is_text_encoding(declared[1].decode()):
         return declared[1].decode()
-    if _OTHER_SCRIPT.search(content) or not content.decode("utf-8", "ignore").isascii():
+    if any(_is_beyond_latin(block) for block in blocks()):
         return "utf-8"  # damaged, or a script with many code pages: decoding names the line
-    encoding = max(_LATIN_CODE_PAGES, key=lambda page: _known_words(content[:4000], page))
+    encoding = max(_LATIN_CODE_PAGES, key=lambda page: _known_words(head[:4000], page))
     context.note(
         f"The text is not UTF-8 and is read as {encoding}; if names look wrong, give "
         f"{context.flag('encoding')}."
     )
     return encoding
+
+
+def _is_beyond_latin(block: bytes) -> bool:
+    if block.isascii():
+        return False
+    return bool(_OTHER_SCRIPT.search(block)) or not block.decode("utf-8", "ignore").isascii()
 
 
 def _known_words(head: bytes, encoding: str) -> int:

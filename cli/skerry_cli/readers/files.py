@@ -8,7 +8,7 @@ from pathlib import Path
 from skerry_cli.readers.archives import File, Unpacker
 from skerry_cli.readers.assembly import assemble
 from skerry_cli.readers.channels import Part
-from skerry_cli.readers.code_pages import to_text
+from skerry_cli.readers.code_pages import Text, to_text
 from skerry_cli.readers.context import Context, NothingToReadError, Origin, quote
 from skerry_cli.readers.formats.entsoe_xml import read_entsoe_xml
 from skerry_cli.readers.formats.green_button import read_green_button
@@ -17,14 +17,15 @@ from skerry_cli.readers.formats.nem12 import is_nem, read_nem12
 from skerry_cli.readers.formats.trees import parse_json, parse_xml
 from skerry_cli.readers.formats.workbooks import sheets
 from skerry_cli.readers.hints import Hints
-from skerry_cli.readers.limits import MAX_SERIES
+from skerry_cli.readers.limits import MAX_SERIES, MAX_TREE_BYTES
 from skerry_cli.readers.series import Contents
-from skerry_cli.readers.table.cells import Rows, check_lines, split_rows
+from skerry_cli.readers.table.cells import Rows, check_limits, split_rows
 from skerry_cli.readers.table.finding import choose_separator, find_table, peek
 from skerry_cli.readers.table.reader import read_table
-from skerry_cli.text_files import read_bytes
+from skerry_cli.text_files import open_blocks
 from skerry_domain.errors import BadInputError
 
+_HEAD_CHARACTERS = 1 << 21
 _DATA_SUFFIX = re.compile(r"\.(csv|tsv|xlsx?|\d+)(\.gz)?'$", re.IGNORECASE)
 
 
@@ -33,7 +34,7 @@ def read_file(path: Path, hints: Hints | None = None) -> Contents:
     context = Context(hints or Hints())
     parts: list[Part] = []
     unread: list[BadInputError] = []
-    for file in Unpacker().files(File(str(path), path.name, read_bytes(path))):
+    for file in Unpacker().files(File(str(path), path.name, open_blocks(path))):
         try:
             parts += [
                 _sited(part, "file", file.stem, context) for part in _read_parts(file, context)
@@ -76,14 +77,25 @@ def _is_enclosure(file: File, error: BadInputError) -> bool:
 def _read_parts(file: File, context: Context) -> list[Part]:
     if file.is_workbook:
         return list(_read_workbook(file, context))
-    text, origin = to_text(file.content, file.name, context), Origin(file.name)
-    if re.match(r"\s*<[?!\w]", text):
-        return [_read_xml(text, origin, context)]
-    if re.match(r'\s*(\{\s*["}]|\[\s*[\[\]{])', text):
-        return read_json(parse_json(text, origin), file.name, context)
-    check_lines(text, origin)
-    separator = choose_separator(text, origin)
-    return [_read_rows(split_rows(text, separator, origin), origin, separator, "", context)]
+    text, origin = to_text(file.blocks, file.name, context), Origin(file.name)
+    head = _beginning(text, _HEAD_CHARACTERS)
+    if re.match(r"\s*<[?!\w]", head):
+        return [_read_xml(_beginning(text, MAX_TREE_BYTES + 1), origin, context)]
+    if re.match(r'\s*(\{\s*["}]|\[\s*[\[\]{])', head):
+        document = parse_json(_beginning(text, MAX_TREE_BYTES + 1), origin)
+        return read_json(document, file.name, context)
+    separator = choose_separator(head, origin)
+    check_limits(text(), separator, origin)
+    return [_read_rows(split_rows(text(), separator, origin), origin, separator, "", context)]
+
+
+def _beginning(text: Text, characters: int) -> str:
+    pieces, size = [], 0
+    for piece in text():
+        pieces.append(piece[: characters - size])
+        if (size := size + len(piece)) >= characters:
+            break
+    return "".join(pieces)
 
 
 def _read_workbook(file: File, context: Context) -> Iterator[Part]:

@@ -104,7 +104,8 @@ def _read_ide_portal(document: dict[str, Any], origin: Origin, context: Context)
     column = Column.of("valor", 0, texts)
     table = Table(origin, 1, [], [column], np.arange(1, len(texts) + 1))
     recording = Recording()
-    for index, value in enumerate(read_numbers(column, table, "point", context).values.tolist()):
+    numbers = read_numbers(column, table, "point", context).on(np.arange(len(texts)))
+    for index, value in enumerate(numbers.tolist()):
         recording.add(index + 1, first + index * HOUR, HOUR, value)
     channel = recording.channel("Consumo", Kind.IMPORT, unit, origin)
     return Part("i-DE portal", as_flagged([channel], context), zone)

@@ -18,7 +18,9 @@ def sheets(file: File, context: Context) -> Iterator[tuple[Origin, str, Rows]]:
 
     try:
         with warnings.catch_warnings(action="ignore"):  # about styles, which are of no interest
-            book = openpyxl.load_workbook(io.BytesIO(file.content), read_only=True, data_only=True)
+            book = openpyxl.load_workbook(
+                io.BytesIO(file.content()), read_only=True, data_only=True
+            )
     except Exception as error:  # openpyxl passes on whatever its parsers raise
         raise BadInputError(f"{file.name}: the workbook is damaged ({error})") from None
     wanted = context.hints.sheet

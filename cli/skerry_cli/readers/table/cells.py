@@ -4,12 +4,13 @@ import csv
 import io
 import re
 import unicodedata
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import chain
+from itertools import chain, compress
 
 import numpy as np
+from numpy.typing import NDArray
 
 from skerry_cli.readers.context import Origin, quote
 from skerry_cli.readers.limits import MAX_CELLS, MAX_LINE_CHARACTERS, MAX_LINES
@@ -18,6 +19,7 @@ from skerry_domain.errors import BadInputError
 
 Row = tuple[int, list[str]]  # the line on which it starts, and its cells
 Rows = Iterator[Row]
+Codes = NDArray[np.int32]
 
 _NO_VALUE = frozenset(
     {"", "-", "--", "---", "\u2013", "\u2014", "?", "na", "n/a", "n.a.", "#n/a", "n/e", "nan"}
@@ -44,23 +46,28 @@ def number_as_text(number: float) -> str:
     return text + "0" if re.fullmatch(r"-?\d{1,3}\.\d{3}", text) else text
 
 
-def check_lines(text: str, origin: Origin) -> None:
-    if text.count("\n") > MAX_LINES:
-        raise BadInputError(f"{origin.name}: past the limit of {MAX_LINES:,} lines; split the file")
-    position = 0
-    while position + MAX_LINE_CHARACTERS < len(text):
-        last_end = text.rfind("\n", position, position + MAX_LINE_CHARACTERS + 1)
-        if last_end < 0:
-            raise origin.error(
-                text.count("\n", 0, position) + 1,
-                f"longer than the limit of {MAX_LINE_CHARACTERS:,} characters",
-            )
-        position = last_end + 1
+def check_limits(text: Iterable[str], separator: str, origin: Origin) -> None:
+    """A quick pass, so that a file that is too large is refused before it is parsed."""
+    lines = cells = 0
+    unfinished = ""
+    for piece in text:
+        block, position = unfinished + piece, 0
+        while position + MAX_LINE_CHARACTERS < len(block):
+            last_end = block.rfind("\n", position, position + MAX_LINE_CHARACTERS + 1)
+            if last_end < 0:
+                raise origin.error(
+                    lines + block.count("\n", 0, position) + 1,
+                    f"longer than the limit of {MAX_LINE_CHARACTERS:,} characters",
+                )
+            position = last_end + 1
+        unfinished = block[block.rfind("\n") + 1 :]
+        lines, cells = lines + piece.count("\n"), cells + piece.count(separator)
+    for count, most, what in ((lines, MAX_LINES, "lines"), (cells, MAX_CELLS, "cells")):
+        if count > most:
+            raise BadInputError(f"{origin.name}: past the limit of {most:,} {what}; split the file")
 
 
-def split_rows(text: str, separator: str, origin: Origin) -> Rows:
-    if text.count(separator) > MAX_CELLS:
-        raise BadInputError(f"{origin.name}: past the limit of {MAX_CELLS:,} cells; split the file")
+def split_rows(text: Iterable[str], separator: str, origin: Origin) -> Rows:
     reader = csv.reader(chain(_lines(text), _END), delimiter=separator, skipinitialspace=True)
     line = 1
     try:
@@ -82,13 +89,15 @@ def _swallows_rows(cell: str, separator: str) -> bool:
     return _END[0] in cell or (cell.count("\n") > 1 and cell.count(separator) > 1)
 
 
-def _lines(text: str) -> Iterator[str]:
-    # StringIO takes four bytes a character, so it gets a block at a time.
-    position = 0
-    while position < len(text):
-        end = text.find("\n", position + (1 << 20)) + 1 or len(text)
-        yield from io.StringIO(text[position:end])
-        position = end
+def _lines(text: Iterable[str]) -> Iterator[str]:
+    unfinished = ""
+    for piece in text:
+        block = unfinished + piece
+        end = block.rfind("\n") + 1
+        yield from io.StringIO(block[:end])
+        unfinished = block[end:]
+    if unfinished:
+        yield unfinished
 
 
 class Codebook(dict[str, int]):
@@ -98,8 +107,8 @@ class Codebook(dict[str, int]):
         code = self[text] = len(self)
         return code
 
-    def encode(self, texts: Sequence[str]) -> Ints:
-        return np.fromiter(map(self.__getitem__, texts), np.int64, len(texts))
+    def encode(self, texts: Sequence[str]) -> Codes:
+        return np.fromiter(map(self.__getitem__, texts), np.int32, len(texts))
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,7 +116,7 @@ class Column:
     header: str
     position: int
     texts: list[str]
-    codes: Ints  # for each row, an index into `texts`
+    codes: Codes  # for each row, an index into `texts`
 
     @classmethod
     def of(cls, header: str, position: int, cells: Sequence[str]) -> "Column":
@@ -116,7 +125,7 @@ class Column:
         return cls.coded(header, position, list(book), codes)
 
     @classmethod
-    def coded(cls, header: str, position: int, texts: list[str], codes: Ints) -> "Column":
+    def coded(cls, header: str, position: int, texts: list[str], codes: Codes | Ints) -> "Column":
         book = Codebook()
         recoded = book.encode([clean(text) for text in texts])
         return cls(header, position, list(book), recoded[codes])
@@ -126,8 +135,10 @@ class Column:
         return f"column {quote(self.header)}" if self.header else f"column {self.position + 1}"
 
     def take(self, rows: Ints | Bools) -> "Column":
-        used, codes = np.unique(self.codes[rows], return_inverse=True)
-        return replace(self, texts=[self.texts[code] for code in used.tolist()], codes=codes)
+        codes, is_used = self.codes[rows], np.zeros(len(self.texts), bool)
+        is_used[codes] = True
+        texts = list(compress(self.texts, is_used.tolist()))
+        return replace(self, texts=texts, codes=(is_used.cumsum(dtype=np.int32) - 1)[codes])
 
     def where(self, test: Callable[[str], object]) -> Bools:
         return np.array([bool(test(text)) for text in self.texts], bool)[self.codes]
@@ -154,7 +165,7 @@ class Table:
     title_rows: list[list[str]]
     columns: list[Column]
     lines: Ints
-    widths: Ints | None = None  # cells in each row, where a row can be cut short
+    widths: Codes | None = None  # cells in each row, where a row can be cut short
     separator: str | None = None
 
     def take(self, rows: Ints | Bools) -> "Table":

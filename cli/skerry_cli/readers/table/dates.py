@@ -128,4 +128,7 @@ def _times(stamps: list[Stamp], order: str, column: Column, table: Table) -> Tim
     if any(stamp.seconds is not None for stamp in stamps):
         # Spreadsheets write midnight as the date alone.
         seconds = np.array([stamp.seconds or 0 for stamp in stamps], np.int64)[column.codes]
-    return Times(days, seconds, np.array([stamp.offset for stamp in stamps], float)[column.codes])
+    offsets = np.array([stamp.offset for stamp in stamps], float)
+    if len(np.unique(offsets)) == 1:
+        return Times(days, seconds, np.broadcast_to(offsets[0], column.codes.shape))
+    return Times(days, seconds, offsets[column.codes])

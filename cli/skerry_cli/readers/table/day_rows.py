@@ -62,7 +62,7 @@ def one_row_a_value(table: Table) -> tuple[Table, Column]:
     columns = [replace(column, codes=column.codes[days]) for column in others]
 
     header = "period" if labels[0].isdigit() else "time"
-    order = np.tile(np.arange(len(timed)), len(table.lines))
+    order = np.tile(np.arange(len(timed), dtype=np.int32), len(table.lines))
     firsts = np.cumsum([0, *(len(column.texts) for column in timed[:-1])])
     codes = (np.column_stack([column.codes for column in timed]) + firsts).ravel()
     texts = [text for column in timed for text in column.texts]

@@ -1,6 +1,7 @@
 """Finds the separator, the header and the rows of a table among titles, units and totals."""
 
 import re
+from array import array
 from collections import Counter
 from dataclasses import dataclass
 from itertools import chain, islice, zip_longest
@@ -48,15 +49,14 @@ def peek(rows: Rows) -> tuple[list[Row], Rows]:
     return head, chain(seen, rows)
 
 
-def choose_separator(text: str, origin: Origin) -> str:
-    if stated := re.match(r'"?sep=(.)"?\n', text):
+def choose_separator(head: str, origin: Origin) -> str:
+    if stated := re.match(r'"?sep=(.)"?\n', head):
         return stated[1] if stated[1] in _SEPARATORS else ","
-    head = text[: 1 << 21]
     lines = head.split("\n", _HEAD_ROWS)[:_HEAD_ROWS]
 
     def merit(separator: str) -> tuple[int, ...]:
         try:
-            shape = _find_shape(peek(split_rows(head, separator, origin))[0])
+            shape = _find_shape(peek(split_rows([head], separator, origin))[0])
         except BadInputError:
             shape = None
         spread = sum(separator in line for line in lines)
@@ -190,38 +190,45 @@ def _shape_from(head: list[Row], at: int, position: int, count: int) -> _Shape:
 
 def _collect(body: Rows, shape: _Shape, origin: Origin, separator: str | None) -> Table:
     books: list[Codebook] = []
-    codes: list[list[np.ndarray]] = []
-    lines, widths, height, width = [], [], 0, len(shape.headers)
+    # These grow in place, where many small arrays would leave the memory in tatters.
+    codes: list[array[int]] = []
+    lines, widths, height, width = array("q"), array("i"), 0, len(shape.headers)
     while block := list(islice(body, _ROWS_PER_BLOCK)):
         block_lines, cells = zip(*block, strict=True)
-        lines.append(np.array(block_lines))
-        widths.append(np.fromiter(map(len, cells), np.int64, len(cells)))
-        width = max(width, int(widths[-1].max()))
+        block_widths = list(map(len, cells))
+        lines.extend(block_lines)
+        widths.extend(block_widths)
+        width = max(width, *block_widths)
         if width > MAX_COLUMNS or width * (height + len(block)) > MAX_CELLS:
             raise origin.error(
-                block_lines[widths[-1].argmax()],
+                block_lines[np.argmax(block_widths)],
                 f"past the limit of {MAX_COLUMNS:,} columns or {MAX_CELLS:,} cells; split the file",
             )
         by_column = list(zip_longest(*cells, fillvalue=""))
         for index in range(width):
             if index == len(books):
                 books.append(Codebook())
-                codes.append([books[index].encode([""] * height)])
+                codes.append(array("i", books[index].encode([""] * height).tobytes()))
             texts = by_column[index] if index < len(by_column) else [""] * len(block)
-            codes[index].append(books[index].encode(texts))
+            codes[index].frombytes(books[index].encode(texts).tobytes())
         height += len(block)
     if not height:
         raise _no_rows(origin, shape)
     headers = shape.headers + [""] * (width - len(shape.headers))
     columns = [
-        Column.coded(headers[index], index, list(book), np.concatenate(codes[index]))
-        for index, book in enumerate(books)
+        _cleaned(Column(header, index, list(books.pop(0)), np.frombuffer(codes.pop(0), np.int32)))
+        for index, header in enumerate(headers)
     ]
-    row_widths = np.concatenate(widths) if separator else None
-    all_lines = np.concatenate(lines)
+    row_widths = np.frombuffer(widths, np.int32) if separator else None
+    all_lines = np.frombuffer(lines, np.int64)
     return Table(
         origin, shape.header_line, shape.title_rows, columns, all_lines, row_widths, separator
     )
+
+
+def _cleaned(raw: Column) -> Column:
+    is_clean = all(clean(text) == text for text in raw.texts)
+    return raw if is_clean else Column.coded(raw.header, raw.position, raw.texts, raw.codes)
 
 
 def _no_rows(origin: Origin, shape: _Shape) -> NothingToReadError:

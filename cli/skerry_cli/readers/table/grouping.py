@@ -7,7 +7,7 @@ import numpy as np
 from skerry_cli.readers import words
 from skerry_cli.readers.context import Context, quote
 from skerry_cli.readers.series import Kind
-from skerry_cli.readers.table.cells import Column, Table
+from skerry_cli.readers.table.cells import Codes, Column, Table
 from skerry_cli.readers.table.kinds import kind_in
 from skerry_cli.readers.table.layouts import Layout
 from skerry_cli.readers.table.roles import Roles
@@ -59,15 +59,21 @@ def _names_kinds(column: Column, layout: Layout) -> bool:
     return None not in kinds and len(kinds) > 1 and column.filled.all().item()
 
 
-def _combined(columns: list[Column]) -> Ints:
-    key = columns[0].codes
+def _combined(columns: list[Column]) -> Codes | Ints:
+    key: Codes | Ints = columns[0].codes
+    size = len(columns[0].texts)
     for column in columns[1:]:
-        key = np.unique(key * len(column.texts) + column.codes, return_inverse=True)[1]
+        if size * len(column.texts) > np.iinfo(np.int64).max:
+            distinct, key = np.unique(key, return_inverse=True)
+            size = len(distinct)
+        key = key.astype(np.int64) * len(column.texts) + column.codes
+        size *= len(column.texts)
     return key
 
 
 def _distinct(columns: list[Column]) -> int:
-    return len(np.unique(_combined(columns)))
+    key = np.sort(_combined(columns))
+    return 1 + int(np.count_nonzero(key[1:] != key[:-1]))
 
 
 def groups(table: Table, keys: list[Column], rows: Ints) -> Iterator[Ints]:
@@ -78,5 +84,6 @@ def groups(table: Table, keys: list[Column], rows: Ints) -> Iterator[Ints]:
         return
     key = _combined(keys)[rows]
     order = np.argsort(key, kind="stable")
-    edges = np.flatnonzero(np.diff(key[order])) + 1
+    key = key[order]
+    edges = np.flatnonzero(key[1:] != key[:-1]) + 1
     yield from sorted(np.split(rows[order], edges), key=lambda group: int(group[0]))

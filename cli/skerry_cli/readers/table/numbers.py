@@ -10,9 +10,9 @@ import numpy as np
 
 from skerry_cli.readers.context import Context
 from skerry_cli.readers.limits import MAX_MAGNITUDE
-from skerry_cli.readers.table.cells import Column, Table, is_blank
+from skerry_cli.readers.table.cells import Codes, Column, Table, is_blank
 from skerry_cli.readers.units import contradicts, find_unit, only_unit
-from skerry_domain.arrays import Floats
+from skerry_domain.arrays import Floats, Ints
 
 _PLAIN = re.compile(r"-?(?:0|[1-9][0-9]*)(?:\.(?:[0-9]{1,2}|[0-9]{4,}))?|-?0\.[0-9]+")
 _WITH_UNIT = re.compile(
@@ -39,8 +39,12 @@ class _Cell(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Numbers:
-    values: Floats
+    distinct: Floats
+    codes: Codes  # for each row, an index into `distinct`
     unit: str = ""  # what is written beside the numbers
+
+    def on(self, rows: Ints) -> Floats:
+        return self.distinct[self.codes[rows]]
 
 
 def _parse(text: str) -> _Cell:
@@ -109,10 +113,12 @@ def read_numbers(column: Column, table: Table, usual_mark: str | None, context: 
     distinct = np.array(values, float)
     refuse((np.abs(distinct) >= MAX_MAGNITUDE).tolist(), "is too large to be a measurement")
     if not any(cell.unit for cell in cells):
-        return Numbers(distinct[column.codes])
+        return Numbers(distinct, column.codes)
     units = Column.coded(column.header, column.position, [c.unit for c in cells], column.codes)
     _check_against_header(units, column, table)
-    return Numbers(distinct[column.codes] * _unit_ratios(units, table), units.sample[0])
+    ratios = np.ones(len(distinct))
+    ratios[column.codes] = _unit_ratios(units, table)
+    return Numbers(distinct * ratios, column.codes, units.sample[0])
 
 
 def _check_against_header(units: Column, column: Column, table: Table) -> None:

@@ -1,7 +1,9 @@
 """Reads the channels of one table."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import groupby
 
 import numpy as np
 
@@ -20,7 +22,7 @@ from skerry_cli.readers.table.layouts import recognise
 from skerry_cli.readers.table.meaning import Interpreter, Measure
 from skerry_cli.readers.table.numbers import Numbers, mark_shown_by, read_numbers
 from skerry_cli.readers.table.roles import assign_roles
-from skerry_cli.readers.table.timeline import Timeline
+from skerry_cli.readers.table.timeline import Intervals, Timeline
 from skerry_cli.readers.units import Dimension
 from skerry_domain.arrays import Floats, Ints
 from skerry_domain.errors import BadInputError
@@ -81,7 +83,7 @@ class _TableReader:
                 if piece := self._piece(measure, kinds[measure], rows):
                     pieces.append(piece)
         self._mark_counters([piece for piece in pieces if piece.can_count])
-        return Part(self._layout.name, list(map(self._channel, pieces)), self._timeline.zone)
+        return Part(self._layout.name, list(self._channels(pieces)), self._timeline.zone)
 
     def _usual_mark(self) -> str | None:
         texts = [text for column in self._roles.values for text in column.sample]
@@ -164,7 +166,7 @@ class _TableReader:
                 raise numbers
             self._context.note(f"{numbers}, so that column is not read.", "unreadable columns")
             return None
-        piece = _Piece(measure, kind, rows, numbers.values[rows], np.zeros(len(rows), np.uint8))
+        piece = _Piece(measure, kind, rows, numbers.on(rows), np.zeros(len(rows), np.uint8))
         if kind.is_energy:
             self._mark_quality(piece)
         elif np.isnan(piece.values).all():
@@ -182,9 +184,9 @@ class _TableReader:
                 piece.quality = np.maximum(piece.quality, qualities[mark_of])
         substitute = self._roles.substitute
         if substitute and self._values_before(substitute) is column:
-            stand_ins = read_numbers(substitute, self._table, self._mark, self._context).values
-            stands_in = np.isnan(piece.values) & ~np.isnan(stand_ins[rows])
-            piece.values = np.where(stands_in, stand_ins[rows], piece.values)
+            stand_ins = read_numbers(substitute, self._table, self._mark, self._context).on(rows)
+            stands_in = np.isnan(piece.values) & ~np.isnan(stand_ins)
+            piece.values = np.where(stands_in, stand_ins, piece.values)
             piece.quality[stands_in] = Quality.ESTIMATED
 
     def _values_before(self, other: Column) -> Column:
@@ -226,16 +228,24 @@ class _TableReader:
             return True
         return by_numbers
 
-    def _channel(self, piece: _Piece) -> Channel:
+    def _channels(self, pieces: list[_Piece]) -> Iterator[Channel]:
+        """The columns of the same rows share their times, which take more room than values."""
+        for _, alike in groupby(pieces, lambda piece: (id(piece.rows), piece.is_counter)):
+            first, *others = alike
+            intervals = self._timeline.intervals(first.rows, for_counter=first.is_counter)
+            lines = self._table.lines[first.rows]
+            for piece in (first, *others):
+                yield self._channel(piece, intervals, lines)
+
+    def _channel(self, piece: _Piece, intervals: Intervals, lines: Ints) -> Channel:
         measure = piece.measure
-        intervals = self._timeline.intervals(piece.rows, for_counter=piece.is_counter)
         site, zone = self._places(measure, piece.rows)
         channel = Channel(
             name=measure.name,
             kind=piece.kind,
             unit=measure.unit,
             origin=self._table.origin,
-            lines=self._table.lines[piece.rows],
+            lines=lines,
             starts=intervals.starts,
             ends=intervals.stamps if piece.is_counter else intervals.ends,
             values=piece.values,

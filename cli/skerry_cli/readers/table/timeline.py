@@ -59,20 +59,19 @@ class Timeline:
         times, range_ends = self._read(roles.stamp)
         if times.days is None:
             raise table.error(self._column, np.ones(1, bool), "has no date")
-        self._days = times.days
         self._seconds = np.zeros_like(times.days) if times.seconds is None else times.seconds
-        self._walls = self._days + self._seconds
+        self._walls = times.days + self._seconds
         self._offsets = _with_stated_offsets(times.offsets, roles.time_zone)
         self.zone = self._find_zone(roles)
         self._lengths = _stated_lengths(roles.length, table)
-        self.absent = np.zeros(len(self._days), bool)
+        self.absent = np.zeros(len(self._walls), bool)
         self._ends: _Ends | None = None
         self._edge: str | None = None
 
         if "period" in roles.stamp.parts and "minute" not in roles.stamp.parts:
             zone = self._need_zone(np.ones(1, bool))
             periods = period_ends(
-                roles.stamp.parts["period"], self._days, valued, zone, table, context
+                roles.stamp.parts["period"], times.days, valued, zone, table, context
             )
             self._walls, self._offsets, self._lengths = (
                 periods.walls,
@@ -112,7 +111,7 @@ class Timeline:
     def _read(self, moment: Moment) -> tuple[Times, Times | None]:
         table, parts = self._table, moment.parts
         days = seconds = ends = None
-        offsets = np.full(len(table.lines), np.nan)
+        offsets: Floats = np.broadcast_to(np.nan, len(table.lines))
         for column in filter(None, (moment.date, moment.clock)):
             times, range_ends = read_times(column, table, self._layout.date_order, self._context)
             days, seconds = times.days if days is None else days, times.seconds
@@ -164,11 +163,12 @@ class Timeline:
         return Placed(instants, skipped, twin)
 
     def _stated_ends(self, times: Times) -> _Ends:
-        days = self._days if times.days is None else times.days
+        first_days = self._walls - self._seconds
+        days = first_days if times.days is None else times.days
         if times.seconds is None:
             # "1 May to 31 May" includes its last day, unless the next period starts on it.
-            follows_on = np.isin(days, self._days).any() and (days > self._days).all()
-            lasts_a_day = (days - self._days == DAY).all()
+            follows_on = np.isin(days, first_days).any() and (days > first_days).all()
+            lasts_a_day = (days - first_days == DAY).all()
             return _Ends(days + (0 if follows_on or lasts_a_day else DAY), times.offsets)
         offsets = times.offsets
         if self.zone is None or self._is_utc():
@@ -183,20 +183,21 @@ class Timeline:
 
     def _calendar_ends(self) -> _Ends | None:
         """Days and months differ in length, so rows that are dated but not timed get real ends."""
-        days = np.unique(self._days)
         hints = self._context.hints
-        if self._seconds.any() or len(days) < 2 or hints.interval or hints.stamps == "end":
+        if self._seconds.any() or hints.interval or hints.stamps == "end":
             return None
-        months = self._days.astype("datetime64[s]").astype("datetime64[M]")
+        if len(days := np.unique(self._walls)) < 2:
+            return None
+        months = self._walls.astype("datetime64[s]").astype("datetime64[M]")
         unknown = (
-            np.full(len(self._days), np.nan) if self.zone and not self._is_utc() else self._offsets
+            np.full(len(self._walls), np.nan) if self.zone and not self._is_utc() else self._offsets
         )
-        if (months.astype("datetime64[s]").astype(np.int64) == self._days).all():
+        if (months.astype("datetime64[s]").astype(np.int64) == self._walls).all():
             return _Ends(
                 (months + 1).astype("datetime64[s]").astype(np.int64), unknown, are_stated=False
             )
         if np.diff(days).min() == DAY and self.zone:
-            return _Ends(self._days + DAY, unknown, are_stated=False)
+            return _Ends(self._walls + DAY, unknown, are_stated=False)
         return None
 
     def _stated_edge(self, headers: list[str]) -> str | None:
@@ -229,7 +230,8 @@ class Timeline:
         late = np.zeros(len(rows), bool)
         if self._edge == "start":
             return late
-        days, seconds = self._days[rows], self._seconds[rows]
+        seconds = self._seconds[rows]
+        days = self._walls[rows] - seconds
         late[1:] = (seconds[1:] == 0) & (days[1:] == days[:-1]) & (seconds[:-1] >= DAY - HOUR)
         return late if late.sum() == (seconds == 0).sum() else np.zeros(len(rows), bool)
 
