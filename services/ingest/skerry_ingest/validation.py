@@ -65,10 +65,14 @@ def checked_readings(listed: Sequence[pb.MeterSeries], fleet: Fleet, now: dateti
     """Series for meters that may not be stored are set aside. Any other fault raises."""
     heads, drawn, fed, refused = [], list[float](), list[float](), []
     withheld = fleet.portfolio.sites_without("keep")
+    # A box sends a series for each meter, all with the same start.
+    checked_start, slot = None, 0
     for number, series in enumerate(listed):
         site, imports, exports = series.site, series.import_kwh[:], series.export_kwh[:]
         try:
-            slot = slot_number(series, "start")
+            start = series.start
+            if (start.seconds, start.nanos) != checked_start:
+                checked_start, slot = (start.seconds, start.nanos), slot_number(series, "start")
             if (quality := _QUALITY_INDEX.get(series.quality)) is None:
                 raise BadInputError("quality must be measured or estimated")
             if len(imports) != len(exports):
