@@ -19,7 +19,7 @@ from skerry_cli.readers.formats.workbooks import sheets
 from skerry_cli.readers.hints import Hints
 from skerry_cli.readers.limits import MAX_SERIES, MAX_TREE_BYTES
 from skerry_cli.readers.series import Contents
-from skerry_cli.readers.table.cells import Rows, check_limits, split_rows
+from skerry_cli.readers.table.cells import Rows, check_limits, stream_rows
 from skerry_cli.readers.table.finding import choose_separator, find_table, peek
 from skerry_cli.readers.table.reader import read_table
 from skerry_cli.text_files import open_blocks
@@ -86,7 +86,7 @@ def _read_parts(file: File, context: Context) -> list[Part]:
         return read_json(document, file.name, context)
     separator = choose_separator(head, origin)
     check_limits(text(), separator, origin)
-    return [_read_rows(split_rows(text(), separator, origin), origin, separator, "", context)]
+    return [_read_rows(stream_rows(text(), separator, origin), origin, separator, "", context)]
 
 
 def _beginning(text: Text, characters: int) -> str:

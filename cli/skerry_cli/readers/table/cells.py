@@ -26,6 +26,7 @@ _NO_VALUE = frozenset(
     | {"null", "none", "unknown", "unavailable", "missing"}
 )
 _SAMPLE_SIZE = 200
+_PIECE = 1 << 20
 _END = ["\0"]  # a line that no text has; inside a cell it shows an open quotation mark
 
 
@@ -67,7 +68,14 @@ def check_limits(text: Iterable[str], separator: str, origin: Origin) -> None:
             raise BadInputError(f"{origin.name}: past the limit of {most:,} {what}; split the file")
 
 
-def split_rows(text: Iterable[str], separator: str, origin: Origin) -> Rows:
+def split_rows(text: str, separator: str, origin: Origin) -> Rows:
+    # StringIO takes four bytes a character, so it gets a piece at a time.
+    pieces = [text[first : first + _PIECE] for first in range(0, len(text), _PIECE)]
+    check_limits(pieces, separator, origin)
+    return stream_rows(pieces, separator, origin)
+
+
+def stream_rows(text: Iterable[str], separator: str, origin: Origin) -> Rows:
     reader = csv.reader(chain(_lines(text), _END), delimiter=separator, skipinitialspace=True)
     line = 1
     try:

@@ -11,7 +11,7 @@ import numpy as np
 from skerry_cli.readers import words
 from skerry_cli.readers.context import Context, NothingToReadError, Origin, quote
 from skerry_cli.readers.limits import MAX_CELLS, MAX_COLUMNS, MAX_TITLE_ROWS
-from skerry_cli.readers.table.cells import Codebook, Column, Row, Rows, Table, clean, split_rows
+from skerry_cli.readers.table.cells import Codebook, Column, Row, Rows, Table, clean, stream_rows
 from skerry_cli.readers.table.day_rows import are_times_of_day
 from skerry_cli.readers.table.layouts import recognise
 from skerry_cli.readers.table.numbers import is_number
@@ -56,7 +56,7 @@ def choose_separator(head: str, origin: Origin) -> str:
 
     def merit(separator: str) -> tuple[int, ...]:
         try:
-            shape = _find_shape(peek(split_rows([head], separator, origin))[0])
+            shape = _find_shape(peek(stream_rows([head], separator, origin))[0])
         except BadInputError:
             shape = None
         spread = sum(separator in line for line in lines)
