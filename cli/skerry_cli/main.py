@@ -11,7 +11,7 @@ from skerry_cli.commands import grid, imbalance, light, market, prices, reserve
 from skerry_cli.commands.data import export, findings, import_, segments
 from skerry_cli.commands.demo import demo
 from skerry_cli.commands.forecast import forecast
-from skerry_cli.commands.plant import init, token, up
+from skerry_cli.commands.plant import init, register, token, up
 from skerry_cli.commands.read import read
 from skerry_cli.commands.schedule import schedule
 from skerry_cli.commands.serve import edge, serve
@@ -27,7 +27,7 @@ def skerry() -> None:
     """Skerry, an open virtual power plant."""
 
 
-for command in (demo, init, up, token, serve, edge, simulate, read, schedule):
+for command in (demo, init, up, token, serve, edge, register, simulate, read, schedule):
     app.command()(command)
 for command in (import_, export, findings, segments):
     app.command(command.__name__.rstrip("_"))(command)

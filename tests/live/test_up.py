@@ -61,6 +61,7 @@ def test_a_new_portfolio_runs_in_real_time_and_keeps_its_data(shell):
         ordered = shell.run("light", "set", "transformer", "red_up", "--kw", 2, "--json")
         assert json.loads(ordered.stdout)["lights"][0]["slots"][0]["ordered_kwh"] == 0.5
         eventually(lambda: reasons(client) == {"dso"})
+        assert json.loads(shell.run("register", "portfolio.yaml", "--json").stdout)["revision"] == 1
         token = shell.run("token").stdout.strip()
     with up(shell) as client:
         assert client.call(request, ingest_pb2.SubmitReadingsResponse).unchanged == 1

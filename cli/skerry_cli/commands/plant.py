@@ -1,4 +1,4 @@
-"""`skerry init`, `skerry up` and `skerry token`"""
+"""`skerry init`, `skerry up`, `skerry register` and `skerry token`"""
 
 from pathlib import Path
 from typing import Annotated
@@ -45,6 +45,24 @@ def up(
     from skerry_cli.real_time import run_in_real_time
 
     run_in_real_time(content, data_dir, port, as_json=as_json)
+
+
+def register(
+    portfolio: Annotated[Path, typer.Argument(help="As `skerry init` writes it.")],
+    data_dir: DataFolder = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Give a new or changed portfolio to services that run already. It is safe to repeat."""
+    from skerry_cli.connection import connect
+    from skerry_cli.portfolio_file import read_portfolio
+    from skerry_twin.script import put_portfolio
+
+    content = read_portfolio(portfolio)
+    revision = put_portfolio(connect(data_dir, None, "operator").client, content)
+    if as_json:
+        print_json({"community": content.community, "revision": revision})
+    else:
+        results.print(f"{content.community} is at revision {revision}.")
 
 
 def token(
