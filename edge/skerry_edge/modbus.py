@@ -1,11 +1,13 @@
 """One Modbus TCP connection, which may lead to many devices."""
 
+import struct
 import time
 from collections.abc import Callable
 from typing import Any
 
 from pymodbus.client import ModbusTcpClient
 from pymodbus.exceptions import ModbusException
+from pymodbus.pdu.register_message import ReadHoldingRegistersResponse
 
 from skerry_domain.errors import UnavailableError
 
@@ -18,9 +20,20 @@ class RefusedError(UnavailableError):
     """The device answered with a Modbus exception."""
 
 
+class _Registers(ReadHoldingRegistersResponse):
+    """Spares pymodbus from unpacking a reply register by register, and wording it for its log."""
+
+    def x_decode(self, data: bytes) -> None:
+        self.registers = list(struct.unpack_from(f">{data[0] // 2}H", data, 1))
+
+    def __str__(self) -> str:
+        return "holding registers"
+
+
 class Link:
     def __init__(self, host: str, port: int) -> None:
         self._client = ModbusTcpClient(host, port=port, timeout=_TIMEOUT_SECONDS, retries=0)
+        self._client.register(_Registers)
         # By unit, or None for the whole connection. A dead device must not slow the others.
         self._paused_until: dict[int | None, float] = {}
 

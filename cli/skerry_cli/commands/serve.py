@@ -39,6 +39,7 @@ def serve(
         grpc_port_of(service),
         uses_database=service != "console",
         migrations=migrations if migrations.is_dir() else None,
+        gives_way=service == "scheduler",
     )
     run(program, settings)
     if as_json:

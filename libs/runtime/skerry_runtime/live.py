@@ -2,10 +2,11 @@
 
 import gc
 import logging
+import os
 import signal
 import threading
 from collections.abc import Callable
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -37,6 +38,8 @@ log = logging.getLogger(__name__)
 
 _POLL_SECONDS = 0.1
 _BATCH = 20
+# A third of the usual share of a busy processor.
+_NICENESS = 5
 
 
 @dataclass(frozen=True)
@@ -50,6 +53,8 @@ class Program:
     instance: str = ""
     # Where a program without a database keeps its documents.
     store_file: Path | None = None
+    # Its long jobs give way to the processes that carry a light to the devices.
+    gives_way: bool = False
 
 
 def run(program: Program, settings: Settings) -> None:
@@ -100,6 +105,8 @@ def run(program: Program, settings: Settings) -> None:
         # A full collection would otherwise walk every imported module in the middle of a handler.
         gc.collect()
         gc.freeze()
+        if program.gives_way and start is None:
+            _lower_priority()
         server.set_serving(True)
         log.info("serving", extra={"grpc_port": grpc_port, "metrics_port": metrics_port})
         try:
@@ -107,6 +114,14 @@ def run(program: Program, settings: Settings) -> None:
         finally:
             server.set_serving(False)
     log.info("stopped")
+
+
+def _lower_priority() -> None:
+    niceness = os.nice(_NICENESS)
+    # Linux may share processors among sessions first. A session that is not ours is left alone.
+    if os.getsid(0) == os.getpid():
+        with suppress(OSError):
+            Path("/proc/self/autogroup").write_text(str(niceness))
 
 
 def _open_database(
