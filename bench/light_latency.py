@@ -304,7 +304,9 @@ def main():
                 seeded.touch()
             dso.wait_for_a_plan()
             # Not counted: the plan may have some batteries at full power already.
-            say(f"The first light: {dso.revise(is_first=True).seconds * 1000:.0f} ms")
+            say(
+                f"The first light, which is not counted: {dso.revise(is_first=True).seconds * 1000:.0f} ms"
+            )
             runs = {state: measure(plant, dso, state, options) for state in options.scheduler}
             add_hops(plant, [sample for samples, _ in runs.values() for sample in samples])
     found = {state: summary(*run) for state, run in runs.items()}
