@@ -76,7 +76,8 @@ def _table(text: str, origin: Origin) -> tuple[list[str], list[Row], str]:
     lines = text.split("\n")
     for skipped, line in enumerate(lines[:_HEADER_LINES]):
         for separator in ",;\t|":
-            names = [clean(cell).strip('"').strip().lower() for cell in line.split(separator)]
+            cells = (clean(cell).strip('"').lower() for cell in line.split(separator))
+            names = ["_".join(cell.split()) for cell in cells]
             if set(_KEYS) <= set(names):
                 known = (*_KEYS, *DRAWS, *QUANTITIES)
                 for name in filter(None, names):

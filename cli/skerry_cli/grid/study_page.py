@@ -83,6 +83,26 @@ def _plots(script: Script, limits: Figures, found: dict[str, Result]) -> list[Pl
     ]
 
 
+def _revenues(figures: Figures) -> Plot:
+    bars = [
+        {
+            "type": "bar",
+            "name": kind,
+            "x": list(WAYS.values()),
+            "y": [figures["ways"][way][f"{kind}_revenue"] for way in WAYS],
+            "marker": {"color": colour},
+        }
+        for kind, colour in (("energy", GREEN), ("reserve", BLUE))
+    ]
+    layout = {
+        "height": 270,
+        "margin": {"l": 60, "r": 20, "t": 25, "b": 40},
+        "barmode": "relative",
+        "yaxis": {"title": {"text": figures["currency"]}},
+    }
+    return Plot("Revenue", {"data": bars, "layout": layout})
+
+
 def write_study_report(
     path: Path, script: Script, figures: Figures, found: dict[str, Result]
 ) -> None:
@@ -95,5 +115,5 @@ def write_study_report(
         verdict=verdict(figures),
         ways=WAYS,
         rows=study_rows(figures),
-        plots=_plots(script, figures["limits"], found),
+        plots=[_revenues(figures), *_plots(script, figures["limits"], found)],
     )

@@ -9,6 +9,8 @@ from typing import Any
 
 from skerry_domain.errors import BadInputError
 
+_SMALLEST, _LARGEST = 1e-15, 1e15
+
 
 class Row:
     def __init__(self, file: str, table: str, index: object, cells: dict[str, Any]) -> None:
@@ -29,12 +31,12 @@ class Row:
                 raise self.refuse(f"{column} is missing")
             return default
         value = self._cells[column]
-        if isinstance(value, bool) or not isinstance(value, int | float) or abs(value) > 1e15:
+        if isinstance(value, bool) or not isinstance(value, int | float) or abs(value) > _LARGEST:
             raise self.refuse(f"{column} must be a finite number, not {str(value)[:40]!r}")
         return float(value)
 
     def positive(self, column: str, default: float | None = None) -> float:
-        if (value := self.number(column, default)) <= 0:
+        if (value := self.number(column, default)) < _SMALLEST:
             raise self.refuse(f"{column} must be above 0, not {value:g}")
         return value
 
