@@ -85,5 +85,6 @@ def _other_runs(script: Script, on_step: Callable[[], None]) -> tuple[Flows, Flo
 
 
 def compare(script: Script) -> Comparison:
-    forecast, (uncontrolled, foresight) = on_two_cores(script, _with_forecasts, _other_runs)
+    forecast, others = on_two_cores(script, _with_forecasts, _other_runs)
+    uncontrolled, foresight = others
     return Comparison(uncontrolled, forecast, foresight)

@@ -73,7 +73,8 @@ def run_study(script: Script) -> tuple[Figures, dict[str, Result]]:
     assert script.network is not None
     portfolio, network = script.portfolio, script.network
     grid = SiteGrid(parse_network(network.network_json, network.name), Fleet(portfolio))
-    hybrid, (no_vpp, market) = on_two_cores(script, study.hybrid, _blind_ways)
+    hybrid, blind = on_two_cores(script, study.hybrid, _blind_ways)
+    no_vpp, market = blind
     assert hybrid.outcome is not None
     prices = hybrid.outcome.prices_per_mwh
     found = {"no_vpp": _result(grid, script, no_vpp, prices, None)}
