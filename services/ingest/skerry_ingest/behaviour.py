@@ -68,7 +68,7 @@ def lasting_changes(load_kw: Floats) -> dict[int, tuple[str, float, float]]:
     A change must show on most recent days. Levels count against the community's median, so that
     the season or the weather is nobody's change.
     """
-    daily_kwh, shapes = np.maximum(load_kw.sum(axis=2), 0) + 24 * _TINY_KW, _shapes(load_kw)
+    daily_kwh = np.maximum(load_kw.sum(axis=2), 0) + 24 * _TINY_KW
     is_known = ~np.isnan(daily_kwh)
     earlier, recent = slice(None, -RECENT_DAYS), slice(-RECENT_DAYS, None)
     enough = np.minimum(is_known[:, earlier].sum(axis=1), is_known[:, recent].sum(axis=1))
@@ -85,7 +85,8 @@ def lasting_changes(load_kw: Floats) -> dict[int, tuple[str, float, float]]:
     ):
         days = is_known[site, recent]
         ratios = daily_kwh[site, recent][days] / (before * trend)
-        old, new = np.nanmean(shapes[site, earlier], axis=0), shapes[site, recent][days]
+        shapes = _shapes(load_kw[site])
+        old, new = np.nanmean(shapes[earlier], axis=0), shapes[recent][days]
         is_nearer_new = np.abs(new - new.mean(axis=0)).sum(axis=1) < np.abs(new - old).sum(axis=1)
         has_moved = np.abs(new.mean(axis=0) - old).sum() / 2 > _LEAST_MOVED_SHARE
         for kind, shows in (

@@ -132,7 +132,7 @@ class Segmenting:
         sites = np.flatnonzero(is_whole.sum(axis=1) >= FEWEST_DAYS).tolist()
         listed = []
         if sites:
-            profiles_kw = np.nanmean(load_kw[sites], axis=1)
+            profiles_kw = np.array([np.nanmean(load_kw[site], axis=0) for site in sites])
             listed = [
                 SiteSegment(
                     fleet.site_ids[site], int(own), int(group), float(day.sum()), int(day.argmax())
