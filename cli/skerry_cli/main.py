@@ -7,7 +7,7 @@ import threading
 
 import typer
 
-from skerry_cli.commands import grid, imbalance, light, market, prices, reserve
+from skerry_cli.commands import assets, grid, imbalance, light, market, prices, reserve
 from skerry_cli.commands.data import export, findings, import_, segments
 from skerry_cli.commands.demo import demo
 from skerry_cli.commands.forecast import forecast
@@ -31,6 +31,7 @@ for command in (demo, init, up, token, serve, edge, register, simulate, read, sc
     app.command()(command)
 for command in (import_, export, findings, segments):
     app.command(command.__name__.rstrip("_"))(command)
+app.add_typer(assets.app, name="assets")
 app.add_typer(light.app, name="light")
 app.add_typer(market.app, name="market")
 app.add_typer(grid.app, name="grid")

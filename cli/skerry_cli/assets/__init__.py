@@ -1,0 +1,1 @@
+"""`skerry assets plan`: its file, its figures and its report."""

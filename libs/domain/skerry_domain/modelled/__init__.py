@@ -1,0 +1,1 @@
+"""Assets that bring their own programme and physics. docs/assets.md lists the kinds."""

@@ -1,0 +1,161 @@
+"""Solves a formulation with OR-Tools. Pieces that share no variable are solved apart."""
+
+import time
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from ortools.math_opt import (
+    callback_pb2,
+    model_parameters_pb2,
+    model_pb2,
+    parameters_pb2,
+    result_pb2,
+    solution_pb2,
+)
+from ortools.math_opt.core.python import solver as or_tools
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from skerry_domain.arrays import Bools, Floats, Ints
+from skerry_domain.modelled.linear import Formulation, Linear
+
+# Tiny pieces go together, since each call costs a few milliseconds.
+_VARIABLES_PER_CALL = 600
+# A piece may take this many times its even share of the time that is left.
+_SHARES_OF_TIME = 4
+
+
+class Found(NamedTuple):
+    values: Floats
+    bound: float
+    hit_time_limit: bool
+
+
+def summed_factors(terms: Sequence[Linear], count: int) -> tuple[Floats, float]:
+    """The factor of each variable, and the constant, in the sum of all entries."""
+    factors = np.zeros(count)
+    for one in terms:
+        factors += np.bincount(one.variables, one.factors, count)
+    return factors, float(sum(one.constant.sum() for one in terms))
+
+
+@dataclass(frozen=True)
+class Matrix:
+    rows: Any  # sparse, [rows, variables]
+    row_low: Floats
+    row_high: Floats
+    low: Floats
+    high: Floats
+    is_integer: Bools
+
+    @staticmethod
+    def of(model: Formulation, first_row: int = 0, known: Floats | None = None) -> "Matrix":
+        """With `known`, the first variables have those values, and zero suits all the others."""
+        listed = model.rows[first_row:] or [(Linear.of(np.zeros(1)), False)]
+        offsets = np.cumsum([0, *(len(row) for row, _ in listed)])
+        places = (
+            np.concatenate([row.rows + at for (row, _), at in zip(listed, offsets, strict=False)]),
+            np.concatenate([row.variables for row, _ in listed]),
+        )
+        factors = np.concatenate([row.factors for row, _ in listed])
+        rows = sparse.csr_matrix((factors, places), shape=(offsets[-1], len(model.low)))
+        high = -np.concatenate([row.constant for row, _ in listed])
+        is_equal = np.repeat([equal for _, equal in listed], np.diff(offsets))
+        fixed = 0 if known is None else len(known)
+        if known is not None:
+            high = np.where(is_equal, 0, np.maximum(high - rows[:, :fixed] @ known, 0))
+            rows = rows[:, fixed:]
+        rows.data[np.abs(rows.data) < 1e-9] = 0
+        rows.eliminate_zeros()
+        used = (np.diff(rows.indptr) > 0) & np.isfinite(high)
+        low = np.where(is_equal, high, -np.inf)
+        columns = model.low[fixed:], model.high[fixed:], model.is_integer[fixed:]
+        return Matrix(rows[used], low[used], high[used], *columns)
+
+    def _pieces(self) -> Iterator[tuple[Ints, Ints]]:
+        """The rows and the variables of each."""
+        count = self.rows.shape[0]
+        graph = sparse.bmat([[None, self.rows], [self.rows.T, None]], format="csr")
+        labels = connected_components(graph, directed=False)[1]
+        sizes = np.bincount(labels[count:])
+        calls = ((np.cumsum(sizes) - 1) // _VARIABLES_PER_CALL)[labels]
+        for call in np.unique(calls[count:]):
+            yield np.flatnonzero(calls[:count] == call), np.flatnonzero(calls[count:] == call)
+
+    def minimise(
+        self, costs: Floats, offset: float, deadline: float, gap: float, hint: Floats | None = None
+    ) -> Found | None:
+        """None if a piece has no solution by `deadline`, on the monotonic clock."""
+        values, bound, was_cut = np.zeros(len(costs)), offset, False
+        pieces, left = list(self._pieces()) if len(costs) else [], len(costs)
+        for rows, columns in sorted(pieces, key=lambda piece: len(piece[1])):
+            # The gap is a share of the cost, so the piece that has most of it gets the constant.
+            own = offset if 2 * len(columns) > len(costs) else 0
+            model = self._proto(rows, columns, costs, own)
+            share = min(_SHARES_OF_TIME * len(columns) / left, 1)
+            found = None
+            for part in {share: 0, 1: 0}:
+                seconds = (deadline - time.monotonic()) * part
+                found = found or _solve(
+                    model, seconds, gap, None if hint is None else hint[columns]
+                )
+            if found is None:
+                return None
+            values[columns], left = found.values, left - len(columns)
+            bound, was_cut = bound + found.bound - own, was_cut or found.hit_time_limit
+        values = np.clip(np.where(self.is_integer, values.round(), values), self.low, self.high)
+        return Found(values, bound, was_cut)
+
+    def _proto(self, rows: Ints, columns: Ints, costs: Floats, offset: float) -> Any:
+        """MathOpt's own Python classes would take a call for each coefficient."""
+        model: Any = model_pb2.ModelProto()
+        model.variables.ids.extend(range(len(columns)))
+        model.variables.lower_bounds.extend(self.low[columns].tolist())
+        model.variables.upper_bounds.extend(self.high[columns].tolist())
+        model.variables.integers.extend(self.is_integer[columns].tolist())
+        model.objective.offset = offset
+        model.objective.linear_coefficients.ids.extend(range(len(columns)))
+        model.objective.linear_coefficients.values.extend(costs[columns].tolist())
+        model.linear_constraints.ids.extend(range(len(rows)))
+        model.linear_constraints.lower_bounds.extend(self.row_low[rows].tolist())
+        model.linear_constraints.upper_bounds.extend(self.row_high[rows].tolist())
+        entries = self.rows[rows][:, columns].sorted_indices().tocoo()
+        model.linear_constraint_matrix.row_ids.extend(entries.row.tolist())
+        model.linear_constraint_matrix.column_ids.extend(entries.col.tolist())
+        model.linear_constraint_matrix.coefficients.extend(entries.data.tolist())
+        return model
+
+
+def _solve(model: Any, seconds: float, gap: float, hint: Floats | None) -> Found | None:
+    if seconds <= 0:
+        return None
+    settings: Any = parameters_pb2.SolveParametersProto()
+    settings.time_limit.FromMilliseconds(int(min(seconds, 1e6) * 1000) + 1)
+    start: Any = model_parameters_pb2.ModelSolveParametersProto()
+    if any(model.variables.integers):
+        settings.relative_gap_tolerance = gap
+        if hint is not None:
+            hinted = start.solution_hints.add().variable_values
+            hinted.ids.extend(range(len(hint)))
+            hinted.values.extend(hint.tolist())
+    solve: Any = or_tools.solve
+    result = solve(
+        model,
+        parameters_pb2.SOLVER_TYPE_HIGHS,
+        parameters_pb2.SolverInitializerProto(),
+        settings,
+        start,
+        None,
+        callback_pb2.CallbackRegistrationProto(),
+        None,
+        None,
+    )
+    for solution in (one.primal_solution for one in result.solutions):
+        if solution.feasibility_status == solution_pb2.SOLUTION_STATUS_FEASIBLE:
+            ending = result.termination
+            is_cut = ending.reason != result_pb2.TERMINATION_REASON_OPTIMAL
+            values = np.array(solution.variable_values.values)
+            return Found(values, ending.objective_bounds.dual_bound, is_cut)
+    return None
