@@ -40,7 +40,7 @@ skerry.flexibility-requests.v1:
   key: community
   retention: compacted
   owner: bsp
-  readers: [vess]
+  readers: [scheduler, vess]
 skerry.derived-lights.v1:
   schema: derived-lights.v1.avsc
   key: community

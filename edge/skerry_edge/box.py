@@ -65,14 +65,14 @@ class Box:
 
     @contextmanager
     def in_charge(self) -> Iterator[None]:
-        """Hands the storages back when the box stops. Limits on PV run out by their timers."""
+        """Hands the assets back when the box stops. Limits on PV run out by their timers."""
         try:
             yield
         finally:
             for site in self._config.sites:
-                for storage in site.storages:
+                for asset in (*site.storages, *site.modelled):
                     with suppress(UnavailableError):
-                        self._devices[site.id, storage.id].command(None)
+                        self._devices[site.id, asset.id].command(None)
 
     def _in_force(self, now: datetime) -> dict[str, Setpoint]:
         received = self._received.setpoints if self._received else ()

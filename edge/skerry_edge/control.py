@@ -13,6 +13,7 @@ from skerry_domain.site_control import choose_power_kw
 from skerry_domain.slots import HOUR, parse_zone
 from skerry_edge.config import BoxConfig
 from skerry_edge.generators import run_generators
+from skerry_edge.modelled import ModelledControl
 from skerry_runtime.events import Setpoint
 
 Key = tuple[str, str]
@@ -24,6 +25,7 @@ class Controller:
     def __init__(self, config: BoxConfig, cycle: timedelta) -> None:
         self._sites, self._hours = config.sites, cycle / HOUR
         self._equipment = Equipment(config.sites, parse_zone(config.timezone))
+        self._modelled = ModelledControl(self._equipment)
 
     def commands(
         self, now: datetime, setpoints: Mapping[str, Setpoint], measured: Mapping[Key, Measurement]
@@ -37,6 +39,8 @@ class Controller:
         )
         taken_kw = np.array([0 if one is _UNKNOWN else one.power_kw for one in storages], float)
         rest_kw = draw_kw - equipment.sum_by_site(taken_kw)
+        if equipment.modelled:
+            rest_kw += self._modelled.begin(setpoints, measured)
         possible = equipment.possible_kw(energy_kwh, now, self._hours)
         low_kw, high_kw, curtail_below_kw = self._envelopes(setpoints)
         band = self._bands(setpoints)
@@ -52,6 +56,12 @@ class Controller:
             key: None if power != power else power
             for key, power in zip(equipment.storage_keys, power_kw.tolist(), strict=True)
         }
+        if equipment.modelled:
+            steered_kw = rest_kw + equipment.sum_by_site(power_kw)
+            moves, moved_kw = self._modelled.finish(
+                np.clip(steered_kw, low_kw, high_kw) - steered_kw
+            )
+            commands, rest_kw = commands | moves, rest_kw + moved_kw
 
         # PV may give all that the storages could take, and not just what they take now: curtailed
         # PV shows no surplus, so they would never begin to charge.

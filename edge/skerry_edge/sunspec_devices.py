@@ -7,6 +7,7 @@ from prometheus_client import Counter
 from skerry_domain.assets import Generator, ModbusAddress, Pv
 from skerry_domain.devices import Devices, Measurement
 from skerry_domain.errors import UnavailableError
+from skerry_domain.modelled.asset import Modelled
 from skerry_domain.readings import GRID_METER
 from skerry_edge.config import BoxConfig
 from skerry_edge.modbus import Link
@@ -147,11 +148,18 @@ def connect(config: BoxConfig, clock: Clock, cycle: timedelta) -> tuple[Devices,
         devices[site.id, GRID_METER] = Meter(registers(site.meter))
         for asset in site.assets:
             found = registers(asset.modbus)
-            devices[site.id, asset.id] = (
-                PvInverter(found, clock, revert)
-                if isinstance(asset, Pv)
-                else PowerInverter(found, clock, revert)
-                if isinstance(asset, Generator)
-                else StorageInverter(found, clock, revert, asset.capacity_kwh)
-            )
+            if isinstance(asset, Pv):
+                devices[site.id, asset.id] = PvInverter(found, clock, revert)
+            elif (
+                isinstance(asset, Generator)
+                or (
+                    full_kwh := asset.full_kwh
+                    if isinstance(asset, Modelled)
+                    else asset.capacity_kwh
+                )
+                is None
+            ):
+                devices[site.id, asset.id] = PowerInverter(found, clock, revert)
+            else:
+                devices[site.id, asset.id] = StorageInverter(found, clock, revert, full_kwh)
     return devices, list(links.values())

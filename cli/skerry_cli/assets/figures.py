@@ -94,7 +94,8 @@ def as_json(solved: Solved) -> dict[str, Any]:
         "seconds": round(solved.seconds, 2),
         "cpu_seconds": round(solved.cpu_seconds, 2),
         "shortfalls": [
-            one._asdict() | {"from": stamp(task.horizon.start + SLOT * one.first_slot)}
+            {name: getattr(one, name) for name in ("owner", "cause", "first_slot", "energy_kwh")}
+            | {"from": stamp(task.horizon.start + SLOT * one.first_slot)}
             for one in answer.shortfalls
         ],
         "reserve": [

@@ -10,7 +10,7 @@ from plotly.offline import get_plotlyjs
 
 from skerry_cli.assets.figures import Solved, table
 from skerry_cli.assets.study import Study
-from skerry_console.plots import BLUE, GREEN, GREY, ORANGE, Line, Plot, templates
+from skerry_console.plots import COLOURS, GREY, Line, Plot, templates
 from skerry_domain.arrays import Floats, runs
 from skerry_domain.errors import BadInputError
 from skerry_domain.modelled.asset import ELECTRICITY, Carrier
@@ -21,7 +21,6 @@ from skerry_scheduler.modelled.task import SitePlan, SiteTask, Task
 
 _SHOWN_SLOTS = 7 * SLOTS_PER_DAY
 _MOST_SITES = 8
-_COLOURS = (BLUE, ORANGE, GREEN, "#b0407c", "#6a51a3", "#17a2b8", "#8c564b", "#a5a500")
 
 
 def _plots(
@@ -31,7 +30,7 @@ def _plots(
     start, is_level = task.horizon.start, unit in ("kWh", "°C")
     lines = [
         Line(escape(name, quote=False), values[:_SHOWN_SLOTS], colour, is_level)
-        for (name, values), colour in zip(own.items(), cycle(_COLOURS))
+        for (name, values), colour in zip(own.items(), cycle(COLOURS))
         if values[:_SHOWN_SLOTS].round(3).any()
     ]
     others = [

@@ -1,6 +1,7 @@
 """One-file HTML reports."""
 
 import os
+from html import escape
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -9,7 +10,7 @@ from plotly.offline import get_plotlyjs
 
 from skerry_cli.demo_trading import trading_plot
 from skerry_cli.reports.summaries import Figures, demo_rows, heading, simulation_rows
-from skerry_console.plots import BLUE, GREEN, GREY, ORANGE, Line, Plot, templates
+from skerry_console.plots import BLUE, COLOURS, GREEN, GREY, ORANGE, Line, Plot, templates
 from skerry_domain.arrays import Floats
 from skerry_domain.errors import BadInputError
 from skerry_domain.slots import DAY, SLOT, slot_starts
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
     from skerry_cli.live_run import LiveOutcome
 
 _DETAILED = 7 * DAY
+_MOST_MODELLED_SITES = 8
 
 
 def require_writable(path: Path) -> None:
@@ -52,6 +54,11 @@ def _day_plots(
         Line("ordered", outcome.activated_kw[0], ORANGE, is_dotted=True),
     )
 
+    modelled: dict[str, list[Line]] = {}
+    for (site, asset), power_kw in outcome.modelled_kw.items():
+        own = modelled.setdefault(site, [])
+        own.append(Line(escape(asset, quote=False), power_kw, COLOURS[len(own) % len(COLOURS)]))
+
     def plot(title: str, unit: str, *lines: Line) -> Plot:
         cut = [line._replace(values=line.values[: slots + line.is_level]) for line in lines]
         return Plot.over_time(title + part, unit, start, zone, cut, spans)
@@ -65,6 +72,10 @@ def _day_plots(
             *([Line("baseline of the light", baseline_kw, ORANGE)] if lights else []),
         ),
         *([plot("Activated reserve, up negative", "kW", *activated)] if script.tso else []),
+        *(
+            plot(f"Modelled assets at {site}", "kW", *lines)
+            for site, lines in list(modelled.items())[:_MOST_MODELLED_SITES]
+        ),
         plot(
             "Storages' power, charging positive",
             "kW",

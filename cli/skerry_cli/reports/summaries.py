@@ -63,6 +63,11 @@ def simulation_figures(script: Script, comparison: "Comparison") -> Figures:
     figures = _shared(script, forecast, comparison.uncontrolled)
     best = round(comparison.foresight.cost(Fleet(script.portfolio), forecast.prices_per_mwh), 4)
     saved, most = (figures["cost_uncontrolled"] - cost for cost in (figures["cost"], best))
+    if forecast.modelled_kw or forecast.flows.running_cost:
+        figures["modelled"] = {
+            "running_cost": round(forecast.flows.running_cost, 4),
+            "unmet_kwh": round(forecast.flows.unmet_kwh, 3),
+        }
     return figures | {
         "first_day": str(script.start.astimezone(zone).date()),
         "last_day": str((script.end - SLOT).astimezone(zone).date()),
@@ -82,10 +87,19 @@ def demo_rows(figures: Figures) -> list[tuple[str, str]]:
     ]
 
 
+def _modelled_rows(figures: Figures) -> list[tuple[str, str]]:
+    both = figures | figures["modelled"]
+    return [
+        ("Fuel and starts, in the cost", _money(both, "running_cost")),
+        ("Heat, cold and gases not given", f"{both['unmet_kwh']:,.1f} kWh"),
+    ]
+
+
 def simulation_rows(figures: Figures) -> list[tuple[str, str]]:
     share = figures["share_of_perfect_saving"]
     return [
         *_outcome_rows(figures),
+        *(_modelled_rows(figures) if "modelled" in figures else []),
         ("Cost with perfect foresight", _money(figures, "cost_perfect_foresight")),
         (
             "Share of that saving earned",

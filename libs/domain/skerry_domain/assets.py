@@ -111,4 +111,3 @@ class Generator(Model):
 
 
 Storage = Battery | WaterHeater
-Asset = Annotated[Pv | Wind | Battery | WaterHeater | Generator, Field(discriminator="kind")]

@@ -25,6 +25,8 @@ class Equipment:
         )
 
         self.generators = {(site.id, one.id): one for site in sites for one in site.generators}
+        self.modelled = {(site.id, one.id): one for site in sites for one in site.modelled}
+        self.electric = {key for key, one in self.modelled.items() if one.carrier == "electricity"}
         self.storage_keys = [(site.id, storage.id) for site in sites for storage in site.storages]
         self.storage_index = {key: index for index, key in enumerate(self.storage_keys)}
         self.storage_site = np.array(

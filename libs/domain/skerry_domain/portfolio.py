@@ -7,10 +7,13 @@ from typing import Annotated, Literal, Self, get_args
 
 from pydantic import AfterValidator, Field, model_validator
 
-from skerry_domain.assets import Asset, Generator, ModbusAddress, Pv, Storage
+from skerry_domain.assets import Generator, ModbusAddress, Pv, Storage
 from skerry_domain.fields import FieldError, Model, Name, NotNegative, Positive, require_unique
 from skerry_domain.grid import GridSetup, Reactive
 from skerry_domain.imbalance import Imbalance, require_known_suppliers
+from skerry_domain.modelled.asset import Modelled, Network
+from skerry_domain.modelled.networks import NetworkTerms, require_sources
+from skerry_domain.modelled.registry import Asset
 from skerry_domain.readings import GRID_METER, LOAD_METER
 from skerry_domain.reserve_terms import Reserve
 from skerry_domain.slots import DAY, local_time, parse_zone
@@ -73,6 +76,7 @@ class Premises(Model):
     max_export_kw: NotNegative | None = None
     meter: ModbusAddress | None = None
     assets: tuple[Asset, ...] = ()
+    networks: dict[Network, NetworkTerms] = Field({})
 
     @model_validator(mode="after")
     def _assets_fit(self) -> Self:
@@ -83,6 +87,7 @@ class Premises(Model):
             if (asset.modbus is None) != (self.meter is None):
                 cause = "give the site's meter and all its assets a Modbus address, or none of them"
                 raise FieldError(("assets", index), cause)
+        require_sources(self.assets, self.networks)
         return self
 
     @cached_property
@@ -96,6 +101,15 @@ class Premises(Model):
     @cached_property
     def generators(self) -> tuple[Generator, ...]:
         return tuple(asset for asset in self.assets if isinstance(asset, Generator))
+
+    @cached_property
+    def modelled(self) -> tuple[Modelled, ...]:
+        return tuple(asset for asset in self.assets if isinstance(asset, Modelled))
+
+    @cached_property
+    def modelled_range_kw(self) -> float:
+        """A change in draw that its modelled assets could not exceed."""
+        return sum(2 * one.rating_kw for one in self.modelled if one.carrier == "electricity")
 
     @cached_property
     def meters(self) -> frozenset[str]:
@@ -157,6 +171,9 @@ class Portfolio(Model):
             if site.section not in parents:
                 cause = f"{site.section!r} is not in sections"
                 raise FieldError(("sites", index, "section"), cause)
+            if site.modelled and self.planning.level == "pool":
+                cause = f"a {site.modelled[0].kind} cannot be pooled; set planning.level to site"
+                raise FieldError(("sites", index), cause)
         sites = {site.id for site in self.sites}
         for index, unit in enumerate(self.reserve.units):
             if unit.site not in sites:

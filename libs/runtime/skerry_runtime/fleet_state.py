@@ -1,6 +1,6 @@
 """The latest that the boxes have measured. It lives in memory: one cycle rebuilds it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 
 import numpy as np
@@ -9,7 +9,7 @@ from skerry_domain.arrays import Floats
 from skerry_domain.fleet import Fleet
 from skerry_domain.slots import HOUR, floor_time
 from skerry_domain.storage import StorageSpecs
-from skerry_runtime.events import SiteState, Telemetry
+from skerry_runtime.events import AssetState, SiteState, Telemetry
 
 # A box that has missed a whole cycle counts as silent.
 _FRESH_CYCLES = 1.5
@@ -23,6 +23,13 @@ class Snapshot:
     pv_kw: Floats
     power_kw: Floats
     energy_kwh: Floats
+    # Only those that answer.
+    modelled: dict[tuple[str, str], AssetState] = field(default_factory=dict)
+
+    @property
+    def presence(self) -> bytes:
+        """Changes when an asset comes or goes."""
+        return np.isnan(self.energy_kwh).tobytes() + repr(sorted(self.modelled)).encode()
 
     def energy_at_slot_start_kwh(self, specs: StorageSpecs, now: datetime) -> Floats:
         """Plans start with the running quarter-hour, so what was stored since is taken back."""
@@ -54,6 +61,7 @@ class FleetState:
         draw: list[float | None] = [None] * len(fleet.site_ids)
         pv = [0.0] * len(fleet.site_ids)
         storages: list[tuple[float | None, ...]] = [(None, None)] * len(fleet.storage_keys)
+        modelled = {}
         for name, state in self.sites(fleet, now).items():
             if (site := fleet.site_index.get(name)) is None:
                 continue
@@ -61,7 +69,9 @@ class FleetState:
             for asset in state.assets:
                 if (storage := fleet.storage_index.get((name, asset.asset))) is not None:
                     storages[storage] = asset[1:3]
+                elif asset.power_kw is not None and (name, asset.asset) in fleet.modelled:
+                    modelled[name, asset.asset] = asset
                 elif asset.power_kw is not None and (name, asset.asset) not in fleet.generators:
                     pv[site] -= asset.power_kw
         power, energy = np.array(storages, dtype=float).reshape(-1, 2).T
-        return Snapshot(np.array(draw, dtype=float), np.array(pv), power, energy)
+        return Snapshot(np.array(draw, dtype=float), np.array(pv), power, energy, modelled)

@@ -19,7 +19,11 @@ class Headroom:
         self._is_inside = np.isin(np.arange(len(fleet.site_ids)), sites)
         self._draw_kw = plan.of_sites(plan.draw_kw, fleet, start, slots)
         self._is_planned = np.count_nonzero(~np.isnan(self._draw_kw[sites]), axis=0) > 0
-        self._pv_kw = fill_missing(plan.of_sites(plan.curtailable_kw, fleet, start, slots), 0)
+        # What modelled assets and PV can add to the storages, for less and for more draw.
+        self._other_kw = plan.modelled_room_kw(fleet, start, slots)
+        self._other_kw[1] += fill_missing(
+            plan.of_sites(plan.curtailable_kw, fleet, start, slots), 0
+        )
         self._power_kw = fill_missing(plan.of_storages(plan.power_kw, fleet, start, slots), 0)
         self._usage_kw = fleet.usage_kw([start + SLOT * slot for slot in range(slots)])
         gained_kwh = (specs.stored_kw(self._power_kw.T).T - self._usage_kw) * SLOT_HOURS
@@ -44,8 +48,8 @@ class Headroom:
         room_kw *= np.minimum(site_kw / np.maximum(offered_kw, 1e-9), 1)[fleet.storage_site]
         wanted_kw = abs(change_kw - slipped_kw.sum())
         moved_kw = split_by_merit(wanted_kw, room_kw, np.zeros_like(room_kw))
-        pv_kw = np.clip(site_kw - offered_kw, 0, self._pv_kw[:, slot]).sum() if way > 0 else 0
-        made_kw = slipped_kw.sum() + way * min(moved_kw.sum() + pv_kw, wanted_kw)
+        other_kw = np.clip(site_kw - offered_kw, 0, self._other_kw[int(way > 0), :, slot]).sum()
+        made_kw = slipped_kw.sum() + way * min(moved_kw.sum() + other_kw, wanted_kw)
         return float(made_kw), power_kw + way * moved_kw
 
     def room_by_site_kw(self, way: int, moved_kwh: Floats) -> Floats:
@@ -56,9 +60,8 @@ class Headroom:
             way * part * moved_kwh[fleet.storage_site]
         )
         edge_kw = fleet.possible_kw(energy_kwh, self._start, SLOT_HOURS)[way > 0]
-        room_kw = fleet.sum_by_site(way * (edge_kw - self._power_kw[:, 0])) + self._pv_kw[:, 0] * (
-            way > 0
-        )
+        room_kw = fleet.sum_by_site(way * (edge_kw - self._power_kw[:, 0]))
+        room_kw += self._other_kw[int(way > 0), :, 0]
         limit_kw = fleet.max_draw_kw if way > 0 else fleet.min_draw_kw
         to_limit_kw = way * (limit_kw - self._draw_kw[:, 0])
         return np.where(self._is_inside, np.minimum(room_kw, to_limit_kw), 0)

@@ -76,6 +76,7 @@ class MeritOrder:
     def _rated_kw(self, sign: int) -> Floats:
         fleet, specs = self._fleet, self._fleet.storages
         rated_kw = fleet.sum_by_site(specs.max_charge_kw + specs.max_discharge_kw)
+        rated_kw += [site.modelled_range_kw for site in fleet.portfolio.sites]
         if sign > 0:
             peaks_kw = [sum(pv.peak_kw for pv in site.pv) for site in fleet.portfolio.sites]
             rated_kw += np.where(fleet.curtailable, peaks_kw, 0)

@@ -192,4 +192,6 @@ def _rated_kw(fleet: Fleet, light: Light) -> float:
         one.max_charge_kw + one.max_discharge_kw for site in sites for one in site.storages
     )
     generators_kw = sum(one.rated_kw for site in sites for one in site.generators)
-    return storages_kw + generators_kw + sum(pv.peak_kw for site in sites for pv in site.pv)
+    modelled_kw = sum(site.modelled_range_kw for site in sites)
+    pv_kw = sum(pv.peak_kw for site in sites for pv in site.pv)
+    return storages_kw + generators_kw + modelled_kw + pv_kw

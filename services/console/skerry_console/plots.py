@@ -12,6 +12,7 @@ from skerry_domain.arrays import Floats
 from skerry_domain.slots import SLOT
 
 BLUE, ORANGE, GREEN, GREY = "#1f6fb2", "#e08a00", "#2a8c5a", "#98a2ad"
+COLOURS = (BLUE, ORANGE, GREEN, "#b0407c", "#6a51a3", "#17a2b8", "#8c564b", "#a5a500")
 _RED = "rgba(214, 39, 40, 0.13)"
 
 
@@ -21,7 +22,7 @@ def templates(*folders: Path) -> jinja2.Environment:
 
 
 class Line(NamedTuple):
-    # plotly reads names as markup, so they never come from users.
+    # plotly reads names as markup, so one from a user's file is escaped first.
     name: str
     values: Floats
     colour: str

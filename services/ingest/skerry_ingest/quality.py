@@ -33,6 +33,7 @@ def _ratings_kw(site: Site) -> dict[str, float]:
         **{one.id: one.peak_kw for one in site.pv},
         **{one.id: max(one.max_charge_kw, one.max_discharge_kw) for one in site.storages},
         **{one.id: one.rated_kw for one in site.generators},
+        **{one.id: one.rating_kw for one in site.modelled},
     }
     connection_kw = max(site.draw_limits_kw[1], sum(ratings.values()))
     return ratings | {GRID_METER: connection_kw, LOAD_METER: np.inf}

@@ -1,6 +1,7 @@
 """Remakes a community's plan whenever what it rests on has changed."""
 
 import logging
+from dataclasses import replace
 from datetime import datetime
 
 import numpy as np
@@ -18,6 +19,7 @@ from skerry_domain.slots import (
 from skerry_runtime.events import (
     Bid,
     Flexibility,
+    FlexibilityRequests,
     Forecast,
     GridState,
     Position,
@@ -34,6 +36,8 @@ from skerry_runtime.reserve_contracts import contracts, keep_contract
 from skerry_runtime.service import Context
 from skerry_runtime.tables import PRICES
 from skerry_scheduler.inputs import Inputs, pose_sites
+from skerry_scheduler.modelled.live import ModelledPlanner
+from skerry_scheduler.modelled.retention import Retained, release
 from skerry_scheduler.pool_inputs import pose_pools
 from skerry_scheduler.reserve_flexibility import ReserveFlexibility
 from skerry_scheduler.reserve_holds import Holds
@@ -55,7 +59,8 @@ class Planner:
         self._state = FleetState(context.settings.cycle)
         self._reserve_offers = ReserveOffers(context)
         self.trader = Trader(context, self._state)
-        # The storages that answered when each community was last planned.
+        self._modelled = ModelledPlanner(context)
+        # The assets that answered when each community was last planned.
         self._available: dict[str, bytes] = {}
         # The first quarter-hour since the last plan in which a request overrode it.
         self._activated: dict[str, datetime] = {}
@@ -82,6 +87,7 @@ class Planner:
 
     def on_award(self, award: ReserveAward) -> None:
         self._reserve_offers.on_award(award)
+        release(self._store, award)
         if keep_contract(self._context, award):
             self._replan_community(award.community)
 
@@ -89,15 +95,20 @@ class Planner:
         if self.trader.on_trades(trades):
             self._replan_community(trades.community)
 
+    def on_requests(self, requests: FlexibilityRequests) -> None:
+        if self._modelled.on_requests(requests):
+            self._replan_community(requests.community)
+
     def on_telemetry(self, telemetry: Telemetry) -> None:
         self._state.update(telemetry)
+        self._modelled.memory.observe(telemetry)
         if any(site.reason in ("dso", "reserve", "balance") for site in telemetry.sites):
             self._activated.setdefault(telemetry.community, floor_time(telemetry.measured_at))
 
     def review(self, fleet: Fleet) -> None:
-        """Replan after a storage has come or gone, and after a quarter-hour with an activation."""
+        """Replan after an asset has come or gone, and after a quarter-hour with an activation."""
         now = self._context.clock.now()
-        available = np.isnan(self._state.snapshot(fleet, now).energy_kwh).tobytes()
+        available = self._state.snapshot(fleet, now).presence
         activated = self._activated.get(fleet.community, now) < floor_time(now)
         if activated or available != self._available.get(fleet.community):
             self._activated.pop(fleet.community, None)
@@ -112,12 +123,12 @@ class Planner:
         forecast, grid = self._store.get(Forecast, community), self._store.get(GridState, community)
         if forecast is None:
             return
-        if fleet.storage_keys and not self._state.fresh(fleet, now):
+        if (fleet.storage_keys or fleet.modelled) and not self._state.fresh(fleet, now):
             # As after a restart: the plan in force is better than one without storages.
             self._available.pop(community, None)
             return
         measured, planning = self._state.snapshot(fleet, now), fleet.portfolio.planning
-        self._available[community] = np.isnan(measured.energy_kwh).tobytes()
+        self._available[community] = measured.presence
         if (outlook := Outlook(forecast, self._store, fleet, now)).is_empty:
             log.warning("no forecast or price to plan with", extra={"community": community})
             return
@@ -131,11 +142,18 @@ class Planner:
         else:
             # This quarter-hour's offer is on its way, and will bring a plan.
             return
+        posing = self._modelled.pose(inputs, posed.problem, measured) if fleet.modelled else None
         holds, awards = None, contracts(self._context, community)
         if awards or fleet.portfolio.reserve.products:
-            flexibility = ReserveFlexibility(inputs, ~np.isnan(measured.energy_kwh))
+            retained = posing and Retained(self._store, posing)
+            flexibility = ReserveFlexibility(inputs, ~np.isnan(measured.energy_kwh), retained)
             self._reserve_offers.publish(inputs, flexibility)
             holds = Holds(inputs, posed, flexibility, awards) if awards else None
+        problem, modelled = holds.problem if holds else posed.problem, None
+        if posing is not None:
+            held_kw = holds.modelled_kw if holds else {}
+            modelled = self._modelled.plan(replace(posing, problem=problem), held_kw)
+            problem = modelled.problem
 
         def solved(problem: Problem) -> Schedule:
             plan = solve(
@@ -145,9 +163,10 @@ class Planner:
                 method=planning.solver,
             )
             GAP.labels(community).set(plan.cost - plan.lower_bound)
-            return schedule_of(fleet, now, posed, plan, holds)
+            schedule = schedule_of(fleet, now, posed, plan, holds)
+            return modelled.added_to(schedule) if modelled else schedule
 
-        schedule = self.trader.plan(inputs, holds.problem if holds else posed.problem, solved)
+        schedule = self.trader.plan(inputs, problem, solved)
         self._store.put(community, schedule)
         self._context.bus.publish(schedule)
         if not self.trader.serves(fleet):

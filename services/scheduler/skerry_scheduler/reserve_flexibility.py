@@ -19,6 +19,7 @@ from skerry_domain.slots import slots_between
 from skerry_runtime.outlook import forecast_kw
 from skerry_runtime.reserve_contracts import free_of_lights
 from skerry_scheduler.inputs import Inputs
+from skerry_scheduler.modelled.retention import Retained
 
 # A battery that is held both ways keeps the rest of its power to recover from an activation.
 _MOST_OF_POWER_BOTH_WAYS = 0.8
@@ -28,12 +29,16 @@ _MOST_OF_POWER_BOTH_WAYS = 0.8
 class Available:
     storage_kw: Floats  # [storages, quarter-hours]
     generation_kw: Floats  # [sites, quarter-hours]
-    unit_kw: Floats  # both, by site
+    modelled_kw: Floats  # [sites, quarter-hours]
+    unit_kw: Floats  # all three, by site
     firm_kw: Floats  # [quarter-hours], the pool's sum without its backup
 
 
 class ReserveFlexibility:
-    def __init__(self, inputs: Inputs, is_answering: Bools) -> None:
+    def __init__(
+        self, inputs: Inputs, is_answering: Bools, retained: Retained | None = None
+    ) -> None:
+        self.retained = retained
         self._inputs, self._is_answering = inputs, is_answering
         self._terms = inputs.fleet.portfolio.reserve
         self._units = ReserveUnits(inputs.fleet)
@@ -45,20 +50,27 @@ class ReserveFlexibility:
         both_kw = fleet.sum_by_site(battery_kw)[:, None] + generation_kw
         limit_kw = fleet.min_draw_kw if way is Direction.UP else fleet.max_draw_kw
         room_kw = np.fmax(way.sign * (limit_kw[:, None] - draw_kw), 0)
-        unit_kw = np.minimum(
-            np.minimum(both_kw, room_kw), self._units.allowed_kw(way, draw_kw, starts)
-        )
+        allowed_kw = self._units.allowed_kw(way, draw_kw, starts)
+        is_free = free_of_lights(fleet, self._inputs.lights, way, starts)
+        unit_kw = np.minimum(np.minimum(both_kw, room_kw), allowed_kw)
         unit_kw *= self._units.lasting_share[:, None]
-        unit_kw *= free_of_lights(fleet, self._inputs.lights, way, starts)
+        unit_kw *= is_free
         for section in fleet.portfolio.sections:
             if np.isfinite(edge_kw := draw_limits_kw(section)[way is Direction.DOWN]):
                 at = fleet.sites_in(section.id)
                 shared_kw = np.maximum(way.sign * (edge_kw - np.nansum(draw_kw[at], axis=0)), 0)
                 unit_kw[at] *= np.minimum(shared_kw / (unit_kw[at].sum(axis=0) + 1e-12), 1)
         usable = unit_kw / np.where(both_kw > 0, both_kw, 1)
+        modelled_kw = np.zeros_like(unit_kw)
+        if self.retained is not None:
+            # Their programme has already left room in connections and sections.
+            most_kw = np.minimum(self.retained.power_kw(way, starts), allowed_kw - unit_kw)
+            modelled_kw = most_kw * self._units.lasting_share[:, None] * is_free
+            unit_kw += modelled_kw
         return Available(
             battery_kw[:, None] * usable[fleet.storage_site],
             generation_kw * usable,
+            modelled_kw,
             unit_kw,
             firm_capacity(unit_kw, self._units.in_managed_grid, self._terms.backup),
         )

@@ -35,6 +35,8 @@ class Holds:
         starts = slot_starts(first, first + SLOT * inputs.outlook.slots)
         site_rows, storage_rows = _rows(inputs, posed)
         self._storage_kw, self._generation_kw = {}, {}
+        # By the fleet's sites. Their own programme holds it.
+        self.modelled_kw: dict[Direction, Floats] = {}
         for way in Direction:
             awarded_kw = np.zeros(len(starts))
             for award in (one for one in awards if one.direction == way):
@@ -42,6 +44,7 @@ class Holds:
                 awarded_kw[slice(*span)] += award.awarded_mw * 1000
             available = flexibility.available(way, starts)
             share = np.minimum(awarded_kw / np.maximum(available.firm_kw, 1e-9), 1)
+            self.modelled_kw[way] = available.modelled_kw * share
             self._storage_kw[way] = _summed(
                 available.storage_kw * share, storage_rows, len(posed.storages)
             )
@@ -69,14 +72,10 @@ class Holds:
         )
         # Generation that is held must run, so the plan sees it as a load that is less.
         running_kw = np.minimum(self._generation_kw[Direction.DOWN], sites.pv_kw)
-        return replace(
+        problem = replace(
             self._posed,
             sites=replace(
-                sites,
-                load_kw=sites.load_kw - running_kw,
-                pv_kw=sites.pv_kw - running_kw,
-                max_export_kw=_less(sites.max_export_kw, site_up_kw),
-                max_import_kw=_less(sites.max_import_kw, site_down_kw),
+                sites, load_kw=sites.load_kw - running_kw, pv_kw=sites.pv_kw - running_kw
             ),
             storages=replace(
                 storages,
@@ -85,8 +84,8 @@ class Holds:
                 min_kwh=floor_kwh,
                 max_kwh=np.maximum(storages.max_kwh - room_kwh, floor_kwh),
             ),
-            sections=tuple(_inside(one, site_up_kw, site_down_kw) for one in self._posed.sections),
         )
+        return with_room_for(problem, site_up_kw, site_down_kw)
 
     def bands_kw(self, plan: Plan, low_kw: Floats, high_kw: Floats) -> tuple[Floats, Floats]:
         """Bands that leave the holds alone until the next plan, which is at most an hour away."""
@@ -103,6 +102,17 @@ class Holds:
         least_kw[_at_both_ends(self._storage_kw[Direction.UP]) == 0] = -np.inf
         most_kw[_at_both_ends(self._storage_kw[Direction.DOWN]) == 0] = np.inf
         return np.clip(low_kw, least_kw, most_kw), np.clip(high_kw, least_kw, most_kw)
+
+
+def with_room_for(problem: Problem, up_kw: Floats, down_kw: Floats) -> Problem:
+    """Connections and sections leave room for each site's holds."""
+    sites = replace(
+        problem.sites,
+        max_export_kw=_less(problem.sites.max_export_kw, up_kw),
+        max_import_kw=_less(problem.sites.max_import_kw, down_kw),
+    )
+    sections = tuple(_inside(one, up_kw, down_kw) for one in problem.sections)
+    return replace(problem, sites=sites, sections=sections)
 
 
 def _rows(inputs: Inputs, posed: Posed) -> tuple[Ints, Ints]:

@@ -77,6 +77,9 @@ def _offer(
         changes += [floor_time(outage.start), floor_time(outage.end), floor_time(outage.end) + SLOT]
     starts = sorted({moment for moment in changes if start <= moment < end})
 
+    bid_id = f"{product.id}/{start:%Y-%m-%dT%H:%MZ}"
+    if flexibility.retained is not None:
+        flexibility.retained.retain(bid_id, product, start, end)
     available = flexibility.available(product.direction, starts)
     taken_mw = [sum(mw for first, last, mw in promised if first <= at < last) for at in starts]
     free_mw = min(float((available.firm_kw / 1000 - taken_mw).min()), product.max_mw or np.inf)
@@ -85,7 +88,7 @@ def _offer(
     return ReserveOffer(
         community=inputs.fleet.community,
         issued_at=inputs.now,
-        bid_id=f"{product.id}/{start:%Y-%m-%dT%H:%MZ}",
+        bid_id=bid_id,
         product=product.id,
         direction=product.direction.value,
         gate_closure=start - product.notice,

@@ -1,10 +1,13 @@
 """Wires the scheduler."""
 
+import numpy as np
+
 from skerry_domain.errors import NotFoundError
 from skerry_runtime.clock import Stage, Timer
 from skerry_runtime.events import (
     ClearingPrices,
     Flexibility,
+    FlexibilityRequests,
     Forecast,
     GridState,
     ImbalancePrices,
@@ -40,6 +43,15 @@ def build(context: Context) -> Service:
                     plan.storage_keys, plan.power_kw.tolist(), plan.energy_kwh.tolist(), strict=True
                 )
             ],
+            modelled=[
+                pb.ModelledSchedule(
+                    site=one.site,
+                    asset=one.asset,
+                    power_kw=one.power_kw.tolist(),
+                    level_kwh=one.level_kwh[~np.isnan(one.level_kwh)].tolist(),
+                )
+                for one in plan.modelled
+            ],
             cost=plan.cost,
             lower_bound=plan.lower_bound,
             shortfalls=plan.shortfalls,
@@ -57,6 +69,7 @@ def build(context: Context) -> Service:
             Subscription(Prices, planner.on_prices),
             Subscription(Position, planner.on_position),
             Subscription(ReserveAward, planner.on_award),
+            Subscription(FlexibilityRequests, planner.on_requests),
             Subscription(Telemetry, planner.on_telemetry),
             Subscription(Trades, planner.on_trades),
             Subscription(ClearingPrices, planner.trader.on_clearing),

@@ -35,13 +35,16 @@ class Flows:
     # Per storage, over the whole run.
     discharged_kwh: Floats
     stored_change_kwh: Floats
+    # Of modelled assets, from the twin: fuel, starts and wear, and heat or the like not given.
+    running_cost: float = 0
+    unmet_kwh: float = 0
 
     @property
     def draw_kw(self) -> Floats:
         return (self.drawn_kwh - self.fed_kwh) / SLOT_HOURS
 
     def cost(self, fleet: Fleet, prices_per_mwh: Floats) -> float:
-        """The energy bill and wear, less what the gain in stored energy is worth.
+        """The energy bill, running costs and wear, less what the gain in stored energy is worth.
 
         Stored energy is valued at the last day's cheapest purchase that it could replace.
         """
@@ -49,7 +52,10 @@ class Flows:
         cheapest = max(buy[-(DAY // SLOT) :].min(), 0)
         stored = cheapest * (self.stored_change_kwh @ fleet.storages.discharge_efficiency)
         wear = self.discharged_kwh @ fleet.storages.wear_per_mwh
-        return float(self.drawn_kwh @ buy - self.fed_kwh @ sell + wear - stored) / 1000
+        return (
+            float(self.drawn_kwh @ buy - self.fed_kwh @ sell + wear - stored) / 1000
+            + self.running_cost
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +70,7 @@ class Outcome:
     energy_kwh: Floats  # in all storages, at each quarter-hour's start and at the end
     reserve: GetReserveStatementResponse
     activated_kw: Floats  # [ordered and delivered, slots], as a change in draw
+    modelled_kw: dict[tuple[str, str], Floats]  # metered electricity
 
     @property
     def ordered_kwh(self) -> float:
@@ -74,11 +81,14 @@ class Outcome:
         return sum(slot.delivered_kwh for light in self.lights for slot in light.slots)
 
 
-def collect(operator: Peers, script: Script, energies_kwh: Floats) -> Outcome:
+def collect(
+    operator: Peers, script: Script, energies_kwh: Floats, running: tuple[float, float] = (0, 0)
+) -> Outcome:
     """`energies_kwh` is [slots + 1, storages], read from the devices."""
     fleet = Fleet(script.portfolio)
     drawn, fed, stored = np.zeros((3, script.slots))
     discharged, readings = np.zeros(len(fleet.storage_keys)), 0
+    modelled_kw = {key: np.zeros(script.slots) for key in sorted(fleet.electric)}
     for series in stored_series(operator, fleet, script.start, script.end):
         first, count = slots_between(script.start, moment_of(series.start)), len(series.import_kwh)
         at, readings = (
@@ -91,7 +101,11 @@ def collect(operator: Peers, script: Script, energies_kwh: Floats) -> Outcome:
         elif (storage := fleet.storage_index.get((series.site, series.meter))) is not None:
             stored[at] += np.subtract(series.import_kwh, series.export_kwh)
             discharged[storage] += sum(series.export_kwh)
-    flows = Flows(drawn, fed, stored / SLOT_HOURS, discharged, energies_kwh[-1] - energies_kwh[0])
+        elif (own_kw := modelled_kw.get((series.site, series.meter))) is not None:
+            own_kw[at] = np.subtract(series.import_kwh, series.export_kwh) / SLOT_HOURS
+    flows = Flows(
+        drawn, fed, stored / SLOT_HOURS, discharged, energies_kwh[-1] - energies_kwh[0], *running
+    )
 
     community, start, end = fleet.community, timestamp(script.start), timestamp(script.end)
     listed = operator.call(
@@ -122,6 +136,7 @@ def collect(operator: Peers, script: Script, energies_kwh: Floats) -> Outcome:
         total_kwh,
         reserve,
         _activated_kw(operator, script),
+        modelled_kw,
     )
 
 
@@ -163,4 +178,11 @@ def without_control(script: Script) -> Flows:
     counted = [counters(script.start + SLOT * slot) for slot in range(script.slots + 1)]
     drawn, fed, stored = np.diff(counted, axis=0).T
     change_kwh = np.array([storage.energy_kwh for storage in storages], dtype=float) - before_kwh
-    return Flows(drawn, fed, stored / SLOT_HOURS, np.zeros(len(storages)), change_kwh)
+    return Flows(
+        drawn,
+        fed,
+        stored / SLOT_HOURS,
+        np.zeros(len(storages)),
+        change_kwh,
+        *world.running_figures(),
+    )

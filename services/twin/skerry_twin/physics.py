@@ -7,10 +7,12 @@ from math import inf
 from skerry_domain.assets import HOT_WATER_SHARE, Generator, Pv, Storage, WaterHeater
 from skerry_domain.devices import Measurement
 from skerry_domain.errors import UnavailableError
+from skerry_domain.modelled.asset import Modelled
 from skerry_domain.portfolio import Premises
 from skerry_domain.readings import GRID_METER
 from skerry_domain.slots import HOUR, SLOT, floor_time
 from skerry_runtime.clock import Clock
+from skerry_twin.modelled_physics import ModelledSite
 
 # As on a meter that has been in use: SunSpec reads a counter of 0 as "not implemented".
 _FIRST_COUNT_KWH = 1.0
@@ -78,6 +80,18 @@ class SimulatedGenerator(SimulatedDevice):
         return 0.0 - self.spec.possible_kw(min(-(self.commanded_kw or 0), self.most_kw))
 
 
+class SimulatedModelled(SimulatedDevice):
+    """Its meter counts electricity, whatever carrier its command is for."""
+
+    def __init__(self, site: "SimulatedSite", spec: Modelled) -> None:
+        super().__init__(site)
+        self.spec, self.energy_kwh = spec, spec.first_kwh
+
+    def power_kw(self, hours: float) -> float:
+        assert self.site.modelled is not None
+        return self.site.modelled.running(hours).electric_kw[self.spec.id]
+
+
 class SimulatedStorage(SimulatedDevice):
     """Left to itself, a battery rests and a water heater keeps its tank full."""
 
@@ -130,9 +144,12 @@ class SimulatedSite:
                 if isinstance(asset, Pv)
                 else SimulatedGenerator(self, asset)
                 if isinstance(asset, Generator)
+                else SimulatedModelled(self, asset)
+                if isinstance(asset, Modelled)
                 else SimulatedStorage(self, asset)
             )
         self.assets = list(self.devices.values())[1:]
+        self.modelled = ModelledSite(site, self.devices, zone) if site.modelled else None
         self.begin_at(clock.now())
 
     def begin_at(self, moment: datetime) -> None:
@@ -143,6 +160,8 @@ class SimulatedSite:
         self._slot_end = slot + SLOT
         self.load_kw, self.pv_kw = self._profile(slot)
         self.local_hour = slot.astimezone(self._zone).hour
+        if self.modelled:
+            self.modelled.enter(slot)
 
     def catch_up(self, now: datetime | None = None) -> None:
         now = now or self._clock.now()
@@ -154,6 +173,9 @@ class SimulatedSite:
                 power_kw = asset.power_kw(hours)
                 asset.run(power_kw, hours)
                 draw_kw += power_kw
+            if self.modelled:
+                self.modelled.run(hours)
+            for asset in self.assets if until in timers else ():
                 if asset.reverts_at == until:
                     asset.commanded_kw = asset.reverts_at = None
             self.meter.run(draw_kw, hours)

@@ -7,7 +7,13 @@ from functools import cache
 
 from skerry_runtime import sunspec
 from skerry_runtime.sunspec import COMMON, CONTROLS, INVERTER, METER, RATINGS, STORAGE, layout
-from skerry_twin.physics import SimulatedDevice, SimulatedGenerator, SimulatedPv, SimulatedStorage
+from skerry_twin.physics import (
+    SimulatedDevice,
+    SimulatedGenerator,
+    SimulatedModelled,
+    SimulatedPv,
+    SimulatedStorage,
+)
 
 BASE = sunspec.BASE_ADDRESSES[0]
 
@@ -39,12 +45,15 @@ class Registers:
             self._add_inverter(device.spec.peak_kw, "WMaxLimPct", {"WMaxLimPct_SF": -2})
         elif isinstance(device, SimulatedGenerator):
             self._add_inverter(device.spec.rated_kw, "WSet", {"WSet_SF": 0, "WSetMod": 0})
+        elif isinstance(device, SimulatedModelled):
+            self._add_inverter(device.spec.rating_kw, "WSet", {"WSet_SF": 0, "WSetMod": 0})
+            if device.spec.full_kwh is not None:
+                self._add_storage(device.spec.full_kwh)
         elif isinstance(device, SimulatedStorage):
             spec = device.spec
             rating_kw = max(spec.max_charge_kw, spec.max_discharge_kw)
             self._add_inverter(rating_kw, "WSet", {"WSet_SF": 0, "WSetMod": 0})
-            capacity_wh = spec.capacity_kwh * 1000
-            self._set(STORAGE, {"WH_SF": _scale(capacity_wh), "Pct_SF": -2, "WHRtg": capacity_wh})
+            self._add_storage(spec.capacity_kwh)
         else:
             self._set(METER, {"TotWh_SF": 0})
         self._offsets, self.size = {}, len(sunspec.MARKER)
@@ -65,6 +74,10 @@ class Registers:
         self._set(RATINGS, {"W_SF": _scale(watts), "WMaxRtg": watts, "WMax": watts})
         switches = {f"{function}{suffix}": 0 for suffix in ("", "Ena", "EnaRvrt", "RvrtTms")}
         self._set(CONTROLS, settings | switches)
+
+    def _add_storage(self, capacity_kwh: float) -> None:
+        self._capacity_kwh, capacity_wh = capacity_kwh, capacity_kwh * 1000
+        self._set(STORAGE, {"WH_SF": _scale(capacity_wh), "Pct_SF": -2, "WHRtg": capacity_wh})
 
     def control(self, name: str) -> float | None:
         return layout(CONTROLS).read(self._blocks[CONTROLS], name)
@@ -98,9 +111,9 @@ class Registers:
                 self._set(METER, scale | {"W": watts, "TotWhImp": drawn, "TotWhExp": fed})
             else:
                 self._set(INVERTER, scale | {"W": -watts, "TotWhAbs": drawn, "TotWhInj": fed})
-        elif model == STORAGE and isinstance(device, SimulatedStorage):
-            energy_kwh = min(device.energy_kwh, device.spec.capacity_kwh)
-            percent = 100 * energy_kwh / device.spec.capacity_kwh
+        elif model == STORAGE and device.energy_kwh is not None:
+            energy_kwh = min(max(device.energy_kwh, 0), self._capacity_kwh)
+            percent = 100 * energy_kwh / self._capacity_kwh
             self._set(STORAGE, {"WHAvail": energy_kwh * 1000, "SoC": percent})
 
     def write(self, address: int, values: list[int]) -> bool:

@@ -116,4 +116,9 @@ class Replay:
         while len(self._energies_kwh) <= self._script.slots:
             self.step()
             on_step()
-        return collect(self.system, self._script, np.array(self._energies_kwh, dtype=float))
+        return collect(
+            self.system,
+            self._script,
+            np.array(self._energies_kwh, dtype=float),
+            self.world.running_figures(),
+        )

@@ -55,6 +55,11 @@ class World:
             for meter, device in site.devices.items()
         }
 
+    def running_figures(self) -> tuple[float, float]:
+        """What the modelled assets have cost apart from electricity, and the demand left unmet."""
+        sites = [site.modelled for site in self.sites.values() if site.modelled]
+        return sum(one.cost for one in sites), sum(one.unmet_kwh for one in sites)
+
     def state(self) -> WorldState:
         for site in self.sites.values():
             site.catch_up()

@@ -114,9 +114,9 @@ def _setpoints(
     if split is not None:
         rank, low_kw, high_kw = np.minimum(rank, split.rank), split.low_kw, split.high_kw
     columns = low_kw, high_kw, planned.curtail_below_kw[:, ahead]
-    end = start + SLOT
+    end, orders = start + SLOT, planned.orders[ahead]
     return [
-        Setpoint(site, start, end, REASONS[reason], own, low, high, below)
+        Setpoint(site, start, end, REASONS[reason], own, low, high, below, orders.get(site, []))
         for site, reason, own, low, high, below in zip(
             fleet.site_ids, rank.tolist(), bands, *map(_finite, columns), strict=True
         )

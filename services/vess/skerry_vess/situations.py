@@ -9,6 +9,7 @@ from skerry_domain.fleet import Fleet
 from skerry_domain.slots import HOUR, SLOT, floor_time
 from skerry_runtime.events import Schedule
 from skerry_runtime.fleet_state import Snapshot
+from skerry_vess.modelled import departures_kw, orders_at
 from skerry_vess.splitting import Situation
 
 SLOTS_AHEAD = 2
@@ -34,6 +35,7 @@ class Planned:
         self.low_kw = of_storages("min_power_kw", -fleet.storages.max_discharge_kw[:, None])
         self.high_kw = of_storages("max_power_kw", fleet.storages.max_charge_kw[:, None])
         self.runs = schedule.runs if schedule else []
+        self.orders = [orders_at(fleet, schedule, start + SLOT * n) for n in range(SLOTS_AHEAD)]
         self.power_kw = of_storages("power_kw", 0)
         self.value_per_mwh = of_storages("energy_value_per_mwh", 0)
         self.curtail_below_kw = np.where(self.curtailed_kw > _NO_POWER_KW, self.draw_kw, -np.inf)
@@ -52,7 +54,8 @@ def expect(
     start = floor_time(now) + SLOT * ahead
     silent = np.isnan(measured.draw_kw)
     power_kw = fill_missing(measured.power_kw, 0)
-    rest_kw = measured.draw_kw - fleet.sum_by_site(power_kw)
+    change_kw, less_kw, more_kw = departures_kw(fleet, planned.orders[ahead], measured) * ~silent
+    rest_kw = measured.draw_kw - fleet.sum_by_site(power_kw) + change_kw
     energy_kwh = np.where(silent[fleet.storage_site], np.nan, measured.energy_kwh)
     hours = max(start + SLOT - now, cycle) / HOUR
     if ahead:
@@ -68,4 +71,5 @@ def expect(
         band_kw=(planned.low_kw[:, ahead], planned.high_kw[:, ahead]),
         possible_kw=(np.clip(low, *limits_kw), np.clip(high, *limits_kw)),
         value_per_mwh=planned.value_per_mwh[:, ahead],
+        modelled_room_kw=(less_kw, more_kw),
     )

@@ -1,8 +1,8 @@
 """Splits requests on the summed draw of many sites into an envelope for each site.
 
 It first foresees what the boxes would do by their bands alone. Where that breaks a request, the
-cheapest storages move first, and PV is curtailed last. The room that is left under the request is
-shared evenly, so the envelopes add up to it and each box can keep its part by itself.
+cheapest storages move first, then modelled assets, and PV is curtailed last. The room that is left
+under the request is shared evenly, so the envelopes add up to it and each box can keep its part.
 """
 
 from collections.abc import Sequence
@@ -22,6 +22,7 @@ REASONS = ("dso", "section_limit", "reserve", "balance", "schedule", "self_consu
 
 # Covers the boxes' write deadband and the meters' resolution.
 _MARGIN_KW_PER_SITE = 0.015
+_MODELLED_COST_PER_MWH = 1e8
 _PV_COST_PER_MWH = 1e9
 # A unit's place in the merit order comes before any cost.
 _MERIT_COST_PER_MWH = 1e10
@@ -37,6 +38,8 @@ class Situation:
     band_kw: tuple[Floats, Floats]  # [storages]
     possible_kw: tuple[Floats, Floats]
     value_per_mwh: Floats  # [storages], of stored energy
+    # [sites], for less and for more draw than their plan, which is part of `rest_kw`.
+    modelled_room_kw: tuple[Floats | float, Floats | float] = (0, 0)
 
 
 class _Scope(NamedTuple):
@@ -73,6 +76,10 @@ class Split:
             fleet.storage_rank,
         )
         self.draw_kw = situation.rest_kw + fleet.sum_by_site(self.power_kw)
+        less_kw, more_kw = situation.modelled_room_kw
+        beyond_kw = np.clip(self.draw_kw, self.low_kw, self.high_kw) - self.draw_kw
+        self._modelled_kw = np.clip(beyond_kw, -less_kw, more_kw)
+        self.draw_kw += self._modelled_kw
         floor_kw = np.maximum(self.low_kw, situation.curtail_below_kw)
         self._curtailed_kw = np.clip(floor_kw - self.draw_kw, 0, situation.pv_kw)
         self.draw_kw += self._curtailed_kw
@@ -129,16 +136,26 @@ class Split:
         offered_kw = fleet.sum_by_site(room_kw)
         usable_kw = np.minimum(offered_kw, site_room_kw)
         room_kw *= (usable_kw / np.where(offered_kw > 0, offered_kw, 1))[fleet.storage_site]
-        pv_room_kw = np.clip(site_room_kw - usable_kw, 0, pv_room_kw)
+        left_kw = situation.modelled_room_kw[change_kw > 0] - np.sign(change_kw) * self._modelled_kw
+        modelled_room_kw = np.clip(site_room_kw - usable_kw, 0, np.maximum(left_kw, 0))
+        pv_room_kw = np.clip(site_room_kw - usable_kw - modelled_room_kw, 0, pv_room_kw)
         merit = np.zeros(len(fleet.site_ids))
         merit[sites] = scope.merit * _MERIT_COST_PER_MWH
         shares_kw = np.sign(change_kw) * split_by_merit(
             abs(change_kw),
-            np.concatenate([room_kw, pv_room_kw]),
+            np.concatenate([room_kw, modelled_room_kw, pv_room_kw]),
             # Costs that differ by noise count as equal, so that like storages share the work.
-            np.concatenate([np.round(cost) + merit[fleet.storage_site], pv_cost + merit]),
+            np.concatenate(
+                [
+                    np.round(cost) + merit[fleet.storage_site],
+                    _MODELLED_COST_PER_MWH + merit,
+                    pv_cost + merit,
+                ]
+            ),
         )
-        moved_kw, curtailed_kw = shares_kw[: len(room_kw)], shares_kw[len(room_kw) :]
+        moved_kw = shares_kw[: len(room_kw)]
+        modelled_kw, curtailed_kw = shares_kw[len(room_kw) :].reshape(2, -1)
+        self._modelled_kw += modelled_kw
         self.power_kw += moved_kw
         self._curtailed_kw += curtailed_kw
-        self.draw_kw += fleet.sum_by_site(moved_kw) + curtailed_kw
+        self.draw_kw += fleet.sum_by_site(moved_kw) + modelled_kw + curtailed_kw

@@ -122,6 +122,9 @@ class Modelled(Model):
     def formulate(self, draft: Draft) -> Part:
         """Add its variables, limits and costs."""
 
+    def follows(self, asked_kw: float, measured_kw: float) -> bool:
+        return abs(measured_kw - asked_kw) <= NO_POWER_KW + 0.02 * self.rating_kw
+
     def observed(self, power_kw: float) -> dict[str, float]:
         """What a measurement says of the values that it remembers."""
         return {}

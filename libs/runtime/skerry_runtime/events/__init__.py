@@ -7,6 +7,7 @@ module here registers its topics.
 from skerry_runtime.events.bills import Bill as Bill
 from skerry_runtime.events.bills import BillLine as BillLine
 from skerry_runtime.events.bills import Bills as Bills
+from skerry_runtime.events.boxes import AssetOrder as AssetOrder
 from skerry_runtime.events.boxes import AssetState as AssetState
 from skerry_runtime.events.boxes import Band as Band
 from skerry_runtime.events.boxes import Setpoint as Setpoint
@@ -50,6 +51,7 @@ from skerry_runtime.events.orders import Trades as Trades
 from skerry_runtime.events.plans import Allocation as Allocation
 from skerry_runtime.events.plans import Flexibility as Flexibility
 from skerry_runtime.events.plans import GeneratorRun as GeneratorRun
+from skerry_runtime.events.plans import ModelledPlan as ModelledPlan
 from skerry_runtime.events.plans import PoolFlexibility as PoolFlexibility
 from skerry_runtime.events.plans import Schedule as Schedule
 from skerry_runtime.events.reserve import OrderDelivery as OrderDelivery

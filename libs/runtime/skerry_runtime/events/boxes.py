@@ -18,6 +18,18 @@ class Band(NamedTuple):
     max_kw: float
 
 
+class AssetOrder(NamedTuple):
+    """A modelled asset's power, and how far the site's envelope may move it.
+
+    Without an order it is left to its own controller.
+    """
+
+    asset: str
+    power_kw: float
+    min_kw: float
+    max_kw: float
+
+
 class Setpoint(NamedTuple):
     """What one site is to do for a limited time."""
 
@@ -29,6 +41,7 @@ class Setpoint(NamedTuple):
     min_draw_kw: Annotated[float | None, "Held by storages, outside their bands, then by PV."]
     max_draw_kw: Annotated[float | None, "Held by storages, outside their bands if need be."]
     curtail_below_kw: Annotated[float | None, "PV is curtailed to keep the draw at least here."]
+    orders: list[AssetOrder] = []  # noqa: RUF012
 
 
 @topic("setpoints.v1", owner="vess", readers="edge", retention_days=7, key="community/box")

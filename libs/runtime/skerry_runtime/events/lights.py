@@ -95,7 +95,7 @@ class GridState(Event):
     lights: list[Light]
 
 
-@topic("flexibility-requests.v1", owner="bsp", readers="vess", retention_days=None)
+@topic("flexibility-requests.v1", owner="bsp", readers="scheduler vess", retention_days=None)
 @dataclass(frozen=True, eq=False)
 class FlexibilityRequests(Event):
     """Every request that is in force or still to come. It replaces the last list."""

@@ -5,10 +5,12 @@ from datetime import datetime
 from functools import cached_property
 from typing import Annotated, NamedTuple
 
+import numpy as np
+
 from skerry_domain.arrays import Floats, window
 from skerry_domain.fleet import Fleet, align
 from skerry_domain.slots import SLOT, slots_between
-from skerry_runtime.avro import Matrix
+from skerry_runtime.avro import Matrix, Series
 from skerry_runtime.topics import Event, topic
 from skerry_runtime.virtual_storage import VirtualStorage
 
@@ -21,6 +23,17 @@ class GeneratorRun(NamedTuple):
     start: datetime
     end: datetime
     power_kw: Annotated[float, "Negative, as all generation is."]
+
+
+class ModelledPlan(NamedTuple):
+    """A modelled asset's plan. Its power is electric if it has anything to do with electricity."""
+
+    site: str
+    asset: str
+    power_kw: Series
+    min_kw: Annotated[Series, "With max_kw, how far it can be moved within all of its rules."]
+    max_kw: Series
+    level_kwh: Annotated[Series, "At each quarter-hour's end. NaN if it has no level."]
 
 
 @topic("schedules.v1", owner="scheduler", readers="bsp vess twin", retention_days=7)
@@ -50,6 +63,7 @@ class Schedule(Event):
     max_power_kw: Matrix
     energy_value_per_mwh: Annotated[Matrix, "What one more stored MWh is worth to the plan."]
     runs: Annotated[list[GeneratorRun], "Part of draw_kw."] = field(default_factory=list)
+    modelled: Annotated[list[ModelledPlan], "Part of draw_kw."] = field(default_factory=list)
 
     @property
     def end(self) -> datetime:
@@ -63,6 +77,17 @@ class Schedule(Event):
         """One of the site matrices in the fleet's order, with NaN where nothing is planned."""
         part = window(values, slots_between(self.start, start), slots)
         return align(part, self.sites, fleet.site_ids)
+
+    def modelled_room_kw(self, fleet: Fleet, start: datetime, slots: int) -> Floats:
+        """[for less and for more draw, the fleet's sites, slots]"""
+        room_kw, first = np.zeros((2, len(fleet.site_ids), slots)), slots_between(self.start, start)
+        for one in self.modelled:
+            if one[:2] in fleet.electric:
+                own_kw = np.array([one.power_kw - one.min_kw, one.max_kw - one.power_kw])
+                room_kw[:, fleet.site_index[one.site]] += np.nan_to_num(
+                    window(own_kw, first, slots)
+                )
+        return room_kw
 
     def of_storages(self, values: Floats, fleet: Fleet, start: datetime, slots: int) -> Floats:
         part = window(values, slots_between(self.start, start), slots)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from skerry_domain.arrays import Floats
+from skerry_domain.arrays import Bools, Floats
 from skerry_domain.modelled.linear import Formulation, Linear, Rank
 from skerry_domain.reserve_capacity import Direction
 from skerry_domain.slots import SLOT_HOURS
@@ -14,6 +14,7 @@ from skerry_scheduler.modelled.search import Found, Matrix, summed_factors
 from skerry_scheduler.modelled.site_model import Call, SiteModel
 from skerry_scheduler.modelled.task import Answer, Limit, Shortfall, Task
 
+_GRID = (Rank.CONNECTION, Rank.SECTION)
 _NO_MISS = 1e-4
 _LEAST_PRICE_PER_MWH = 300
 # The rest is for the cheapest plan that misses no more, and for the calls.
@@ -89,7 +90,7 @@ class _Programme:
                 self.model.pay(beyond * (limit.weight * SLOT_HOURS / 1000))
             room = (edge_kw - draw * binds) * way.sign + beyond
             self.model.at_least(room, 0)
-            if limit.weight in (Rank.CONNECTION, Rank.SECTION):
+            if limit.weight in _GRID:
                 self._rooms.append((limit, way, room))
 
     def _retain(self) -> dict[Direction, list[Linear]]:
@@ -105,15 +106,13 @@ class _Programme:
             self.retained_kw.append(retained)
             total = retained.summed(np.zeros(count, dtype=np.int64))
             model.at_most(total, auction.max_kw)
-            if auction.increment_kw:
-                model.equal(total, model.variables(1, 0, 1e9, integer=True) * auction.increment_kw)
             model.pay(total * (-auction.price_per_mw / 1000))
             for row in range(count):
                 own = (retained * (np.arange(count) == row)).summed(np.zeros(count, dtype=np.int64))
                 owed[auction.direction][row] += own.spread(self._slots) * auction.slots
         return owed
 
-    def _add_calls(self, way: Direction, slots: list[np.ndarray]) -> list[Call]:
+    def _add_calls(self, way: Direction, slots: list[Bools]) -> list[Call]:
         calls = [site.call(way, where) for site, where in zip(self.sites, slots, strict=True)]
         for limit, side, room in self._rooms:
             if side is way:
@@ -174,5 +173,8 @@ class _Programme:
             if (amount > _NO_MISS).any():
                 energy_kwh = amount.max() if miss.is_level else amount.sum() * SLOT_HOURS
                 first = int(np.argmax(amount > _NO_MISS))
-                found.append(Shortfall(miss.owner, miss.cause, first, float(energy_kwh)))
+                is_of_grid = miss.rank in _GRID
+                found.append(
+                    Shortfall(miss.owner, miss.cause, first, float(energy_kwh), is_of_grid)
+                )
         return found

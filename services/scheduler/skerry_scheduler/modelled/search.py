@@ -18,17 +18,20 @@ from ortools.math_opt.core.python import solver as or_tools
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from skerry_domain.arrays import Bools, Floats, Ints
+from skerry_domain.arrays import Bools, Floats, Ints, fill_missing
 from skerry_domain.modelled.linear import Formulation, Linear
 
 # Tiny pieces go together, since each call costs a few milliseconds.
 _VARIABLES_PER_CALL = 600
 # A piece may take this many times its even share of the time that is left.
 _SHARES_OF_TIME = 4
+_WHOLE = 1e-6
+_CLEARLY = 5
 
 
 class Found(NamedTuple):
     values: Floats
+    cost: float
     bound: float
     hit_time_limit: bool
 
@@ -93,20 +96,15 @@ class Matrix:
         for rows, columns in sorted(pieces, key=lambda piece: len(piece[1])):
             # The gap is a share of the cost, so the piece that has most of it gets the constant.
             own = offset if 2 * len(columns) > len(costs) else 0
-            model = self._proto(rows, columns, costs, own)
-            share = min(_SHARES_OF_TIME * len(columns) / left, 1)
-            found = None
-            for part in {share: 0, 1: 0}:
-                seconds = (deadline - time.monotonic()) * part
-                found = found or _solve(
-                    model, seconds, gap, None if hint is None else hint[columns]
-                )
+            model, now = self._proto(rows, columns, costs, own), time.monotonic()
+            until = now + (deadline - now) * min(_SHARES_OF_TIME * len(columns) / left, 1)
+            found = _search(model, until, deadline, gap, None if hint is None else hint[columns])
             if found is None:
                 return None
             values[columns], left = found.values, left - len(columns)
             bound, was_cut = bound + found.bound - own, was_cut or found.hit_time_limit
         values = np.clip(np.where(self.is_integer, values.round(), values), self.low, self.high)
-        return Found(values, bound, was_cut)
+        return Found(values, float(values @ costs) + offset, bound, was_cut)
 
     def _proto(self, rows: Ints, columns: Ints, costs: Floats, offset: float) -> Any:
         """MathOpt's own Python classes would take a call for each coefficient."""
@@ -128,8 +126,85 @@ class Matrix:
         return model
 
 
-def _solve(model: Any, seconds: float, gap: float, hint: Floats | None) -> Found | None:
-    if seconds <= 0:
+def _search(
+    model: Any, until: float, deadline: float, gap: float, hint: Floats | None
+) -> Found | None:
+    """The relaxation, its rounding, a repair of that, and only then a search of all choices.
+
+    A relaxation of these models is close, so the last and dearest step is often spared. The
+    search goes on from `until` to `deadline` only as long as it has nothing.
+    """
+    is_integer = np.array(model.variables.integers)
+    loose = _with(model, integers=np.zeros_like(is_integer))
+    if (relaxed := _solve(loose, deadline, gap)) is None:
+        return None
+    if (np.abs(relaxed.values - relaxed.values.round())[is_integer] <= _WHOLE).all():
+        return relaxed
+    best: Found | None = None
+    chosen = np.where(is_integer, _clear_choices(model, relaxed.values), np.nan)
+    for _ in range(2):
+        near = _with(
+            model,
+            lower_bounds=fill_missing(chosen, np.array(model.variables.lower_bounds)),
+            upper_bounds=fill_missing(chosen, np.array(model.variables.upper_bounds)),
+        )
+        found = _solve(near, (time.monotonic() + until) / 2, gap / 2, best.values if best else None)
+        if found is not None and (best is None or found.cost < best.cost):
+            best = found._replace(bound=relaxed.bound, hit_time_limit=False)
+            if best.cost - best.bound <= gap * abs(best.cost):
+                return best
+        if best is None:
+            chosen[np.abs(chosen - relaxed.values) > _WHOLE] = np.nan
+        else:
+            is_kept = is_integer & ~_near_new_costs(model, relaxed.values, best.values)
+            chosen = np.where(is_kept, best.values.round(), np.nan)
+    found = _solve(model, until if best else deadline, gap, best.values if best else hint)
+    if found is None or (best is not None and best.cost < found.cost - _WHOLE):
+        return best and best._replace(hit_time_limit=found is None or found.hit_time_limit)
+    return found._replace(bound=max(found.bound, relaxed.bound))
+
+
+def _clear_choices(model: Any, values: Floats) -> Floats:
+    """Rounded where that is plainly right, and otherwise NaN.
+
+    Switching off must break no limit, since nothing may be left to make up for it.
+    """
+    entries, limits = model.linear_constraint_matrix, model.linear_constraints
+    rows, columns = np.array(entries.row_ids, np.int64), np.array(entries.column_ids, np.int64)
+    factors = np.array(entries.coefficients)
+    sums = np.bincount(rows, factors * values[columns], len(limits.ids))[rows]
+    low, high = np.array(limits.lower_bounds)[rows], np.array(limits.upper_bounds)[rows]
+
+    def broken(whole: Floats) -> Floats:
+        moved = sums + factors * (whole - values)[columns]
+        return np.asarray(np.bincount(columns, abs(moved - moved.clip(low, high)), len(values)))
+
+    below, above = np.floor(values + _WHOLE), np.ceil(values - _WHOLE)
+    is_below = (below == above) | (broken(below) <= _WHOLE)
+    return np.select([is_below, broken(above) * _CLEARLY <= broken(below)], [below, above], np.nan)
+
+
+def _near_new_costs(model: Any, relaxed: Floats, rounded: Floats) -> Bools:
+    """What is at most two limits away from a cost that rounding has brought, as a shortfall is."""
+    entries = model.linear_constraint_matrix
+    rows, columns = np.array(entries.row_ids, np.int64), np.array(entries.column_ids, np.int64)
+    is_near = np.array(model.objective.linear_coefficients.values) > 0
+    is_near &= (relaxed <= _WHOLE) & (rounded > _WHOLE)
+    for _ in range(2):
+        is_near[columns[np.isin(rows, rows[is_near[columns]])]] = True
+    return is_near
+
+
+def _with(model: Any, **variables: Floats | Bools) -> Any:
+    changed: Any = model_pb2.ModelProto()
+    changed.CopyFrom(model)
+    for name, values in variables.items():
+        getattr(changed.variables, name)[:] = values.tolist()
+    return changed
+
+
+def _solve(model: Any, deadline: float, gap: float, hint: Floats | None = None) -> Found | None:
+    if (seconds := deadline - time.monotonic()) <= 0:
         return None
     settings: Any = parameters_pb2.SolveParametersProto()
     settings.time_limit.FromMilliseconds(int(min(seconds, 1e6) * 1000) + 1)
@@ -157,5 +232,7 @@ def _solve(model: Any, seconds: float, gap: float, hint: Floats | None) -> Found
             ending = result.termination
             is_cut = ending.reason != result_pb2.TERMINATION_REASON_OPTIMAL
             values = np.array(solution.variable_values.values)
-            return Found(values, ending.objective_bounds.dual_bound, is_cut)
+            return Found(
+                values, solution.objective_value, ending.objective_bounds.dual_bound, is_cut
+            )
     return None

@@ -53,7 +53,6 @@ class Auction:
     # [sites, slots]: what each may add to its holds.
     max_site_kw: Floats
     max_kw: float = float("inf")
-    increment_kw: float = 0
 
 
 @dataclass(frozen=True)
@@ -95,6 +94,7 @@ class Shortfall(NamedTuple):
     first_slot: int
     # The largest miss of a level, or all the energy beyond a limit on power.
     energy_kwh: float
+    is_of_grid: bool = False
 
 
 @dataclass(frozen=True)

@@ -59,7 +59,7 @@ class SiteGrid:
         self.discharge_kw = fleet.sum_by_site(fleet.storages.max_discharge_kw)
         self.engine_kw = np.array([sum(one.rated_kw for one in site.generators) for site in sites])
         self.range_kw = self.peak_kw * fleet.curtailable + self.charge_kw + self.discharge_kw
-        self.range_kw += self.engine_kw
+        self.range_kw += self.engine_kw + [site.modelled_range_kw / 2 for site in sites]
         feeds_kw = self.peak_kw + self.discharge_kw + self.engine_kw
 
         reactives = [site.reactive or Reactive() for site in sites]

@@ -74,6 +74,7 @@ class Watch:
                     one.energy_kwh is None
                     and one.commanded_kw is not None
                     and (site.site, one.asset) not in fleet.generators
+                    and (site.site, one.asset) not in fleet.modelled
                     and (one.power_kw or 0) < one.commanded_kw + near_kw
                     for one in site.assets
                 )

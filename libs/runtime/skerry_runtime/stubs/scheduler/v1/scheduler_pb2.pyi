@@ -27,8 +27,20 @@ class StorageSchedule(_message.Message):
     energy_kwh: _containers.RepeatedScalarFieldContainer[float]
     def __init__(self, site: _Optional[str] = ..., asset: _Optional[str] = ..., power_kw: _Optional[_Iterable[float]] = ..., energy_kwh: _Optional[_Iterable[float]] = ...) -> None: ...
 
+class ModelledSchedule(_message.Message):
+    __slots__ = ("site", "asset", "power_kw", "level_kwh")
+    SITE_FIELD_NUMBER: _ClassVar[int]
+    ASSET_FIELD_NUMBER: _ClassVar[int]
+    POWER_KW_FIELD_NUMBER: _ClassVar[int]
+    LEVEL_KWH_FIELD_NUMBER: _ClassVar[int]
+    site: str
+    asset: str
+    power_kw: _containers.RepeatedScalarFieldContainer[float]
+    level_kwh: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, site: _Optional[str] = ..., asset: _Optional[str] = ..., power_kw: _Optional[_Iterable[float]] = ..., level_kwh: _Optional[_Iterable[float]] = ...) -> None: ...
+
 class GetScheduleResponse(_message.Message):
-    __slots__ = ("issued_at", "start", "objective", "draw_kw", "storages", "cost", "lower_bound", "shortfalls", "method")
+    __slots__ = ("issued_at", "start", "objective", "draw_kw", "storages", "cost", "lower_bound", "shortfalls", "method", "modelled")
     ISSUED_AT_FIELD_NUMBER: _ClassVar[int]
     START_FIELD_NUMBER: _ClassVar[int]
     OBJECTIVE_FIELD_NUMBER: _ClassVar[int]
@@ -38,6 +50,7 @@ class GetScheduleResponse(_message.Message):
     LOWER_BOUND_FIELD_NUMBER: _ClassVar[int]
     SHORTFALLS_FIELD_NUMBER: _ClassVar[int]
     METHOD_FIELD_NUMBER: _ClassVar[int]
+    MODELLED_FIELD_NUMBER: _ClassVar[int]
     issued_at: _timestamp_pb2.Timestamp
     start: _timestamp_pb2.Timestamp
     objective: str
@@ -47,4 +60,5 @@ class GetScheduleResponse(_message.Message):
     lower_bound: float
     shortfalls: _containers.RepeatedScalarFieldContainer[str]
     method: str
-    def __init__(self, issued_at: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., start: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., objective: _Optional[str] = ..., draw_kw: _Optional[_Iterable[float]] = ..., storages: _Optional[_Iterable[_Union[StorageSchedule, _Mapping]]] = ..., cost: _Optional[float] = ..., lower_bound: _Optional[float] = ..., shortfalls: _Optional[_Iterable[str]] = ..., method: _Optional[str] = ...) -> None: ...
+    modelled: _containers.RepeatedCompositeFieldContainer[ModelledSchedule]
+    def __init__(self, issued_at: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., start: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., objective: _Optional[str] = ..., draw_kw: _Optional[_Iterable[float]] = ..., storages: _Optional[_Iterable[_Union[StorageSchedule, _Mapping]]] = ..., cost: _Optional[float] = ..., lower_bound: _Optional[float] = ..., shortfalls: _Optional[_Iterable[str]] = ..., method: _Optional[str] = ..., modelled: _Optional[_Iterable[_Union[ModelledSchedule, _Mapping]]] = ...) -> None: ...

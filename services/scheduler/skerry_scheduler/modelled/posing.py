@@ -1,0 +1,130 @@
+"""Poses a community's modelled sites, beside the other sites that share a limit with them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from skerry_domain.arrays import Floats, Ints
+from skerry_domain.modelled.asset import State
+from skerry_domain.modelled.linear import Rank
+from skerry_domain.modelled.times import SLOTS_PER_DAY, Horizon
+from skerry_domain.reserve_capacity import Direction
+from skerry_domain.slots import SLOTS_PER_HOUR, slots_between
+from skerry_runtime.events import FlexibilityRequest
+from skerry_scheduler.inputs import Inputs
+from skerry_scheduler.modelled.neighbours import NEIGHBOUR, pooled
+from skerry_scheduler.modelled.programme_limits import call_limits, position_limit
+from skerry_scheduler.modelled.task import Limit, Task
+from skerry_scheduler.solver import Problem
+
+
+@dataclass(frozen=True)
+class Posing:
+    """`problem` has a row for each of the outlook's sites."""
+
+    inputs: Inputs
+    problem: Problem
+    states: Mapping[tuple[str, str], State]
+    calls: Sequence[FlexibilityRequest]
+
+    @property
+    def names(self) -> list[str]:
+        return [self.inputs.fleet.site_ids[index] for index in self.inputs.outlook.sites]
+
+    @property
+    def rows(self) -> list[int]:
+        """Those of the modelled sites, which come first in a task."""
+        modelled = {site for site, _ in self.states}
+        return [row for row, name in enumerate(self.names) if name in modelled]
+
+    @property
+    def fleet_rows(self) -> Ints:
+        return self.inputs.outlook.sites[self.rows]
+
+    def called_sign(self) -> Floats:
+        """Of the change in draw that the TSO has called for in each of the outlook's slots."""
+        sign = np.zeros(self.inputs.outlook.slots)
+        for call in self.calls:
+            if 0 <= (slot := slots_between(self.inputs.outlook.start, call.start)) < len(sign):
+                sign[slot] = 1 if call.max_draw_kw is None else -1
+        return sign
+
+    def _limits(self) -> list[Limit]:
+        """Over the outlook, on the problem's rows."""
+        problem, outlook, sign = self.problem, self.inputs.outlook, self.called_sign()
+        limits = [
+            Limit(one.name, one.sites.tolist(), one.min_draw_kw, one.max_draw_kw)
+            for one in problem.sections
+        ]
+        fee, place = 0.0, {name: row for row, name in enumerate(self.names)}
+        if problem.position is not None:
+            fee = problem.position.imbalance_price_per_mwh
+            due_kw = np.where(sign == 0, problem.position.draw_kw, np.nan)
+            limits.append(position_limit(range(len(place)), due_kw, fee))
+        for call in self.calls:
+            is_now = np.arange(outlook.slots) == slots_between(outlook.start, call.start)
+            due = call.min_draw_kw if call.max_draw_kw is None else call.max_draw_kw
+            units = [place[one.site] for one in call.units if one.site in place]
+            limits += call_limits(units, np.full(outlook.slots, due), sign * is_now, fee)
+        return [one for one in limits if set(self.rows).intersection(one.sites)]
+
+    def task(
+        self,
+        horizon: Horizon,
+        held_kw: Mapping[Direction, Floats],
+        fixed_kw: Floats | None = None,
+    ) -> Task:
+        """Beyond the outlook its last day repeats, under the standing limits alone.
+
+        `held_kw` is by modelled site. With `fixed_kw`, the other sites draw just that.
+        """
+        fleet, outlook, problem = self.inputs.fleet, self.inputs.outlook, self.problem
+        slots = slots_between(outlook.start, horizon.start) + np.arange(horizon.slots)
+        is_seen, day = slots < outlook.slots, min(SLOTS_PER_DAY, outlook.slots)
+        columns = np.where(is_seen, slots, outlook.slots - day + (slots - outlook.slots) % day)
+        names, rows, limits, sites = self.names, self.rows, self._limits(), []
+        for place, (row, index) in enumerate(zip(rows, self.fleet_rows, strict=True)):
+            site, own = (
+                fleet.portfolio.sites[index],
+                pooled(names[row], problem, np.array([row]), columns),
+            )
+            states = {name: one for (at, name), one in self.states.items() if at == site.id}
+            sites.append(
+                replace(
+                    own,
+                    assets=[*(one for one in site.modelled if one.id in states), *own.assets],
+                    networks=site.networks,
+                    states=states if horizon.start == outlook.start else {},
+                    held_kw={way: one[place] for way, one in held_kw.items()},
+                )
+            )
+        is_in = np.zeros((len(names), len(limits)), dtype=bool)
+        for column, limit in enumerate(limits):
+            is_in[list(limit.sites), column] = True
+        memberships, others = (
+            list(is_in[rows]),
+            np.setdiff1d(np.flatnonzero(is_in.any(axis=1)), rows),
+        )
+        for shared in np.unique(is_in[others], axis=0) if len(others) else ():
+            members = others[(is_in[others] == shared).all(axis=1)]
+            pool = pooled(NEIGHBOUR, problem, members, columns)
+            if fixed_kw is not None:
+                pool = replace(pool, load_kw=fixed_kw[members].sum(axis=0)[columns], assets=[])
+            sites.append(pool)
+            memberships.append(shared)
+        for column, one in enumerate(limits):
+            stands = one.weight is Rank.SECTION
+            low_kw = one.min_draw_kw.min() if stands else -np.inf
+            high_kw = one.max_draw_kw.max() if stands else np.inf
+            limits[column] = replace(
+                one,
+                sites=[place for place, shared in enumerate(memberships) if shared[column]],
+                min_draw_kw=np.where(is_seen, one.min_draw_kw[columns], low_kw),
+                max_draw_kw=np.where(is_seen, one.max_draw_kw[columns], high_kw),
+            )
+        buy, sell = problem.buy_price_per_mwh[columns], problem.sell_price_per_mwh[columns]
+        if problem.objective == "self_consumption":
+            buy, sell = np.full_like(buy, max(buy.max(), 1)), np.zeros_like(sell)
+        lasting = int(np.ceil(fleet.portfolio.reserve.endurance_hours * SLOTS_PER_HOUR))
+        return Task(horizon, buy, sell, sites, limits, endurance_slots=lasting)
