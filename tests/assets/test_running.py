@@ -105,7 +105,8 @@ def test_a_count_of_activations_outlasts_replans_and_a_restart(monkeypatch):
 
 
 def test_capacity_is_retained_held_and_called_from_an_engine():
-    community = pool(HEATED, products=[product(capacity_price_per_mw_hour=400)])
+    # Holding it back costs 200 - 30 / 0.4 + 30 / 0.9 for each MWh, or 633 in four hours.
+    community = pool(HEATED, products=[product(capacity_price_per_mw=700)])
     replay = Replay(steady_script(community, at(3), at(8), load_kw=50), knows_future=True)
     run_to(replay, 3.75)
     (bid,) = bids(replay).values()
@@ -124,7 +125,7 @@ def test_capacity_is_retained_held_and_called_from_an_engine():
 def test_capacity_that_pays_less_than_running_is_not_offered_and_the_bid_has_the_engine():
     community = pool(
         HEATED,
-        products=[product(capacity_price_per_mw_hour=100)],
+        products=[product(capacity_price_per_mw=600)],
         more={"planning": {"gate_closure": "04:00"}},
     )
     replay = Replay(steady_script(community, at(3), at(8), load_kw=50), knows_future=True)

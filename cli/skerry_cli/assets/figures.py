@@ -47,9 +47,9 @@ class Solved:
         ]
         lines += ["the time limit cut the search short"] * self.answer.hit_time_limit
         lines += [
-            f"{self.retained_kw(index):,.0f} kW retained {self.task.auctions[index].direction}. "
+            f"{self.retained_kw(index):,.1f} kW retained {self.task.auctions[index].direction}. "
             f"Called from each of {trial.calls} quarter-hours in simulation, it gave at least "
-            f"{trial.least_delivered_kw:,.0f} kW, with {trial.most_unmet_kw:,.1f} kW of other "
+            f"{trial.least_delivered_kw:,.1f} kW, with {trial.most_unmet_kw:,.1f} kW of other "
             "demand unmet"
             for index, trial in enumerate(self.trials)
         ]

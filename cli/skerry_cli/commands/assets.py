@@ -24,7 +24,7 @@ def plan(
     time_limit: Annotated[
         float, typer.Option(help="Seconds for each case until its best plan so far is taken.")
     ] = 60,
-    gap: Annotated[float, typer.Option(help="Stop within this share of the lower bound.")] = 0.005,
+    gap: Annotated[float, typer.Option(help="Stop within this share of the lower bound.")] = 0.01,
     report: ReportFile = Path("skerry-assets.html"),
     as_json: JsonFlag = False,
     *,

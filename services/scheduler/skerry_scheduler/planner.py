@@ -145,7 +145,7 @@ class Planner:
         posing = self._modelled.pose(inputs, posed.problem, measured) if fleet.modelled else None
         holds, awards = None, contracts(self._context, community)
         if awards or fleet.portfolio.reserve.products:
-            retained = posing and Retained(self._store, posing)
+            retained = Retained(self._store, posing) if posing else None
             flexibility = ReserveFlexibility(inputs, ~np.isnan(measured.energy_kwh), retained)
             self._reserve_offers.publish(inputs, flexibility)
             holds = Holds(inputs, posed, flexibility, awards) if awards else None

@@ -45,6 +45,9 @@ class Part:
     # What each flow changes by for one more kW of power, where that is not just the power's own.
     slopes: Mapping[Carrier, float] | None = None
     shown: Mapping[str, Linear] = field(default_factory=dict)
+    # 1 while it runs, if it can be off.
+    on: Linear | None = None
+    only_gives: tuple[Carrier, ...] = ()
 
 
 class Draft:

@@ -131,7 +131,9 @@ class Converter(Modelled):
                     model.at_most(change, room)
 
         slopes = {name: self._sign * self._slope(name) for name in flows}
-        return Part(load * self._sign, flows, allow=allow, slopes=slopes)
+        gives = tuple(name for name in flows if name != self.takes)
+        switch = on if least_kw else None
+        return Part(load * self._sign, flows, None, allow, slopes, on=switch, only_gives=gives)
 
     def _commitment(self, draft: Draft) -> tuple[Linear, Linear, Linear, float]:
         model, slots = draft.model, draft.horizon.slots

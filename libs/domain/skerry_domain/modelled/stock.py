@@ -51,15 +51,15 @@ class StockModel:
         can_charge = self._each(stock.max_charge_kw) > 0
         can_discharge = self._each(stock.max_discharge_kw) > 0
         if stock.min_kw:
-            charging = model.variables(len(charge), 0, can_charge * 1.0, integer=True)
-            discharging = model.variables(len(charge), 0, can_discharge * 1.0, integer=True)
+            charging = model.variables(len(charge), 0, can_charge.astype(float), integer=True)
+            discharging = model.variables(len(charge), 0, can_discharge.astype(float), integer=True)
             model.at_most(charging + discharging, 1)
             self._most = charging * stock.max_charge_kw - discharging * stock.min_kw
             self._least = charging * stock.min_kw - discharging * stock.max_discharge_kw
             model.at_least(charge, charging * stock.min_kw)
             model.at_least(discharge, discharging * stock.min_kw)
         elif one_way and stock.charge_efficiency * stock.discharge_efficiency < 1:
-            charging = model.variables(len(charge), 1.0 - can_discharge, 1, integer=True)
+            charging = model.variables(len(charge), (~can_discharge).astype(float), 1, integer=True)
             discharging = 1 - charging
         else:
             return

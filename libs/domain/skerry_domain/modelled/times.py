@@ -118,7 +118,7 @@ class Profile(Model):
         if self.start is not None and self.step_minutes is not None:
             slots = slots_between(self.start, horizon.start) + np.arange(horizon.slots)
             steps = slots // (self.step_minutes // 15) % len(self.values)
-            return np.array(self.values)[steps] * self.scale
+            return np.asarray(np.array(self.values)[steps] * self.scale)
         usual, weekend = (
             np.array(day)[horizon.clock * len(day) // SLOTS_PER_DAY]
             for day in (self.values, self.weekend or self.values)

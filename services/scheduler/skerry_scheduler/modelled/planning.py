@@ -51,13 +51,9 @@ class _Programme:
         self._task, self.model, self._slots = task, Formulation(), task.horizon.slots
         self._zero = Linear.of(np.zeros(self._slots))
         self.sites = [SiteModel(self.model, task, site) for site in task.sites]
-        connections = [
-            Limit(site.id, [row], site.min_draw_kw, site.max_draw_kw, Rank.CONNECTION)
-            for row, site in enumerate(task.sites)
-        ]
         # The room that is left under each limit of the grid, each way.
         self._rooms: list[tuple[Limit, Direction, Linear]] = []
-        for limit in (*connections, *task.limits):
+        for limit in task.all_limits:
             self._keep(limit)
         self.retained_kw: list[Linear] = []
         self.calls: dict[Direction, list[Call]] = {}

@@ -65,16 +65,17 @@ def left_alone(task: Task) -> Answer:
             cost += one.cost_of_start * np.count_nonzero(np.diff((power_kw != 0) * 1) > 0)
         draw_kw = site.load_kw + [sum(running.electric_kw.values()) for running, _ in steps]
         price = np.where(draw_kw > 0, task.buy_price_per_mwh, task.sell_price_per_mwh)
-        cost += (draw_kw @ price / 1000 + sum(one.cost_per_hour for one, _ in steps)) * SLOT_HOURS
+        cost += (
+            float(draw_kw @ price) / 1000 + sum(one.cost_per_hour for one, _ in steps)
+        ) * SLOT_HOURS
         for name in steps[0][0].unmet_kw:
             unmet_kw = np.array([running.unmet_kw[name] for running, _ in steps])
             shortfalls += _beyond(site.id, f"lacks {name}", unmet_kw)
         plans.append(SitePlan(draw_kw, assets, retained_kw=[0] * len(task.auctions)))
-    limits = [(one.id, [row], one) for row, one in enumerate(task.sites)]
-    for owner, rows, edges in (*limits, *((one.name, one.sites, one) for one in task.limits)):
-        total_kw = np.sum([plans[row].draw_kw for row in rows], axis=0)
-        shortfalls += _beyond(owner, "draws more than it may", total_kw - edges.max_draw_kw)
-        shortfalls += _beyond(owner, "draws less than it may", edges.min_draw_kw - total_kw)
+    for one in task.all_limits:
+        total_kw = np.sum([plans[row].draw_kw for row in one.sites], axis=0)
+        shortfalls += _beyond(one.name, "draws more than it may", total_kw - one.max_draw_kw)
+        shortfalls += _beyond(one.name, "draws less than it may", one.min_draw_kw - total_kw)
     return Answer(plans, float(cost), None, shortfalls, hit_time_limit=True, is_planned=False)
 
 

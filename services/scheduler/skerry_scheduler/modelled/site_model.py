@@ -66,6 +66,39 @@ class SiteModel:
             starved = model.miss(site.id, f"lacks {name} for a machine", Rank.CATCH_UP, always)
             surplus = model.miss(site.id, f"has a surplus of {name}", Rank.CATCH_UP, always)
             model.equal(taken[name] + demand_kw + dumped + surplus, bought + unmet + starved)
+            if not terms.may_dump:
+                self._tighten(name, demand_kw, surplus)
+            self._count_machines(name, demand_kw, bought + unmet + starved)
+
+    def _count_machines(self, name: Carrier, demand_kw: Floats, outside: Linear) -> None:
+        """What the smaller machines cannot give takes a whole number of the larger ones.
+
+        The balance implies it, but not for the relaxation, whose bound this raises.
+        """
+        model, parts = self._model, [one for one in self._parts.values() if name in one.flows]
+        sizes_kw = [max(float(model.most(-one.flows[name]).max()), 0) for one in parts]
+        machines = [
+            (size_kw, one.on)
+            for size_kw, one in zip(sizes_kw, parts, strict=True)
+            if one.on is not None and name in one.only_gives
+        ]
+        for least_kw in sorted({size_kw for size_kw, _ in machines}):
+            large = [(size_kw, on) for size_kw, on in machines if size_kw >= least_kw]
+            rest_kw = demand_kw - sum(sizes_kw) + sum(size_kw for size_kw, _ in large)
+            largest_kw = max(size_kw for size_kw, _ in large)
+            count = np.ceil(rest_kw / largest_kw)
+            last_kw, running = rest_kw - (count - 1) * largest_kw, sum(on for _, on in large)
+            model.at_least(((self._zero + running - count) * last_kw + outside) * (rest_kw > 0), 0)
+
+    def _tighten(self, name: Carrier, demand_kw: Floats, surplus: Linear) -> None:
+        """No machine gives more than can be taken. Said so, a large one cannot be a little on."""
+        model, parts = self._model, [one for one in self._parts.values() if name in one.flows]
+        takers = [one for one in parts if name not in one.only_gives]
+        taken_kw = demand_kw + sum(np.maximum(model.most(one.flows[name]), 0) for one in takers)
+        for part in parts:
+            if part.on is not None and name in part.only_gives:
+                is_large = model.most(-part.flows[name]) > taken_kw
+                model.at_most((-part.flows[name] - part.on * taken_kw - surplus) * is_large, 0)
 
     def _pay_for_draw(self) -> None:
         model, task, draw = self._model, self._task, self.draw_kw

@@ -66,6 +66,14 @@ class Task:
     # How long a call for reserve may last.
     endurance_slots: int = 4
 
+    @property
+    def all_limits(self) -> list[Limit]:
+        connections = [
+            Limit(site.id, [row], site.min_draw_kw, site.max_draw_kw, Rank.CONNECTION)
+            for row, site in enumerate(self.sites)
+        ]
+        return [*connections, *self.limits]
+
 
 @dataclass(frozen=True)
 class AssetPlan:

@@ -130,12 +130,12 @@ class _OptionModel:
         if starts is None:
             opened = np.cumsum(np.concatenate([[0], may_run, np.zeros(shortest)]))
             fits = (opened[shortest:] - opened[:-shortest])[: self._slots] == shortest
-            starts = self._kept(f"{name}.starts", fits * 1.0, is_switch=True)
+            starts = self._kept(f"{name}.starts", fits.astype(float), is_switch=True)
         if limits.max_hours and in_slots(limits.max_hours) == shortest:
             active = starts.recent(shortest)
             self._model.at_most(active.last(self._slots) * ~may_run, 0)
         else:
-            active = self._kept(f"{name}.active", may_run * 1.0, is_switch=True)
+            active = self._kept(f"{name}.active", may_run.astype(float), is_switch=True)
             self._at_most(starts.recent(shortest), active)
             self._at_most(active - active.earlier(), starts)
             if limits.max_hours:
