@@ -9,6 +9,14 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """One worker runs all that starts a plant, so that no two race for the same free ports."""
+    for item in items:
+        starts_plant = "needs_kafka" in item.fixturenames or item.path.parent.name == "live"
+        item.add_marker(pytest.mark.xdist_group("plants" if starts_plant else item.path.stem))
+
+
 def _free_port():
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
