@@ -304,9 +304,8 @@ def main():
                 seeded.touch()
             dso.wait_for_a_plan()
             # Not counted: the plan may have some batteries at full power already.
-            say(
-                f"The first light, which is not counted: {dso.revise(is_first=True).seconds * 1000:.0f} ms"
-            )
+            first_ms = dso.revise(is_first=True).seconds * 1000
+            say(f"The first light, which is not counted: {first_ms:.0f} ms")
             runs = {state: measure(plant, dso, state, options) for state in options.scheduler}
             add_hops(plant, [sample for samples, _ in runs.values() for sample in samples])
     found = {state: summary(*run) for state, run in runs.items()}
