@@ -148,9 +148,6 @@ def test_the_example_runs_live_over_modbus():
         run.load()
         for now in slot_starts(script.start, script.end):
             seen.append({(one.site, one.asset): one for one in run.step(now)})
-            print(
-                now, {key[1]: (round(one.power_kw, 2), one.w_set) for key, one in seen[-1].items()}
-            )
         assert Conductor(live).dead_letters() == 0
     for key in (("works", "chp"), ("works", "mill"), ("house-1", "hvac"), ("house-2", "ev")):
         commanded_kw = [-step[key].w_set / 1000 for step in seen[1:]]

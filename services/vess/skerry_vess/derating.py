@@ -1,6 +1,7 @@
 """Notices storages that give less than they are told to, and counts on no more from them."""
 
 import logging
+from collections.abc import Container
 from datetime import datetime, timedelta
 
 import numpy as np
@@ -20,6 +21,8 @@ class Derating:
     """One community's storages."""
 
     def __init__(self) -> None:
+        # Modelled assets have levels too, but their measured power need not be their command's.
+        self.others: Container[tuple[str, str]] = ()
         # The last command that each storage was given, and when.
         self._commands: dict[tuple[str, str], tuple[datetime, float]] = {}
         # By storage and by whether it was charging: until when, and what it did give.
@@ -32,7 +35,8 @@ class Derating:
             for asset, power_kw, energy_kwh, commanded_kw in site.assets:
                 if power_kw is None or energy_kwh is None or commanded_kw is None:
                     continue
-                key = site.site, asset
+                if (key := (site.site, asset)) in self.others:
+                    continue
                 then, earlier_kw = self._commands.get(key, (now, 0))
                 self._commands[key] = now, commanded_kw
                 # A device needs time to ramp, so it is held to the lesser of two commands in a row.

@@ -56,6 +56,7 @@ class Dispatching:
     def dispatch(self, fleet: Fleet) -> None:
         now = self._context.clock.now()
         first = floor_time(now)
+        self.derating[fleet.community].others = fleet.modelled
         planned = Planned(fleet, self._store.get(Schedule, fleet.community), first)
         slots = []
         for ahead in range(SLOTS_AHEAD):

@@ -72,10 +72,10 @@ def left_alone(task: Task) -> Answer:
             unmet_kw = np.array([running.unmet_kw[name] for running, _ in steps])
             shortfalls += _beyond(site.id, f"lacks {name}", unmet_kw)
         plans.append(SitePlan(draw_kw, assets, retained_kw=[0] * len(task.auctions)))
-    for one in task.all_limits:
-        total_kw = np.sum([plans[row].draw_kw for row in one.sites], axis=0)
-        shortfalls += _beyond(one.name, "draws more than it may", total_kw - one.max_draw_kw)
-        shortfalls += _beyond(one.name, "draws less than it may", one.min_draw_kw - total_kw)
+    for limit in task.all_limits:
+        total_kw = np.sum([plans[row].draw_kw for row in limit.sites], axis=0)
+        shortfalls += _beyond(limit.name, "draws more than it may", total_kw - limit.max_draw_kw)
+        shortfalls += _beyond(limit.name, "draws less than it may", limit.min_draw_kw - total_kw)
     return Answer(plans, float(cost), None, shortfalls, hit_time_limit=True, is_planned=False)
 
 
