@@ -15,7 +15,16 @@ from skerry_domain.modelled.kinds.engines import Diesel
 from skerry_domain.modelled.kinds.hydro import Curtailable
 from skerry_domain.modelled.networks import NetworkTerms, require_sources
 from skerry_domain.modelled.registry import modelled_or
-from skerry_domain.modelled.times import Amount, Bounded, Hours, Profile, Size, When, steady
+from skerry_domain.modelled.times import (
+    NOT_EMPTY,
+    Amount,
+    Bounded,
+    Hours,
+    Profile,
+    Size,
+    When,
+    steady,
+)
 from skerry_domain.portfolio import Section, ZoneName
 from skerry_domain.reserve_capacity import Direction
 from skerry_domain.tariff import Currency
@@ -117,10 +126,10 @@ class Study(Model):
     sell_price_per_mwh: Profile | None = None
     buy_markup_per_mwh: Bounded = 0
     sections: tuple[Section, ...] = ()
-    sites: Annotated[tuple[StudySite, ...], Field(min_length=1)]
+    sites: Annotated[tuple[StudySite, ...], NOT_EMPTY]
     reserve: StudyReserve = StudyReserve()
     programme: Programme | None = None
-    cases: Annotated[tuple[Case, ...], Field(min_length=1)] = (Case(name="planned"),)
+    cases: Annotated[tuple[Case, ...], NOT_EMPTY] = (Case(name="planned"),)
 
     @model_validator(mode="after")
     def _references_hold(self) -> Self:

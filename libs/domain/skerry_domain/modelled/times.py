@@ -13,8 +13,18 @@ from skerry_domain.fields import FieldError, Model
 from skerry_domain.slots import SLOT, SLOTS_PER_HOUR, floor_time, slots_between
 from skerry_domain.tariff import ClockTime
 
+
+def _not_empty(items: tuple[object, ...]) -> tuple[object, ...]:
+    if not items:
+        raise ValueError("is empty")
+    return items
+
+
+# pydantic's own min_length would also complain of a list whose only item has a fault.
+NOT_EMPTY = AfterValidator(_not_empty)
+
 Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
-Days = Annotated[tuple[Weekday, ...], Field(min_length=1)]
+Days = Annotated[tuple[Weekday, ...], NOT_EMPTY]
 Period = Literal["day", "week", "month", "quarter", "season", "year"]
 Hours = Annotated[float, Field(ge=0, le=168, multiple_of=0.25)]
 # Beyond this a programme's numbers are too far apart for a solver.
@@ -153,7 +163,7 @@ class When(Model):
     start: ClockTime = time(0)
     end: ClockTime = time(0)
     days: Days = EVERY_DAY
-    months: Annotated[tuple[Annotated[int, Field(ge=1, le=12)], ...], Field(min_length=1)] = tuple(
+    months: Annotated[tuple[Annotated[int, Field(ge=1, le=12)], ...], NOT_EMPTY] = tuple(
         range(1, 13)
     )
 

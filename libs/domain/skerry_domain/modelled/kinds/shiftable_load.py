@@ -15,6 +15,7 @@ from skerry_domain.modelled.asset import ELECTRICITY, Draft, Modelled, Part
 from skerry_domain.modelled.linear import Linear, Rank
 from skerry_domain.modelled.times import (
     LONGEST_DAYS,
+    NOT_EMPTY,
     SLOTS_PER_DAY,
     Amount,
     Amounts,
@@ -229,7 +230,7 @@ class ShiftableLoad(Modelled):
     id: Name = "shiftable_load"
     base_kw: Amounts
     max_load_kw: Size | None = None
-    options: Annotated[tuple[Option, ...], Field(min_length=1, max_length=20)]
+    options: Annotated[tuple[Option, ...], Field(max_length=20), NOT_EMPTY]
 
     @model_validator(mode="after")
     def _is_bounded(self) -> Self:
