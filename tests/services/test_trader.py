@@ -146,3 +146,15 @@ def test_storage_covers_a_gap_when_that_is_cheaper_than_the_imbalance(wear, powe
     community = plant([WIND], [store], strategy={"volumes": "point", "intraday": False})
     run = Trading(community, wind_kw=460, system=short_system).until(26)
     assert run.power_kw("b", "battery") == pytest.approx(power_kw, abs=0.01)
+
+
+@pytest.mark.parametrize(("lowest", "power_kw"), [(0, -700), (-50, -500)])
+def test_a_surplus_is_curtailed_only_where_it_has_had_a_negative_price(lowest, power_kw):
+    community = plant([WIND], strategy={"volumes": "point", "intraday": False})
+    run = Trading(
+        community,
+        wind_kw=700,
+        prices=np.resize([100, 2], 24),
+        system=lambda day_ahead: np.maximum(day_ahead - 90, lowest),
+    )
+    assert run.until(25.25).power_kw("a", "wind") == pytest.approx(power_kw, abs=1)

@@ -77,7 +77,12 @@ class MarketView:
         price = self.day_ahead_per_mwh
         middle = self.quotes_per_mwh.mean(axis=0)
         short, long = self.premiums.at(price)
-        return np.fmax(price, middle) + short, np.fmin(price, middle) - long
+        lower = np.fmin(price, middle)
+        earned = lower - long
+        if not self.premiums.has_surplus_cost:
+            # A premium learnt from dearer hours must not have generation curtailed for nothing.
+            earned = np.where(lower >= 0, np.maximum(earned, 0), earned)
+        return np.fmax(price, middle) + short, earned
 
     def gap_prices_per_mwh(self, *, may_trade: bool) -> tuple[Floats, Floats]:
         """The better of trading a gap and leaving it, for buying and for selling."""

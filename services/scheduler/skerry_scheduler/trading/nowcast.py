@@ -11,6 +11,7 @@ from skerry_runtime.fleet_state import FleetState
 from skerry_scheduler.inputs import Inputs
 
 _HALF_LIFE_HOURS = 3
+_HELD_BACK_KW = 1
 
 
 def lasting_share(slots_ahead: Ints) -> Floats:
@@ -31,14 +32,15 @@ def generation_kw(inputs: Inputs, state: FleetState, now: datetime) -> Floats:
         if site.id not in states or not any(isinstance(one, Wind) for one in site.pv):
             continue
         names = {one.id for one in site.pv}
-        # What is curtailed or silent does not show what it could give.
-        free_kw = [
-            -one.power_kw
-            for one in states[site.id].assets
-            if one.asset in names and one.power_kw is not None and one.commanded_kw is None
-        ]
-        if len(free_kw) == len(names):
-            ahead_kw = expected_kw[row, slot:]
-            corrected_kw = ahead_kw + (sum(free_kw) - ahead_kw[0]) * fading
-            expected_kw[row, slot:] = np.clip(corrected_kw, 0, sum(one.peak_kw for one in site.pv))
+        seen = [one for one in states[site.id].assets if one.asset in names]
+        given_kw = [-one.power_kw for one in seen if one.power_kw is not None]
+        if len(given_kw) < len(names):
+            continue
+        ahead_kw = expected_kw[row, slot:]
+        error_kw = sum(given_kw) - ahead_kw[0]
+        if any(one.commanded_kw is not None for one in seen):
+            # A curtailed site shows only that it could give more, which keeps its limit planned.
+            error_kw = max(error_kw + _HELD_BACK_KW, 0)
+        peak_kw = sum(one.peak_kw for one in site.pv)
+        expected_kw[row, slot:] = np.clip(ahead_kw + error_kw * fading, 0, peak_kw)
     return expected_kw

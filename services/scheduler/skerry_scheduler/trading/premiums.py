@@ -26,6 +26,7 @@ _LOWEST, _HIGHEST = 0.1, 0.9
 class Premiums:
     def __init__(self, past: Sequence[ImbalancePrice]) -> None:
         self.prices_per_mwh: Floats = np.empty(0)
+        self.has_surplus_cost = any(one.long_per_mwh < 0 for one in past)
         if len(past) < _FEWEST_SLOTS:
             return
         day_ahead, short, long = np.array([one[1:] for one in past]).T
