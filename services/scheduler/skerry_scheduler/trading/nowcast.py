@@ -7,16 +7,24 @@ import numpy as np
 from skerry_domain.arrays import Floats, Ints
 from skerry_domain.assets import Wind
 from skerry_domain.slots import SLOT_HOURS, slots_between
+from skerry_runtime.events import AssetState
 from skerry_runtime.fleet_state import FleetState
 from skerry_scheduler.inputs import Inputs
 
 _HALF_LIFE_HOURS = 3
 _HELD_BACK_KW = 1
+_AT_ITS_LIMIT = 0.98
 
 
 def lasting_share(slots_ahead: Ints) -> Floats:
     """Of the error that the meters show now."""
     return 0.5 ** (slots_ahead * SLOT_HOURS / _HALF_LIFE_HOURS)
+
+
+def _is_held_back(asset: AssetState) -> bool:
+    if asset.power_kw is None or asset.commanded_kw is None:
+        return False
+    return asset.power_kw <= asset.commanded_kw * _AT_ITS_LIMIT + 1e-6
 
 
 def generation_kw(inputs: Inputs, state: FleetState, now: datetime) -> Floats:
@@ -38,7 +46,7 @@ def generation_kw(inputs: Inputs, state: FleetState, now: datetime) -> Floats:
             continue
         ahead_kw = expected_kw[row, slot:]
         error_kw = sum(given_kw) - ahead_kw[0]
-        if any(one.commanded_kw is not None for one in seen):
+        if any(map(_is_held_back, seen)):
             # A curtailed site shows only that it could give more, which keeps its limit planned.
             error_kw = max(error_kw + _HELD_BACK_KW, 0)
         peak_kw = sum(one.peak_kw for one in site.pv)
