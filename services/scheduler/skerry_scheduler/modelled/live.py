@@ -27,7 +27,8 @@ from skerry_scheduler.reserve_holds import with_room_for
 from skerry_scheduler.solver import Problem, solve
 
 _TIME_LIMIT_SECONDS = 20
-_GAP = 0.002
+# The rounded plan is seldom bettered, and a closer bound would take most of the time limit.
+_GAP = 0.03
 _MOST_SHORTFALLS = 20
 
 

@@ -21,7 +21,7 @@ from skerry_scheduler.modelled.posing import Posing
 from skerry_scheduler.modelled.task import Auction
 
 _TIME_LIMIT_SECONDS = 60
-_GAP = 0.01
+_GAP = 0.03
 
 
 class Retention(NamedTuple):
