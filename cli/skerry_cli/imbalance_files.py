@@ -69,7 +69,12 @@ def read_position(path: Path, hints: Hints) -> tuple[datetime, Floats, list[str]
         )
     grid = Grid.covering(energy, path)
     energy_kwh = np.sum([_SIGNS[one.kind] * grid.total(one) for one in energy], axis=0)
-    return moment(grid.start), energy_kwh, list(contents.notes)
+    notes = list(contents.notes)
+    if (missing := np.isnan(energy_kwh)).all():
+        raise BadInputError(f"{path}: {list_labels(energy)} has no values")
+    if missing.any():
+        notes.append(f"{missing.sum():,} quarter-hours have no value, and keep their position.")
+    return moment(grid.start), energy_kwh, notes
 
 
 def send_position(community: Community, supplier: str, start: datetime, energy_kwh: Floats) -> int:
