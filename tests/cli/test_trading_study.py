@@ -71,9 +71,10 @@ def test_the_example_accounts_for_every_way_to_trade(shell, name):
     assert fixed["profit"] == pytest.approx(2880 * fixed["fed_in_mwh"], abs=2)
     for case in cases.values():
         assert case["unsettled_periods"] == 0
-        # All have the same wind and sun. The battery holds 0.1 MWh, and loses a little.
+        # All have the same wind and sun. The battery holds 0.1 MWh, and can lose at most a tenth of
+        # the 1.9 MWh that it could charge in 72 hours of cycling.
         renewable_mwh = case["fed_in_mwh"] - case["generators_mwh"]
-        assert renewable_mwh == pytest.approx(fixed["fed_in_mwh"], abs=0.15)
+        assert renewable_mwh == pytest.approx(fixed["fed_in_mwh"], abs=0.29)
     assert cases["intraday"]["intraday_mwh"] > 0 == cases["day_ahead"]["intraday_mwh"]
     # Knowing the future leaves only the rounding to lots of 0.1 MWh, and the battery's work.
     assert foresight["imbalance_mwh"] < 72 * 0.05
