@@ -2,6 +2,7 @@
 
 import json
 import sys
+from collections.abc import Sequence
 from typing import Annotated, Any
 
 import typer
@@ -32,3 +33,15 @@ def printable(line: str) -> str:
     """Spells out control characters from the file, and letters that this terminal lacks."""
     line = "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in line)
     return line.encode(results.encoding, "backslashreplace").decode(results.encoding)
+
+
+def aligned(rows: Sequence[Sequence[str]], is_left: Sequence[bool]) -> list[str]:
+    """A table's lines. `is_left` has a value for each column."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return [
+        "  ".join(
+            cell.ljust(width) if left else cell.rjust(width)
+            for cell, width, left in zip(row, widths, is_left, strict=True)
+        ).rstrip()
+        for row in rows
+    ]

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from skerry_cli.commands.options import Community, DataFolder, slot_option
-from skerry_cli.output import JsonFlag, as_plain, print_json, results
+from skerry_cli.output import JsonFlag, aligned, as_plain, print_json, results
 from skerry_domain.fields import MAX_NAME_LENGTH
 from skerry_domain.slots import DAY, SLOT, floor_time, stamp
 
@@ -56,9 +56,7 @@ def _print_table(heads: Sequence[str], rows: Iterable[Sequence[object]]) -> None
             for row in rows
         ),
     ]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    for row in cells:
-        results.print("  ".join(map(str.ljust, row, widths)).rstrip())
+    results.print("\n".join(aligned(cells, [True] * len(heads))))
 
 
 @app.command()

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from skerry_cli.output import aligned
+
 _COLUMNS = {
     "quantity": ("quantity", ""),
     "level": ("level", ""),
@@ -26,12 +28,4 @@ def score_cells(score: dict[str, Any]) -> list[str]:
 
 def score_lines(scores: list[dict[str, Any]]) -> list[str]:
     rows = [HEADINGS, *map(score_cells, scores)]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    columns = list(zip(widths, _COLUMNS.values(), strict=True))
-    return [
-        "  ".join(
-            cell.rjust(width) if style else cell.ljust(width)
-            for cell, (width, (_, style)) in zip(row, columns, strict=True)
-        )
-        for row in rows
-    ]
+    return aligned(rows, [not style for _, style in _COLUMNS.values()])

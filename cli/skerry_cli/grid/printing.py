@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from skerry_cli.output import printable, results
+from skerry_cli.output import aligned, printable, results
 
 Figures = dict[str, Any]
 
@@ -23,17 +23,12 @@ def print_table(
 
     names = list(dict.fromkeys(name for row in rows for name in row))
     lines = [names, *([cell(name, row.get(name)) for name in names] for row in rows[:_MOST_ROWS])]
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     is_text = [any(isinstance(row.get(name), str) for row in rows) for name in names]
     if left is not None:
         is_text = [column < left for column in range(len(names))]
     results.print()
-    for line in lines:
-        cells = (
-            text.ljust(width) if is_left else text.rjust(width)
-            for text, width, is_left in zip(line, widths, is_text, strict=True)
-        )
-        results.print(("  " + "  ".join(cells)).rstrip())
+    for line in aligned(lines, is_text):
+        results.print(f"  {line}")
     if len(rows) > _MOST_ROWS:
         results.print(f"  and {len(rows) - _MOST_ROWS:,} more, which --json lists")
 

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from skerry_cli.comparison import collect_rarely
-from skerry_cli.output import print_json, results
+from skerry_cli.output import aligned, print_json, results
 from skerry_cli.progress import progress
 from skerry_cli.readers.hints import Hints
 from skerry_cli.reports.pages import require_writable, write_page
@@ -44,11 +44,7 @@ def simulate_trading(
     write_page(report, "trading.html", title="Skerry trading study", **page)
     if as_json:
         return print_json(figures | {"report": str(report)})
-    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
-    lines = [
-        "  ".join(["", label.ljust(widths[0]), *map(str.rjust, cells, widths[1:])])
-        for label, *cells in table
-    ]
+    lines = [f"  {line}" for line in aligned(table, [n == 0 for n in range(len(table[0]))])]
     closing = [figures["intraday_model"], "", f"Report: {report}"]
     return results.print(
         "\n".join(["", heading(figures), *figures["notes"], "", *lines, "", *closing])

@@ -1,8 +1,5 @@
 """Wires the market gateway."""
 
-from datetime import date
-
-from skerry_domain.errors import BadInputError
 from skerry_domain.fleet import Fleet
 from skerry_domain.slots import DAY, SLOT, floor_time
 from skerry_market_gateway.day_ahead import DayAhead
@@ -15,6 +12,7 @@ from skerry_runtime.events import Bid, Price, Prices, ReserveOffer
 from skerry_runtime.service import Context, Service, Subscription
 from skerry_runtime.stubs.market_gateway.v1 import market_gateway_pb2 as pb
 from skerry_runtime.tables import PRICES
+from skerry_runtime.venue_wire import day_field
 from skerry_runtime.wire import span_fields, timestamp
 
 _LONGEST_OUTAGE = 31 * DAY
@@ -56,10 +54,7 @@ def build(context: Context) -> Service:
         )
 
     def get_position(request: pb.GetPositionRequest) -> pb.GetPositionResponse:
-        try:
-            day = date.fromisoformat(request.day)
-        except ValueError:
-            raise BadInputError(f"day must be YYYY-MM-DD, not {request.day[:40]!r}") from None
+        day = day_field(request.day)
         position = day_ahead.position(context.fleet(request.community).community, day)
         return pb.GetPositionResponse(
             recorded_at=timestamp(position.recorded_at),
