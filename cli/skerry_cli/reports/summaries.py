@@ -90,8 +90,8 @@ def demo_rows(figures: Figures) -> list[tuple[str, str]]:
 def _modelled_rows(figures: Figures) -> list[tuple[str, str]]:
     both = figures | figures["modelled"]
     return [
-        ("Fuel and starts, in the cost", _money(both, "running_cost")),
-        ("Heat, cold and gases not given", f"{both['unmet_kwh']:,.1f} kWh"),
+        ("Of it, fuel and starts", _money(both, "running_cost")),
+        ("Heat, cold or gas unmet", f"{both['unmet_kwh']:,.1f} kWh"),
     ]
 
 
