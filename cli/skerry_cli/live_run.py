@@ -12,7 +12,12 @@ from skerry_cli.stack.plant import Plant
 from skerry_domain.fleet import Fleet
 from skerry_domain.slots import SLOT, slot_starts
 from skerry_runtime.stubs.ingest.v1.ingest_pb2 import QUALITY_FILLED
-from skerry_runtime.stubs.twin.v1.twin_pb2 import Device, ListDevicesRequest, ListDevicesResponse
+from skerry_runtime.stubs.twin.v1.twin_pb2 import (
+    Device,
+    ListDevicesRequest,
+    ListDevicesResponse,
+    PutNetworkResponse,
+)
 from skerry_runtime.wire import stored_series
 from skerry_twin.outcome import Outcome, collect
 from skerry_twin.script import Script, put_portfolio
@@ -43,6 +48,8 @@ class LiveRun:
         put_portfolio(self._operator, self._script.portfolio)
         self._history_sent = self._script.history.submit(self._operator, self._script.portfolio)
         self._conductor.settle()
+        if self._script.network is not None:
+            self._operator.call(self._script.network, PutNetworkResponse)
 
     def step(self, now: datetime) -> list[Device]:
         """Begin a quarter-hour, and return the devices as they stand once all is decided."""

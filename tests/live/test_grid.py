@@ -1,17 +1,23 @@
 import json
+import uuid
 from datetime import UTC, datetime
 
+import numpy as np
 import pytest
 
+from skerry_cli.live_run import LiveRun
 from skerry_cli.stack.addresses import free_addresses
 from skerry_cli.stack.plant import running_plant
 from skerry_domain.errors import SkerryError
+from skerry_domain.reserve_capacity import Direction
 from skerry_runtime.settings import Settings
 from skerry_runtime.stubs.twin.v1 import twin_pb2
 from skerry_twin.script import put_portfolio
+from skerry_twin.tso import TsoHistory
 from support.commands import eventually
 from support.grids import chain
-from support.plants import battery, portfolio
+from support.plants import at, battery, portfolio, steady_script
+from support.reserve import product
 
 pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("needs_kafka")]
 
@@ -65,3 +71,32 @@ def test_the_twin_serves_a_portfolio_of_real_devices(tmp_path):
                 return None
 
         assert eventually(load).sites == 1
+
+
+def test_the_twin_holds_back_an_activation_that_would_break_a_limit(kafka_bootstrap, tmp_path):
+    large = battery(capacity_kwh=90_000, max_charge_kw=3000, max_discharge_kw=1, wear_per_mwh=900)
+    selling = {"products": [product("down")], "backup": "none"}
+    community = portfolio({"node": "far", "assets": [large]}, grid=GRID, reserve=selling)
+    network = twin_pb2.PutNetworkRequest(community="test", network_json=chain())
+    calls = TsoHistory(
+        at(4),
+        {Direction.UP: np.zeros(1), Direction.DOWN: np.full(1, 50.0)},
+        dict.fromkeys(Direction, np.full(1, -100.0)),
+    )
+    script = steady_script(community, at(3.5), at(4.25), network=network, tso=calls)
+    settings = Settings(
+        namespace=f"test_{uuid.uuid4().hex[:8]}",
+        kafka_bootstrap=kafka_bootstrap,
+        cycle_seconds=900,
+        forecast_effort="light",
+        stepped_clock_start=script.start,
+        data_dir=tmp_path,
+    )
+    with running_plant(community, settings, None, print, script.homes) as plant:
+        run = LiveRun(plant, script)
+        run.load()
+        reserve = run.play(lambda _: None).outcome.reserve
+        assert "unchecked" not in (tmp_path / "logs" / "bsp.log").read_text()
+    # At 0.954 pu, the limit with its margin, 16 Ω carry 0.954 x 0.046 x (20 kV)² / 16 = 1,097 kW.
+    assert reserve.ordered_kwh == 750
+    assert reserve.delivered_kwh == pytest.approx(1097 / 4, rel=0.01)

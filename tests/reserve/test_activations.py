@@ -11,7 +11,7 @@ from skerry_runtime.stubs.settlement.v1 import settlement_pb2
 from skerry_runtime.wire import timestamp
 from skerry_twin.replay import Replay
 from skerry_twin.tso import TsoHistory
-from support.plants import at, steady_script
+from support.plants import at, battery, steady_script
 from support.reserve import (
     RESTING,
     activate,
@@ -176,3 +176,10 @@ def test_activated_energy_is_no_imbalance():
     assert (float(group.total.short_kwh), float(group.total.long_kwh)) == pytest.approx(
         (1, 0), abs=0.02
     )
+
+
+def test_a_large_batterys_first_activation_is_not_taken_for_a_spike():
+    large = battery(capacity_kwh=4000, max_charge_kw=1000, max_discharge_kw=1000, wear_per_mwh=300)
+    replay = awarded(pool([large]))
+    activate(replay, 1000, 4, 4.25)
+    assert replay.finish().reserve.delivered_kwh == pytest.approx(250)

@@ -48,7 +48,13 @@ class MeterWatch:
         ratings = {name: _ratings_kw(site) for name, site in sites.items()}
         rated_kw = np.array([ratings[site][meter] for site, meter in fleet.meters])
         self._is_rated, self._most_kwh = np.isfinite(rated_kw), 2 * rated_kw * SLOT_HOURS + 1
-        self._worth_a_look_kwh = np.where(self._is_rated, self._most_kwh, _UNUSUAL_KWH)
+        # Assets that have rested for weeks may be called at full power, and the grid meter sees it.
+        assets_kw = [
+            sum(ratings[site][one.id] for one in sites[site].assets) * (meter == GRID_METER)
+            for site, meter in fleet.meters
+        ]
+        unusual_kwh = _UNUSUAL_KWH + 2 * np.array(assets_kw) * SLOT_HOURS
+        self._worth_a_look_kwh = np.where(self._is_rated, self._most_kwh, unusual_kwh)
         # An asset may rest for days, and a site with a battery may draw nothing.
         self._may_rest = np.array(
             [
