@@ -11,7 +11,7 @@ from skerry_cli.problem_file import as_problem, read_problem
 from skerry_domain.errors import BadInputError
 
 EXAMPLES = Path(__file__).parents[2] / "examples" / "schedule"
-GONE = object()
+GONE = ...  # A stand-in whose name is the same in every process.
 
 
 @pytest.fixture
