@@ -5,16 +5,17 @@ of a cycle, and checked by the measurements that follow.
 """
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from datetime import datetime, timedelta
 from math import inf
 
-from skerry_domain.devices import Devices, Measurement
+from skerry_domain.devices import Devices, Key, Measurement
 from skerry_domain.errors import UnavailableError
 from skerry_domain.readings import GRID_METER
+from skerry_edge.advice import Adviser
 from skerry_edge.config import BoxConfig
-from skerry_edge.control import Controller, Key
+from skerry_edge.control import Controller
 from skerry_edge.uplink import Uplink
 from skerry_runtime.events import AssetState, Setpoint, Setpoints, SiteState, Telemetry
 from skerry_runtime.service import Context
@@ -28,7 +29,14 @@ _MEASUREMENTS_LAST = timedelta(seconds=30)
 
 
 class Box:
-    def __init__(self, context: Context, config: BoxConfig, devices: Devices) -> None:
+    def __init__(
+        self,
+        context: Context,
+        config: BoxConfig,
+        devices: Devices,
+        advisers: Sequence[Adviser] = (),
+    ) -> None:
+        self._advisers = advisers
         self._context, self._config, self._devices = context, config, devices
         self._controller = Controller(config, context.settings.cycle)
         self._uplink = Uplink(context, config.community, self._while_sending)
@@ -59,9 +67,19 @@ class Box:
         now, faults = self._context.clock.now(), dict[Key, str]()
         self._measure(faults)
         measured = self._measured
+        for adviser in self._advisers:
+            adviser.observe(now, measured)
         self._control(faults, self._orders())
         self._uplink.record(now, measured)
         self._uplink.send(now)
+
+    def reconsider(self) -> None:
+        """Command at once what an adviser has decided since the last cycle."""
+        faults: dict[Key, str] = {}
+        if not self._is_measured(self._context.clock.now()):
+            self._measure(faults)
+        if changes := self._changes():
+            self._control(faults, changes, rounds=3)
 
     @contextmanager
     def in_charge(self) -> Iterator[None]:
@@ -141,7 +159,8 @@ class Box:
         """The commands for the setpoints in force, with the largest change last."""
         now = self._context.clock.now()
         self._applied = self._in_force(now)
-        commands = self._controller.commands(now, self._applied, self._measured)
+        advised = {key: band for one in self._advisers for key, band in one.bands(now).items()}
+        commands = self._controller.commands(now, self._applied, self._measured, advised)
         return sorted(commands.items(), key=self._change_kw)
 
     def _changes(self) -> list[Order]:

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 import numpy as np
 
 from skerry_domain.arrays import Floats, open_bounds
-from skerry_domain.devices import Measurement
+from skerry_domain.devices import Key, Measurement
 from skerry_domain.fleet import Equipment
 from skerry_domain.readings import GRID_METER
 from skerry_domain.site_control import choose_power_kw
@@ -15,8 +15,6 @@ from skerry_edge.config import BoxConfig
 from skerry_edge.generators import run_generators
 from skerry_edge.modelled import ModelledControl
 from skerry_runtime.events import Setpoint
-
-Key = tuple[str, str]
 
 _UNKNOWN = Measurement(np.nan, None, None)
 
@@ -28,7 +26,11 @@ class Controller:
         self._modelled = ModelledControl(self._equipment)
 
     def commands(
-        self, now: datetime, setpoints: Mapping[str, Setpoint], measured: Mapping[Key, Measurement]
+        self,
+        now: datetime,
+        setpoints: Mapping[str, Setpoint],
+        measured: Mapping[Key, Measurement],
+        advised: Mapping[Key, tuple[float, float]],
     ) -> dict[Key, float | None]:
         """A site without a setpoint uses its own PV first. One without a meter is let go."""
         equipment = self._equipment
@@ -43,7 +45,7 @@ class Controller:
             rest_kw += self._modelled.begin(setpoints, measured)
         possible = equipment.possible_kw(energy_kwh, now, self._hours)
         low_kw, high_kw, curtail_below_kw = self._envelopes(setpoints)
-        band = self._bands(setpoints)
+        band = self._bands(setpoints, advised)
         power_kw = choose_power_kw(
             rest_kw,
             (low_kw, high_kw),
@@ -95,10 +97,13 @@ class Controller:
             rows.append((low, high, below))
         return np.array(rows).T
 
-    def _bands(self, setpoints: Mapping[str, Setpoint]) -> tuple[Floats, Floats]:
+    def _bands(
+        self, setpoints: Mapping[str, Setpoint], advised: Mapping[Key, tuple[float, float]]
+    ) -> tuple[Floats, Floats]:
         given = {
             (site, band.asset): band[1:] for site, one in setpoints.items() for band in one.bands
         }
+        given.update(advised)
         rows = [given.get(key, (-np.inf, np.inf)) for key in self._equipment.storage_keys]
         low, high = np.array(rows).reshape(-1, 2).T
         return low, high

@@ -5,11 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 
 from skerry_domain.arrays import Floats
-from skerry_domain.devices import Measurement
+from skerry_domain.devices import Key, Measurement
 from skerry_domain.fleet import Equipment
 from skerry_runtime.events import AssetOrder, Setpoint
-
-Key = tuple[str, str]
 
 
 class ModelledControl:

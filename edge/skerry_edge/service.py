@@ -3,6 +3,7 @@
 from contextlib import closing
 
 from skerry_domain.devices import Devices
+from skerry_edge.advice import Adviser
 from skerry_edge.box import Box
 from skerry_edge.config import BoxConfig
 from skerry_edge.modbus import Link
@@ -18,7 +19,8 @@ def build(context: Context, config: BoxConfig, devices: Devices | None = None) -
     links: list[Link] = []
     if devices is None:
         devices, links = connect(config, context.clock, context.settings.cycle)
-    box = Box(context, config, devices)
+    advisers: list[Adviser] = []
+    box = Box(context, config, devices, advisers)
     key = box_key(config.community, config.box)
     return Service(
         subscriptions=[Subscription(Setpoints, box.on_setpoints, key, is_urgent=True)],

@@ -1,4 +1,5 @@
 from contextlib import closing
+from types import SimpleNamespace
 
 import pytest
 
@@ -27,13 +28,14 @@ class Bench:
         homes = steady_script(self._community, at(0), at(1), load_kw, pv_kw).homes
         self.devices = World(self._community, homes, self.clock).devices
         self.fault, self.readings, self.state = None, [], None
+        self.advisers = []
         self.boot(MemoryStore())
 
     def boot(self, store):
         context = Context(Settings(cycle_seconds=900), self.clock, self, store, self)
         sites = self._community.sites
         config = BoxConfig.model_construct(community="test", box="x", timezone="UTC", sites=sites)
-        self.box = Box(context, config, self.devices)
+        self.box = Box(context, config, self.devices, self.advisers)
 
     def publish(self, telemetry):
         self.state = telemetry.sites[0]
@@ -81,6 +83,14 @@ def test_the_envelope_outranks_the_band_and_the_device_outranks_both():
     bench.order(high=-20)
     # 1 kWh above the floor lasts the quarter-hour at 4 kW.
     assert bench.powers == [-2, -4]
+
+
+def test_an_adviser_outranks_the_band_but_not_the_envelope():
+    bench = Bench([battery()], load_kw=2)
+    bench.order(band=(0, 0), high=5)
+    bench.advisers.append(SimpleNamespace(bands=lambda now: {("a", "battery"): (4, 4)}))
+    bench.box.reconsider()
+    assert bench.powers == [5, 3]
 
 
 def test_an_export_limit_fills_the_battery_before_it_curtails():

@@ -20,4 +20,5 @@ class Device(Protocol):
 
 
 # By site and meter: the site's own meter is "grid", and an asset's is the asset's id.
-Devices = dict[tuple[str, str], Device]
+Key = tuple[str, str]
+Devices = dict[Key, Device]
