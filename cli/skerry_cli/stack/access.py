@@ -10,6 +10,7 @@ from pydantic import BaseModel, ValidationError
 from skerry_aai.clients import Client, Clients, digest
 from skerry_domain.errors import BadInputError
 from skerry_domain.portfolio import Portfolio
+from skerry_runtime.settings import SERVICES
 
 _FILE = "plant.json"
 
@@ -44,14 +45,16 @@ class Access(BaseModel):
         grants: dict[str, dict[str, Any]] = {
             "operator": {"role": "operator"},
             "viewer": {"role": "viewer"},
-            "forecast": {"role": "forecast"},
-            "bsp": {"role": "bsp"},
-            "market-gateway": {"role": "market-gateway"},
+            **{service: {"role": service} for service in SERVICES},
             "tso": {"role": "tso"},
             "dso": {"role": "dso", "sections": [section.id for section in portfolio.sections]},
         }
         grants |= {
-            process: {"role": "box", "sites": [one.id for one in portfolio.sites if one.box == box]}
+            process: {
+                "role": "box",
+                "boxes": [box],
+                "sites": [one.id for one in portfolio.sites if one.box == box],
+            }
             for process, box in boxes.items()
         }
         return Clients(

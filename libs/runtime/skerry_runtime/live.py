@@ -22,6 +22,7 @@ from skerry_runtime.events import TOPICS, Tick
 from skerry_runtime.file_store import FileStore
 from skerry_runtime.inbox import Inbox
 from skerry_runtime.ports import endpoint, require_free
+from skerry_runtime.registered_keys import RegisteredKeys
 from skerry_runtime.rpc import Channels, Client
 from skerry_runtime.rpc_server import RpcServer
 from skerry_runtime.service import Context, Service, Subscription
@@ -90,9 +91,11 @@ def run(program: Program, settings: Settings) -> None:
         secret = settings.client_secret.get_secret_value() if settings.client_secret else ""
         peers = Client(channels, settings.client_id or program.name, secret)
         inbox = Inbox()
-        context = Context(settings, clock, work, store, peers, inbox if start is None else None)
+        waiting = inbox if start is None else None
         with work.begin():
-            service = program.build(context)
+            keys = RegisteredKeys(store, peers)
+            service = program.build(Context(settings, clock, work, store, peers, waiting, keys))
+        cleanup.enter_context(keys.kept_fresh(work.begin))
         for resource in service.resources:
             cleanup.enter_context(resource)
 

@@ -34,6 +34,9 @@ _DEADLINE_SECONDS = 60
 _SHORT_DEADLINES_SECONDS = {
     "skerry.venue.v1.VenueService": 5,
     "skerry.twin.v1.TwinService/CheckActivation": 2,
+    "skerry.aai.v1.AaiService/IssueToken": 5,
+    "skerry.aai.v1.AaiService/ListKeys": 5,
+    "skerry.aai.v1.AaiService/RegisterKey": 5,
 }
 _TOKEN_MARGIN_SECONDS = 60
 
@@ -109,10 +112,10 @@ class Client:
         self._token, self._renew_at = "", 0.0
 
     def token(self) -> str:
-        if time.time() >= self._renew_at:
+        if time.monotonic() >= self._renew_at:
             issued = self._channels.call(self._credentials, IssueTokenResponse)
             self._token = issued.token
-            self._renew_at = issued.expires_at.seconds - _TOKEN_MARGIN_SECONDS
+            self._renew_at = time.monotonic() + issued.lifetime_seconds - _TOKEN_MARGIN_SECONDS
         return self._token
 
     def call(self, request: Message, response: type[Response]) -> Response:

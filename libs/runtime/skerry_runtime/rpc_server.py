@@ -33,9 +33,17 @@ _STREAM_SECONDS = 2
 _MOST_CALLS = 64
 
 
+def _within(work: UnitOfWork, handler: Callable[[Any], Message], request: Message) -> Message:
+    with work.begin():
+        return handler(request)
+
+
 class RpcServer:
     def __init__(self, address: str, channels: Channels, requests: Iterable[type[Message]]) -> None:
-        self._channels, self._stopping = channels, threading.Event()
+        self._stopping = threading.Event()
+        self._ask: Callable[[AuthorizeRequest], Any] = lambda question: channels.call(
+            question, AuthorizeResponse
+        )
         # A stream holds a worker for as long as it is open.
         streams = _MOST_STREAMS * any(method_of(request).server_streaming for request in requests)
         self._streams = threading.Semaphore(streams)
@@ -55,6 +63,9 @@ class RpcServer:
     def start(
         self, rpcs: Mapping[type[Message], Callable[[Any], Message]], work: UnitOfWork
     ) -> None:
+        if (decide := rpcs.get(AuthorizeRequest)) is not None:
+            # aai asking itself over gRPC could use up its own workers.
+            self._ask = lambda question: _within(work, decide, question)
         for request, handler in rpcs.items():
             method = method_of(request)
             name = method.containing_service.full_name
@@ -135,8 +146,11 @@ class RpcServer:
             community=getattr(request, "community", ""),
             section=getattr(request, "section", ""),
             member=getattr(request, "member", ""),
+            site=getattr(request, "site", ""),
+            box=getattr(request, "box", ""),
+            subject=getattr(request, "subject", ""),
             sites=sorted({series.site for series in getattr(request, "series", ())}),
         )
-        answer = self._channels.call(question, AuthorizeResponse)
+        answer = self._ask(question)
         if not answer.allowed:
             raise DeniedError(f"no policy lets {answer.client_id!r} make this call to {action}")

@@ -18,6 +18,7 @@ from skerry_domain.fleet import Fleet
 from skerry_runtime.clock import Clock, Timer
 from skerry_runtime.events import Event, PortfolioRevision
 from skerry_runtime.settings import Settings
+from skerry_runtime.signing import Keys, SimulatedKeys
 from skerry_runtime.store import Store
 from skerry_runtime.topics import AnyEvent
 
@@ -70,6 +71,7 @@ class Context:
     peers: Peers
     # None on a stepped clock, where a job takes no time.
     waiting: Waiting | None = None
+    keys: Keys = field(default_factory=SimulatedKeys)
 
     def fleets(self) -> list[Fleet]:
         return [revision.fleet for revision in self.store.all(PortfolioRevision)]

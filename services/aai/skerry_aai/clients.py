@@ -7,6 +7,8 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from skerry_domain.fields import Model, Name, require_unique
+from skerry_runtime.settings import SERVICES
+from skerry_runtime.signing import box_subject, member_subject
 
 
 def digest(secret: str) -> str:
@@ -22,6 +24,16 @@ class Client(Model):
     sections: tuple[Name, ...] = ()
     sites: tuple[Name, ...] = ()
     members: tuple[Name, ...] = ()
+    boxes: tuple[Name, ...] = ()
+
+    @property
+    def subjects(self) -> list[str]:
+        """The names under which it may sign."""
+        if self.role == "box":
+            return [box_subject(one, box) for one in self.communities for box in self.boxes]
+        if self.role == "member":
+            return [member_subject(one, name) for one in self.communities for name in self.members]
+        return [self.role] if self.role in SERVICES else []
 
     def has_secret(self, secret: str) -> bool:
         return hmac.compare_digest(self.secret_sha256, digest(secret))

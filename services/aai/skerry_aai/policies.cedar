@@ -103,3 +103,10 @@ when { principal.role == "forecast" };
 @id("bsp-checks-activations")
 permit (principal, action == Action::"skerry.twin.v1.TwinService/CheckActivation", resource)
 when { principal.role == "bsp" };
+
+@id("signers-register-their-own-keys")
+permit (principal, action == Action::"skerry.aai.v1.AaiService/RegisterKey", resource)
+when { principal.subjects.contains(resource.subject) };
+
+@id("public-keys-are-public")
+permit (principal, action == Action::"skerry.aai.v1.AaiService/ListKeys", resource);

@@ -26,9 +26,13 @@ class Policy:
             "community": call.community,
             "section": call.section,
             "member": call.member,
+            "site": call.site,
+            "box": call.box,
+            "subject": call.subject,
             "sites": list(call.sites),
         }
         grants = client.model_dump(mode="json", exclude={"id", "secret_sha256"})
+        grants["subjects"] = client.subjects
         result = cedarpy.is_authorized(
             {
                 "principal": principal,

@@ -25,7 +25,7 @@ _sym_db = _symbol_database.Default()
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17skerry/aai/v1/aai.proto\x12\rskerry.aai.v1\x1a\x1fgoogle/protobuf/timestamp.proto\"=\n\x11IssueTokenRequest\x12\x11\n\tclient_id\x18\x01 \x01(\t\x12\x15\n\rclient_secret\x18\x02 \x01(\t\"S\n\x12IssueTokenResponse\x12\r\n\x05token\x18\x01 \x01(\t\x12.\n\nexpires_at\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\"t\n\x10\x41uthorizeRequest\x12\r\n\x05token\x18\x01 \x01(\t\x12\x0e\n\x06\x61\x63tion\x18\x02 \x01(\t\x12\x11\n\tcommunity\x18\x03 \x01(\t\x12\x0f\n\x07section\x18\x04 \x01(\t\x12\x0e\n\x06member\x18\x05 \x01(\t\x12\r\n\x05sites\x18\x06 \x03(\t\"I\n\x11\x41uthorizeResponse\x12\x0f\n\x07\x61llowed\x18\x01 \x01(\x08\x12\x11\n\tclient_id\x18\x02 \x01(\t\x12\x10\n\x08policies\x18\x03 \x03(\t2\xaf\x01\n\nAaiService\x12Q\n\nIssueToken\x12 .skerry.aai.v1.IssueTokenRequest\x1a!.skerry.aai.v1.IssueTokenResponse\x12N\n\tAuthorize\x12\x1f.skerry.aai.v1.AuthorizeRequest\x1a .skerry.aai.v1.AuthorizeResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17skerry/aai/v1/aai.proto\x12\rskerry.aai.v1\x1a\x1fgoogle/protobuf/timestamp.proto\"=\n\x11IssueTokenRequest\x12\x11\n\tclient_id\x18\x01 \x01(\t\x12\x15\n\rclient_secret\x18\x02 \x01(\t\"m\n\x12IssueTokenResponse\x12\r\n\x05token\x18\x01 \x01(\t\x12.\n\nexpires_at\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x18\n\x10lifetime_seconds\x18\x03 \x01(\x05\"\xa0\x01\n\x10\x41uthorizeRequest\x12\r\n\x05token\x18\x01 \x01(\t\x12\x0e\n\x06\x61\x63tion\x18\x02 \x01(\t\x12\x11\n\tcommunity\x18\x03 \x01(\t\x12\x0f\n\x07section\x18\x04 \x01(\t\x12\x0e\n\x06member\x18\x05 \x01(\t\x12\r\n\x05sites\x18\x06 \x03(\t\x12\x0c\n\x04site\x18\x07 \x01(\t\x12\x0b\n\x03\x62ox\x18\x08 \x01(\t\x12\x0f\n\x07subject\x18\t \x01(\t\"I\n\x11\x41uthorizeResponse\x12\x0f\n\x07\x61llowed\x18\x01 \x01(\x08\x12\x11\n\tclient_id\x18\x02 \x01(\t\x12\x10\n\x08policies\x18\x03 \x03(\t\"9\n\x12RegisterKeyRequest\x12\x0f\n\x07subject\x18\x01 \x01(\t\x12\x12\n\npublic_key\x18\x02 \x01(\x0c\"%\n\x13RegisterKeyResponse\x12\x0e\n\x06key_id\x18\x01 \x01(\t\"#\n\x0fListKeysRequest\x12\x10\n\x08subjects\x18\x01 \x03(\t\":\n\x10ListKeysResponse\x12&\n\x04keys\x18\x01 \x03(\x0b\x32\x18.skerry.aai.v1.PublicKey\"@\n\tPublicKey\x12\x0f\n\x07subject\x18\x01 \x01(\t\x12\x0e\n\x06key_id\x18\x02 \x01(\t\x12\x12\n\npublic_key\x18\x03 \x01(\x0c\x32\xd2\x02\n\nAaiService\x12Q\n\nIssueToken\x12 .skerry.aai.v1.IssueTokenRequest\x1a!.skerry.aai.v1.IssueTokenResponse\x12N\n\tAuthorize\x12\x1f.skerry.aai.v1.AuthorizeRequest\x1a .skerry.aai.v1.AuthorizeResponse\x12T\n\x0bRegisterKey\x12!.skerry.aai.v1.RegisterKeyRequest\x1a\".skerry.aai.v1.RegisterKeyResponse\x12K\n\x08ListKeys\x12\x1e.skerry.aai.v1.ListKeysRequest\x1a\x1f.skerry.aai.v1.ListKeysResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -35,11 +35,21 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_ISSUETOKENREQUEST']._serialized_start=75
   _globals['_ISSUETOKENREQUEST']._serialized_end=136
   _globals['_ISSUETOKENRESPONSE']._serialized_start=138
-  _globals['_ISSUETOKENRESPONSE']._serialized_end=221
-  _globals['_AUTHORIZEREQUEST']._serialized_start=223
-  _globals['_AUTHORIZEREQUEST']._serialized_end=339
-  _globals['_AUTHORIZERESPONSE']._serialized_start=341
-  _globals['_AUTHORIZERESPONSE']._serialized_end=414
-  _globals['_AAISERVICE']._serialized_start=417
-  _globals['_AAISERVICE']._serialized_end=592
+  _globals['_ISSUETOKENRESPONSE']._serialized_end=247
+  _globals['_AUTHORIZEREQUEST']._serialized_start=250
+  _globals['_AUTHORIZEREQUEST']._serialized_end=410
+  _globals['_AUTHORIZERESPONSE']._serialized_start=412
+  _globals['_AUTHORIZERESPONSE']._serialized_end=485
+  _globals['_REGISTERKEYREQUEST']._serialized_start=487
+  _globals['_REGISTERKEYREQUEST']._serialized_end=544
+  _globals['_REGISTERKEYRESPONSE']._serialized_start=546
+  _globals['_REGISTERKEYRESPONSE']._serialized_end=583
+  _globals['_LISTKEYSREQUEST']._serialized_start=585
+  _globals['_LISTKEYSREQUEST']._serialized_end=620
+  _globals['_LISTKEYSRESPONSE']._serialized_start=622
+  _globals['_LISTKEYSRESPONSE']._serialized_end=680
+  _globals['_PUBLICKEY']._serialized_start=682
+  _globals['_PUBLICKEY']._serialized_end=746
+  _globals['_AAISERVICE']._serialized_start=749
+  _globals['_AAISERVICE']._serialized_end=1087
 # @@protoc_insertion_point(module_scope)

@@ -18,28 +18,36 @@ class IssueTokenRequest(_message.Message):
     def __init__(self, client_id: _Optional[str] = ..., client_secret: _Optional[str] = ...) -> None: ...
 
 class IssueTokenResponse(_message.Message):
-    __slots__ = ("token", "expires_at")
+    __slots__ = ("token", "expires_at", "lifetime_seconds")
     TOKEN_FIELD_NUMBER: _ClassVar[int]
     EXPIRES_AT_FIELD_NUMBER: _ClassVar[int]
+    LIFETIME_SECONDS_FIELD_NUMBER: _ClassVar[int]
     token: str
     expires_at: _timestamp_pb2.Timestamp
-    def __init__(self, token: _Optional[str] = ..., expires_at: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ...) -> None: ...
+    lifetime_seconds: int
+    def __init__(self, token: _Optional[str] = ..., expires_at: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., lifetime_seconds: _Optional[int] = ...) -> None: ...
 
 class AuthorizeRequest(_message.Message):
-    __slots__ = ("token", "action", "community", "section", "member", "sites")
+    __slots__ = ("token", "action", "community", "section", "member", "sites", "site", "box", "subject")
     TOKEN_FIELD_NUMBER: _ClassVar[int]
     ACTION_FIELD_NUMBER: _ClassVar[int]
     COMMUNITY_FIELD_NUMBER: _ClassVar[int]
     SECTION_FIELD_NUMBER: _ClassVar[int]
     MEMBER_FIELD_NUMBER: _ClassVar[int]
     SITES_FIELD_NUMBER: _ClassVar[int]
+    SITE_FIELD_NUMBER: _ClassVar[int]
+    BOX_FIELD_NUMBER: _ClassVar[int]
+    SUBJECT_FIELD_NUMBER: _ClassVar[int]
     token: str
     action: str
     community: str
     section: str
     member: str
     sites: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, token: _Optional[str] = ..., action: _Optional[str] = ..., community: _Optional[str] = ..., section: _Optional[str] = ..., member: _Optional[str] = ..., sites: _Optional[_Iterable[str]] = ...) -> None: ...
+    site: str
+    box: str
+    subject: str
+    def __init__(self, token: _Optional[str] = ..., action: _Optional[str] = ..., community: _Optional[str] = ..., section: _Optional[str] = ..., member: _Optional[str] = ..., sites: _Optional[_Iterable[str]] = ..., site: _Optional[str] = ..., box: _Optional[str] = ..., subject: _Optional[str] = ...) -> None: ...
 
 class AuthorizeResponse(_message.Message):
     __slots__ = ("allowed", "client_id", "policies")
@@ -50,3 +58,39 @@ class AuthorizeResponse(_message.Message):
     client_id: str
     policies: _containers.RepeatedScalarFieldContainer[str]
     def __init__(self, allowed: _Optional[bool] = ..., client_id: _Optional[str] = ..., policies: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class RegisterKeyRequest(_message.Message):
+    __slots__ = ("subject", "public_key")
+    SUBJECT_FIELD_NUMBER: _ClassVar[int]
+    PUBLIC_KEY_FIELD_NUMBER: _ClassVar[int]
+    subject: str
+    public_key: bytes
+    def __init__(self, subject: _Optional[str] = ..., public_key: _Optional[bytes] = ...) -> None: ...
+
+class RegisterKeyResponse(_message.Message):
+    __slots__ = ("key_id",)
+    KEY_ID_FIELD_NUMBER: _ClassVar[int]
+    key_id: str
+    def __init__(self, key_id: _Optional[str] = ...) -> None: ...
+
+class ListKeysRequest(_message.Message):
+    __slots__ = ("subjects",)
+    SUBJECTS_FIELD_NUMBER: _ClassVar[int]
+    subjects: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, subjects: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class ListKeysResponse(_message.Message):
+    __slots__ = ("keys",)
+    KEYS_FIELD_NUMBER: _ClassVar[int]
+    keys: _containers.RepeatedCompositeFieldContainer[PublicKey]
+    def __init__(self, keys: _Optional[_Iterable[_Union[PublicKey, _Mapping]]] = ...) -> None: ...
+
+class PublicKey(_message.Message):
+    __slots__ = ("subject", "key_id", "public_key")
+    SUBJECT_FIELD_NUMBER: _ClassVar[int]
+    KEY_ID_FIELD_NUMBER: _ClassVar[int]
+    PUBLIC_KEY_FIELD_NUMBER: _ClassVar[int]
+    subject: str
+    key_id: str
+    public_key: bytes
+    def __init__(self, subject: _Optional[str] = ..., key_id: _Optional[str] = ..., public_key: _Optional[bytes] = ...) -> None: ...

@@ -45,6 +45,16 @@ class AaiServiceStub:
                 request_serializer=skerry_dot_aai_dot_v1_dot_aai__pb2.AuthorizeRequest.SerializeToString,
                 response_deserializer=skerry_dot_aai_dot_v1_dot_aai__pb2.AuthorizeResponse.FromString,
                 _registered_method=True)
+        self.RegisterKey = channel.unary_unary(
+                '/skerry.aai.v1.AaiService/RegisterKey',
+                request_serializer=skerry_dot_aai_dot_v1_dot_aai__pb2.RegisterKeyRequest.SerializeToString,
+                response_deserializer=skerry_dot_aai_dot_v1_dot_aai__pb2.RegisterKeyResponse.FromString,
+                _registered_method=True)
+        self.ListKeys = channel.unary_unary(
+                '/skerry.aai.v1.AaiService/ListKeys',
+                request_serializer=skerry_dot_aai_dot_v1_dot_aai__pb2.ListKeysRequest.SerializeToString,
+                response_deserializer=skerry_dot_aai_dot_v1_dot_aai__pb2.ListKeysResponse.FromString,
+                _registered_method=True)
 
 
 class AaiServiceServicer:
@@ -65,6 +75,20 @@ class AaiServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def RegisterKey(self, request, context):
+        """Adds a public key with which the caller signs. Its earlier keys stay good until revoked.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListKeys(self, request, context):
+        """The keys of some subjects, but for those that are revoked.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_AaiServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -77,6 +101,16 @@ def add_AaiServiceServicer_to_server(servicer, server):
                     servicer.Authorize,
                     request_deserializer=skerry_dot_aai_dot_v1_dot_aai__pb2.AuthorizeRequest.FromString,
                     response_serializer=skerry_dot_aai_dot_v1_dot_aai__pb2.AuthorizeResponse.SerializeToString,
+            ),
+            'RegisterKey': grpc.unary_unary_rpc_method_handler(
+                    servicer.RegisterKey,
+                    request_deserializer=skerry_dot_aai_dot_v1_dot_aai__pb2.RegisterKeyRequest.FromString,
+                    response_serializer=skerry_dot_aai_dot_v1_dot_aai__pb2.RegisterKeyResponse.SerializeToString,
+            ),
+            'ListKeys': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListKeys,
+                    request_deserializer=skerry_dot_aai_dot_v1_dot_aai__pb2.ListKeysRequest.FromString,
+                    response_serializer=skerry_dot_aai_dot_v1_dot_aai__pb2.ListKeysResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -134,6 +168,60 @@ class AaiService:
             '/skerry.aai.v1.AaiService/Authorize',
             skerry_dot_aai_dot_v1_dot_aai__pb2.AuthorizeRequest.SerializeToString,
             skerry_dot_aai_dot_v1_dot_aai__pb2.AuthorizeResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def RegisterKey(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/skerry.aai.v1.AaiService/RegisterKey',
+            skerry_dot_aai_dot_v1_dot_aai__pb2.RegisterKeyRequest.SerializeToString,
+            skerry_dot_aai_dot_v1_dot_aai__pb2.RegisterKeyResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListKeys(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/skerry.aai.v1.AaiService/ListKeys',
+            skerry_dot_aai_dot_v1_dot_aai__pb2.ListKeysRequest.SerializeToString,
+            skerry_dot_aai_dot_v1_dot_aai__pb2.ListKeysResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -1,0 +1,177 @@
+"""The keys of a live process: its own are registered with aai, and the others' come from there.
+
+Both are kept in the process's store, so signing and verifying carry on while aai is away.
+"""
+
+import logging
+import threading
+import time
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import dataclass
+
+from skerry_domain.errors import SkerryError, UnavailableError
+from skerry_runtime.service import Peers
+from skerry_runtime.signing import (
+    KeyRing,
+    PublicKey,
+    Signature,
+    Signer,
+    UncheckedKeyError,
+    UnknownKeyError,
+)
+from skerry_runtime.store import Store
+from skerry_runtime.stubs.aai.v1 import aai_pb2
+
+log = logging.getLogger(__name__)
+
+# A revoked key is trusted for at most this long, while aai answers.
+REFRESH_SECONDS = 30
+_RETRY_SECONDS = 1
+# After aai has failed to answer, a handler does not wait for it again for this long.
+_PAUSE_SECONDS = 5
+
+
+@dataclass(frozen=True)
+class OwnKey:
+    subject: str
+    private_bytes: bytes
+    is_registered: bool
+
+
+@dataclass(frozen=True)
+class KnownKeys:
+    keys: list[PublicKey]
+
+
+def register_key(peers: Peers, key: PublicKey) -> None:
+    request = aai_pb2.RegisterKeyRequest(subject=key.subject, public_key=key.raw)
+    peers.call(request, aai_pb2.RegisterKeyResponse)
+
+
+def fetch_keys(peers: Peers, subjects: Iterable[str]) -> list[PublicKey]:
+    answer = peers.call(aai_pb2.ListKeysRequest(subjects=subjects), aai_pb2.ListKeysResponse)
+    return [PublicKey(key.subject, key.public_key) for key in answer.keys]
+
+
+class _RegisteredSigner(Signer):
+    """Signs nothing that a verifier could not check."""
+
+    def __init__(self, key: OwnKey, peers: Peers) -> None:
+        super().__init__(key.subject, key.private_bytes)
+        self._peers, self.is_registered = peers, key.is_registered
+
+    def register(self) -> None:
+        register_key(self._peers, self.public_key)
+        self.is_registered = True
+
+    def sign(self, purpose: str, payload: bytes) -> Signature:
+        if not self.is_registered:
+            try:
+                self.register()
+            except SkerryError as error:
+                cause = f"the key of {self.subject!r} is not yet registered: {error}"
+                raise UnavailableError(cause) from None
+        return super().sign(purpose, payload)
+
+
+class RegisteredKeys(KeyRing):
+    """Make it, and ask it for signers, inside a unit of work."""
+
+    in_process = False
+
+    def __init__(self, store: Store, peers: Peers) -> None:
+        kept = store.get(KnownKeys, "all")
+        super().__init__(kept.keys if kept else ())
+        self._store, self._peers = store, peers
+        self._signers: dict[str, _RegisteredSigner] = {}
+        self._saved: object = self._state()
+        # aai may have been restored from a backup, so each start registers again.
+        self._confirmed: set[str] = set()
+        self._paused_until = 0.0
+
+    def signer(self, subject: str) -> Signer:
+        if subject not in self._signers:
+            if (key := self._store.get(OwnKey, subject)) is None:
+                key = OwnKey(subject, Signer.generate(subject).private_bytes, False)
+                self._store.put(subject, key)
+            self._signers[subject] = _RegisteredSigner(key, self._peers)
+        return self._signers[subject]
+
+    def find(self, subject: str, key_id: str) -> PublicKey | None:
+        if super().find(subject, key_id) is None and time.monotonic() >= self._paused_until:
+            try:
+                for key in fetch_keys(self._peers, [subject]):
+                    self.add(key)
+            except SkerryError as error:
+                log.warning("a key cannot be fetched", extra={"cause": str(error)})
+                self._paused_until = time.monotonic() + _PAUSE_SECONDS
+        return super().find(subject, key_id)
+
+    def verify(
+        self, signature: Signature | None, purpose: str, payload: bytes, *, subject: str
+    ) -> None:
+        try:
+            super().verify(signature, purpose, payload, subject=subject)
+        except UnknownKeyError:
+            if time.monotonic() >= self._paused_until:
+                raise
+            cause = f"a key of {subject!r} is new, and aai cannot be asked about it"
+            raise UncheckedKeyError(cause) from None
+
+    def refresh(self) -> None:
+        """Register the process's own keys, and forget those that aai has revoked."""
+        known = dict(self._keys)
+        if known:
+            listed = set(fetch_keys(self._peers, {subject for subject, _ in known}))
+            for key in listed:
+                self.add(key)
+            for name, key in known.items():
+                if key not in listed:
+                    del self._keys[name]
+        for subject in self._signers.keys() - self._confirmed:
+            self._signers[subject].register()
+            self._confirmed.add(subject)
+
+    def _state(self) -> tuple[list[PublicKey], list[OwnKey]]:
+        signers = list(self._signers.values())
+        own = [OwnKey(one.subject, one.private_bytes, one.is_registered) for one in signers]
+        return list(self._keys.values()), own
+
+    def _save(self, begin: Callable[[], AbstractContextManager[None]]) -> None:
+        known, own = state = self._state()
+        if state != self._saved:
+            with begin():
+                self._store.put("all", KnownKeys(known))
+                for key in own:
+                    self._store.put(key.subject, key)
+            self._saved = state
+
+    @contextmanager
+    def kept_fresh(self, begin: Callable[[], AbstractContextManager[None]]) -> Iterator[None]:
+        """Refreshes and saves on a thread of its own. `begin` opens a unit of work."""
+        stopping = threading.Event()
+
+        def keep() -> None:
+            due, pause = 0.0, _RETRY_SECONDS
+            while True:
+                is_last = stopping.wait(_RETRY_SECONDS)
+                try:
+                    self._save(begin)
+                    if not is_last and time.monotonic() >= due:
+                        self.refresh()
+                        due, pause = time.monotonic() + REFRESH_SECONDS, _RETRY_SECONDS
+                except SkerryError as error:
+                    log.warning("keys cannot be refreshed", extra={"cause": str(error)})
+                    pause = min(2 * pause, REFRESH_SECONDS)
+                    due = time.monotonic() + pause
+                if is_last:
+                    return
+
+        thread = threading.Thread(target=keep, name="keys", daemon=True)
+        thread.start()
+        try:
+            yield
+        finally:
+            stopping.set()
+            thread.join(_PAUSE_SECONDS)
