@@ -136,7 +136,7 @@ def test_readings_are_hypertables_exactly_where_timescale_is(url, schema, folder
         url,
         "SELECT tablename FROM pg_tables WHERE schemaname = %s AND tablename = ANY(%s)",
         schema,
-        ["readings", "weather", "activated_units", "reserve_units"],
+        ["readings", "meter_days", "weather", "activated_units", "reserve_units"],
     )
     assert series or folder.parent.name not in ("skerry_ingest", "skerry_settlement")
     if url == TIMESCALE_URL:

@@ -1,6 +1,6 @@
 """Metered energy, one reading at a time or as columns."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from itertools import pairwise
@@ -54,6 +54,21 @@ class Batch:
     def take(self, which: Bools | Ints) -> Self:
         columns = self.meter[which], self.slot[which], self.quality[which]
         return type(self)(self.meters, *columns, self.energy_kwh[:, which])
+
+    def of_meter(self, name: str) -> Self:
+        return self.take(np.array([meter == name for _, meter in self.meters], bool)[self.meter])
+
+    def within(self, spans: Iterable[tuple[datetime, datetime]]) -> Self:
+        """The readings that start in any of the spans."""
+        starts, inside = self.slot * SLOT.seconds, np.zeros(len(self), bool)
+        for start, end in spans:
+            inside |= (start.timestamp() <= starts) & (starts < end.timestamp())
+        return self.take(inside)
+
+    @property
+    def span(self) -> tuple[datetime, datetime]:
+        """The first reading's start and the last one's end."""
+        return EPOCH + SLOT * int(self.slot.min()), EPOCH + SLOT * (int(self.slot.max()) + 1)
 
     def runs(self) -> list[tuple[int, int]]:
         """Where each run of one meter's consecutive readings of one quality starts and ends."""

@@ -1,8 +1,10 @@
 """The store on PostgreSQL, with the outbox that ties a write to its events."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import datetime
+from decimal import Decimal
+from functools import cache
 from pathlib import Path
 from typing import Any, get_type_hints
 
@@ -16,10 +18,17 @@ from skerry_runtime import binary_copy
 from skerry_runtime.avro import codec
 from skerry_runtime.kafka import Record
 from skerry_runtime.migrate import migrate
-from skerry_runtime.store import END_OF_TIME, Document, Row, Table
+from skerry_runtime.store import END_OF_TIME, Document, Row, Table, Wanted
 from skerry_runtime.unit_of_work import RELAY_BATCH
 
-_SQL_TYPES = {datetime: "timestamptz", str: "text", float: "float8", int: "int8"}
+_SQL_TYPES = {
+    datetime: "timestamptz",
+    str: "text",
+    float: "float8",
+    int: "int8",
+    bytes: "bytea",
+    Decimal: "numeric",
+}
 
 
 def connect(url: str) -> psycopg.Connection[Any]:
@@ -120,7 +129,7 @@ class PostgresStore:
     def upsert(self, table: Table[Row], community: str, rows: Sequence[Row]) -> list[Row]:
         if not rows:
             return []
-        columns = get_type_hints(table.row)
+        columns = _columns(table)
         names = list(columns)
         keys, values = names[: table.key_fields], names[table.key_fields :]
         statement = sql.SQL(
@@ -143,6 +152,16 @@ class PostgresStore:
         changed = set(self._connection.execute(statement, [community, *arrays], binary=True))
         return [row for row in rows if row[: table.key_fields] in changed]
 
+    def append(self, table: Table[Row], community: str, rows: Sequence[Row]) -> None:
+        columns = _columns(table)
+        statement = sql.SQL("COPY {} (community, {}) FROM STDIN (FORMAT binary)").format(
+            sql.Identifier(table.name), _listed(list(columns))
+        )
+        with self._connection.cursor().copy(statement) as copy:
+            copy.set_types(["text", *(_SQL_TYPES[kind] for kind in columns.values())])
+            for row in rows:
+                copy.write_row((community, *row))
+
     def insert_if_new(self, table: Table[Reading], community: str, batch: Batch) -> bool:
         statement = sql.SQL("COPY {} ({}) FROM STDIN (FORMAT binary)").format(
             sql.Identifier(table.name), sql.SQL(binary_copy.COLUMNS)
@@ -155,13 +174,16 @@ class PostgresStore:
         return True
 
     def select(
-        self, table: Table[Row], community: str, start: datetime, end: datetime, **equal: str
+        self, table: Table[Row], community: str, start: datetime, end: datetime, **equal: Wanted
     ) -> list[Row]:
         statement = sql.SQL("SELECT {} {} AND start >= %s ORDER BY start").format(
-            _listed(list(get_type_hints(table.row))), _rows_before(table, equal)
+            _listed(list(_columns(table))), _rows_before(table, equal)
         )
-        values = [community, end, *equal.values(), start]
-        rows = self._connection.execute(statement, values, binary=True)
+        wanted = [one if isinstance(one, str) else list(one) for one in equal.values()]
+        # One plan for all lists would suit either the short ones or the long ones.
+        prepare = False if any(isinstance(one, list) for one in wanted) else None
+        values = [community, end, *wanted, start]
+        rows = self._connection.execute(statement, values, binary=True, prepare=prepare)
         return [table.row(*row) for row in rows.fetchall()]
 
     def oldest(self, table: Table[Any], community: str) -> datetime | None:
@@ -197,13 +219,23 @@ class PostgresStore:
             yield [Record(*row[1:]) for row in sorted(rows)]
 
 
+@cache
+def _columns(table: Table[Any]) -> dict[str, Any]:
+    return get_type_hints(table.row)
+
+
 def _listed(names: list[str], *qualifier: str) -> sql.Composed:
     return sql.SQL(", ").join(sql.Identifier(*qualifier, name) for name in names)
 
 
-def _rows_before(table: Table[Any], equal: dict[str, str]) -> sql.Composed:
+def _rows_before(table: Table[Any], equal: Mapping[str, Wanted]) -> sql.Composed:
     """Takes the community, the end, and a value for each name."""
-    conditions = [sql.SQL(" AND {} = %s").format(sql.Identifier(name)) for name in equal]
+    conditions = [
+        sql.SQL(" AND {} = %s" if isinstance(wanted, str) else " AND {} = ANY(%s)").format(
+            sql.Identifier(name)
+        )
+        for name, wanted in equal.items()
+    ]
     return sql.SQL("FROM {} WHERE community = %s AND start < %s{}").format(
         sql.Identifier(table.name), sql.Composed(conditions)
     )

@@ -6,7 +6,7 @@ unit of work: what a handler stores and publishes takes effect together, or not 
 
 from collections.abc import Callable, Container, Mapping, Sequence
 from contextlib import AbstractContextManager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import partial
 from typing import Any, Generic, Protocol, TypeVar
@@ -121,6 +121,24 @@ class Context:
         return lambda: [partial(run, fleet.community) for fleet in self.fleets()]
 
 
+def _joined(subscriptions: Sequence[Subscription[Any]]) -> list[Subscription[Any]]:
+    """A process reads a topic once, so its handlers for one topic become one, in their order."""
+    joined: dict[type, Subscription[Any]] = {}
+    for later in subscriptions:
+        first = joined.setdefault(later.kind, later)
+        if first is later:
+            continue
+        if replace(first, handler=later.handler) != later:
+            raise ValueError(f"two subscriptions to {later.kind.__name__} differ in their terms")
+        joined[later.kind] = replace(first, handler=partial(_both, first.handler, later.handler))
+    return list(joined.values())
+
+
+def _both(first: Callable[[Any], None], second: Callable[[Any], None], event: Event) -> None:
+    first(event)
+    second(event)
+
+
 @dataclass(frozen=True)
 class Service:
     # Handled at least once: an offset is committed only after the handler's effects are durable.
@@ -135,7 +153,7 @@ class Service:
 
     def __or__(self, other: "Service") -> "Service":
         return Service(
-            [*self.subscriptions, *other.subscriptions],
+            _joined([*self.subscriptions, *other.subscriptions]),
             [*self.streams, *other.streams],
             [*self.timers, *other.timers],
             {**self.rpcs, **other.rpcs},

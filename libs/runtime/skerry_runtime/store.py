@@ -2,7 +2,7 @@
 
 from bisect import bisect_left, insort
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Any, Generic, Protocol, TypeVar
@@ -12,6 +12,8 @@ from skerry_domain.readings import Batch, Reading
 END_OF_TIME = datetime(9000, 1, 1, tzinfo=UTC)
 
 Document = TypeVar("Document")
+# What a column must equal: one text, or any of several values.
+Wanted = str | Collection[str] | Collection[int]
 Row = TypeVar("Row", bound=tuple[Any, ...])
 
 
@@ -41,11 +43,14 @@ class Store(Protocol):
     def upsert(self, table: Table[Row], community: str, rows: Sequence[Row]) -> list[Row]:
         """Store rows with distinct keys, and return those that were new or different."""
 
+    def append(self, table: Table[Row], community: str, rows: Sequence[Row]) -> None:
+        """Add rows whose keys are new, to a table in which nothing is replaced."""
+
     def insert_if_new(self, table: Table[Reading], community: str, batch: Batch) -> bool:
         """A quick way in for many readings. False means that none were stored: use `upsert`."""
 
     def select(
-        self, table: Table[Row], community: str, start: datetime, end: datetime, **equal: str
+        self, table: Table[Row], community: str, start: datetime, end: datetime, **equal: Wanted
     ) -> list[Row]:
         """The rows from `start` up to but not including `end`, in order of time."""
 
@@ -56,8 +61,11 @@ class Store(Protocol):
     ) -> None: ...
 
 
-def _matches(row: Any, equal: dict[str, str]) -> bool:
-    return all(getattr(row, name) == value for name, value in equal.items())
+def _matching(rows: list[Row], equal: Mapping[str, Wanted]) -> list[Row]:
+    for name, wanted in equal.items():
+        values = {wanted} if isinstance(wanted, str) else set(wanted)
+        rows = [row for row in rows if getattr(row, name) in values]
+    return rows
 
 
 class _Rows:
@@ -101,16 +109,19 @@ class MemoryStore:
                 changed.append(row)
         return changed
 
+    def append(self, table: Table[Row], community: str, rows: Sequence[Row]) -> None:
+        self.upsert(table, community, rows)
+
     def insert_if_new(self, table: Table[Reading], community: str, batch: Batch) -> bool:
         return False
 
     def select(
-        self, table: Table[Row], community: str, start: datetime, end: datetime, **equal: str
+        self, table: Table[Row], community: str, start: datetime, end: datetime, **equal: Wanted
     ) -> list[Row]:
         stored = self._tables[table.name, community]
         starts = stored.starts[bisect_left(stored.starts, start) : bisect_left(stored.starts, end)]
         rows = [row for moment in starts for row in stored.by_start[moment].values()]
-        return [row for row in rows if _matches(row, equal)] if equal else rows
+        return _matching(rows, equal)
 
     def oldest(self, table: Table[Any], community: str) -> datetime | None:
         return next(iter(self._tables[table.name, community].starts), None)
@@ -121,6 +132,6 @@ class MemoryStore:
         stored = self._tables[table.name, community]
         for moment in stored.starts[: bisect_left(stored.starts, before)]:
             rows = stored.by_start.pop(moment)
-            if kept := {key: row for key, row in rows.items() if not _matches(row, equal)}:
+            if kept := {key: row for key, row in rows.items() if not _matching([row], equal)}:
                 stored.by_start[moment] = kept
         stored.starts = sorted(stored.by_start)

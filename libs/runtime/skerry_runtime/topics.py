@@ -1,5 +1,6 @@
 """The register of topics. Each carries one event type."""
 
+import json
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
@@ -61,6 +62,11 @@ def box_key(community: str, box: str) -> str:
 def day_key(community: str, day: date) -> str:
     """The key of a document that a community has one of per day."""
     return f"{community}/{day}"
+
+
+def document_key(community: str, *names: str | int) -> str:
+    """A key of users' names, which no other names can give."""
+    return json.dumps([community, *names])
 
 
 def group_id(namespace: str, reader: str, instance: str = "") -> str:

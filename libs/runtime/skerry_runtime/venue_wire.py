@@ -13,13 +13,13 @@ SEGMENTS = {code: name.removeprefix("SEGMENT_").lower() for name, code in pb.Seg
 OPEN_STATES = frozenset({"pending", "active", "passive", "partially_matched"})
 
 
-def day_field(text: str) -> date:
+def day_field(text: str, name: str = "day") -> date:
     try:
         if 2000 <= (day := date.fromisoformat(text)).year < 2100:
             return day
     except ValueError:
         pass
-    raise BadInputError(f"day must be YYYY-MM-DD, from 2000 to 2099, not {text[:40]!r}")
+    raise BadInputError(f"{name} must be YYYY-MM-DD, from 2000 to 2099, not {text[:40]!r}")
 
 
 def bids_in(request: pb.SubmitBidRequest, owner: str = "") -> Bids:

@@ -6,7 +6,7 @@ from datetime import datetime
 
 from skerry_bsp.activation_records import ActivatedSlot, activated
 from skerry_domain.fleet import Fleet
-from skerry_domain.readings import FILLED, Reading
+from skerry_domain.readings import FILLED, Batch
 from skerry_domain.slots import SLOT, SLOT_HOURS
 from skerry_runtime.events import OrderDelivery, ReserveDelivery, UnitDelivery
 from skerry_runtime.reserve_contracts import Contracts
@@ -25,12 +25,13 @@ class ActivationProof:
     def __init__(self, context: Context) -> None:
         self._context, self._store = context, context.store
 
-    def on_readings(self, community: str, metered: list[Reading]) -> None:
-        if not metered or self._store.get(Contracts, community) is None:
+    def on_readings(self, community: str, metered: Batch) -> None:
+        if self._store.get(Contracts, community) is None:
             return
-        slots = activated(self._store, community, min(metered).start, max(metered).start + SLOT)
+        slots = activated(self._store, community, *metered.span)
         wanted = {(slot.start, share.site) for slot in slots for share in slot.shares}
-        proof = [reading for reading in metered if reading[:2] in wanted]
+        called = metered.within((slot.start, slot.start + SLOT) for slot in slots)
+        proof = [reading for reading in called.rows() if reading[:2] in wanted]
         self._store.upsert(READINGS, community, proof)
         self.reopen(community, (reading.start for reading in proof))
 

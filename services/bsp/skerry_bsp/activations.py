@@ -1,6 +1,5 @@
 """Takes a TSO's activations, and turns them into requests for vess."""
 
-import json
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -15,6 +14,7 @@ from skerry_domain.slots import DAY, HOUR, SLOT, floor_time, slot_starts, stamp
 from skerry_runtime.events import FlexibilityRequest, ReserveAward, Schedule, UnitLimit
 from skerry_runtime.reserve_contracts import Contracts, contracts
 from skerry_runtime.service import Context
+from skerry_runtime.topics import document_key
 
 LONGEST_NOTICE = DAY
 
@@ -30,10 +30,6 @@ class Activation:
     power_mw: float
 
 
-def _key(community: str, activation_id: str) -> str:
-    return json.dumps([community, activation_id])
-
-
 class Activations:
     def __init__(self, context: Context, lights: TrafficLights) -> None:
         self._context, self._store, self._lights = context, context.store, lights
@@ -41,7 +37,7 @@ class Activations:
     def take(self, fleet: Fleet, asked: Activation) -> list[str]:
         """Returns notes for the TSO."""
         community, now = fleet.community, self._context.clock.now()
-        if known := self._store.get(Activation, _key(community, asked.activation_id)):
+        if known := self._store.get(Activation, document_key(community, asked.activation_id)):
             if known != asked:
                 raise ConflictError(f"the activation {asked.activation_id!r} has other values")
             return []
@@ -69,13 +65,13 @@ class Activations:
             )
             for start in slot_starts(asked.start, asked.end)
         ]
-        self._store.put(_key(community, asked.activation_id), asked)
+        self._store.put(document_key(community, asked.activation_id), asked)
         self._store.upsert(ORDERS, community, orders)
         return self._dispatch(fleet, plan, asked.start, asked.end)
 
     def end(self, fleet: Fleet, activation_id: str) -> None:
         community = fleet.community
-        if (known := self._store.get(Activation, _key(community, activation_id))) is None:
+        if (known := self._store.get(Activation, document_key(community, activation_id))) is None:
             raise NotFoundError(f"{community!r} has no activation {activation_id[:200]!r}")
         first = max(floor_time(self._context.clock.now()) + SLOT, known.start)
         left = self._store.select(ORDERS, community, first, known.end, activation_id=activation_id)

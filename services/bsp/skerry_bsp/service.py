@@ -8,7 +8,7 @@ from skerry_bsp.traffic_lights import TrafficLights
 from skerry_bsp.tso_api import TsoApi
 from skerry_domain.fleet import Fleet
 from skerry_domain.readings import GRID_METER
-from skerry_domain.slots import HOUR, SLOT
+from skerry_domain.slots import HOUR
 from skerry_runtime.clock import Stage, Timer
 from skerry_runtime.events import DerivedLights, Readings, ReserveAward, Schedule, Telemetry
 from skerry_runtime.reserve_contracts import keep_contract
@@ -24,11 +24,11 @@ def build(context: Context) -> Service:
     api = DsoApi(context, lights, balancing)
 
     def on_readings(event: Readings) -> None:
-        metered = [reading for reading in event.readings if reading.meter == GRID_METER]
-        if metered:
-            lit = lights.between(event.community, min(metered).start, max(metered).start + SLOT)
-            kept = [one for one in metered if any(on.start <= one.start < on.end for on in lit)]
-            context.store.upsert(READINGS, event.community, kept)
+        if len(metered := event.batch.of_meter(GRID_METER)):
+            lit = [
+                (light.start, light.end) for light in lights.between(event.community, *metered.span)
+            ]
+            context.store.upsert(READINGS, event.community, list(metered.within(lit).rows()))
             proof.on_readings(event.community, metered)
 
     def on_award(award: ReserveAward) -> None:

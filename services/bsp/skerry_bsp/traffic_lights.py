@@ -4,7 +4,6 @@ What has passed of a light is proof, and never changes. A revision or a cancella
 running quarter-hour, and leaves the part before it as a record of its own.
 """
 
-import json
 from dataclasses import dataclass, replace
 from datetime import datetime
 
@@ -18,6 +17,7 @@ from skerry_domain.lights import Colour
 from skerry_domain.slots import DAY, floor_time, slot_starts, slots_between, stamp
 from skerry_runtime.events import DerivedLights, GridState, Light, Schedule
 from skerry_runtime.service import Context
+from skerry_runtime.topics import document_key
 
 LONGEST_NOTICE = 7 * DAY
 _MAX_AMOUNT_KW = 1e7
@@ -157,7 +157,7 @@ class TrafficLights:
         return replace(light, baseline_kw=baseline)
 
     def _keep(self, kept: StoredLight) -> None:
-        self._store.put(json.dumps([kept.community, *kept.asked.name, kept.asked.revision]), kept)
+        self._store.put(document_key(kept.community, *kept.asked.name, kept.asked.revision), kept)
 
     def _publish(self, community: str) -> None:
         now = self._context.clock.now()

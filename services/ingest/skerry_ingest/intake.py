@@ -1,6 +1,7 @@
 """Takes a batch of readings: checks, stores, estimates, flags and publishes."""
 
 from collections.abc import Callable
+from datetime import timedelta
 
 from prometheus_client import Counter
 
@@ -8,7 +9,7 @@ from skerry_domain.errors import BadInputError
 from skerry_domain.fields import MAX_NAME_LENGTH
 from skerry_domain.fleet import Fleet
 from skerry_domain.readings import Batch
-from skerry_domain.slots import DAY
+from skerry_domain.slots import DAY, EPOCH
 from skerry_ingest.findings import FINDINGS, Finding
 from skerry_ingest.gap_filling import fill
 from skerry_ingest.quality import MeterWatch
@@ -29,6 +30,7 @@ class Intake:
     def __init__(self, context: Context, on_stored: Callable[[Fleet, Batch], None]) -> None:
         self._context, self._store, self._on_stored = context, context.store, on_stored
         self._watches: dict[str, MeterWatch] = {}
+        self._issued_at = EPOCH
 
     def _watch(self, fleet: Fleet) -> MeterWatch:
         watch = self._watches.get(fleet.community)
@@ -88,7 +90,9 @@ class Intake:
 
     def _keep(self, fleet: Fleet, batch: Batch) -> Batch:
         if len(changed := store_readings(self._store, fleet.community, batch)):
-            self._context.bus.publish(Readings.of(fleet.community, changed))
+            # A clock may stand still between a reading and its correction.
+            self._issued_at = max(self._context.clock.now(), self._issued_at + timedelta.resolution)
+            self._context.bus.publish(Readings.of(fleet.community, changed, self._issued_at))
             self._on_stored(fleet, changed)
         return changed
 

@@ -1,6 +1,5 @@
 """Prices the scheduler's offers of reserve, shows them to the TSO, and takes its answers."""
 
-import json
 import logging
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -14,6 +13,7 @@ from skerry_domain.slots import DAY, SLOT, stamp
 from skerry_runtime.events import ReserveAward, ReserveOffer, day_key
 from skerry_runtime.service import Context
 from skerry_runtime.stubs.market_gateway.v1 import reserve_market_pb2 as pb
+from skerry_runtime.topics import document_key
 from skerry_runtime.wire import span_fields, timestamp
 
 log = logging.getLogger(__name__)
@@ -36,10 +36,6 @@ class GatesOfDay:
     bid_ids: list[str]
 
 
-def _key(community: str, bid_id: str) -> str:
-    return json.dumps([community, bid_id])
-
-
 class ReserveBids:
     def __init__(self, context: Context) -> None:
         self._context, self._store = context, context.store
@@ -53,7 +49,7 @@ class ReserveBids:
         portfolio = self._context.fleet(community).portfolio
         reserve, known = (
             portfolio.reserve,
-            self._store.get(PricedOffer, _key(community, offer.bid_id)),
+            self._store.get(PricedOffer, document_key(community, offer.bid_id)),
         )
         products = [one for one in reserve.products if one.id == offer.product]
         if not products or now >= offer.gate_closure:
@@ -78,7 +74,9 @@ class ReserveBids:
             owners_share=reserve.owners_share,
             units=offer.units,
         )
-        self._store.put(_key(community, offer.bid_id), PricedOffer(replace(offer, units=[]), terms))
+        self._store.put(
+            document_key(community, offer.bid_id), PricedOffer(replace(offer, units=[]), terms)
+        )
         day = day_key(community, offer.gate_closure.date())
         listed = self._store.get(GatesOfDay, day) or GatesOfDay([])
         if offer.bid_id not in listed.bid_ids:
@@ -97,7 +95,7 @@ class ReserveBids:
         )
 
     def _bid(self, community: str, bid_id: str) -> PricedOffer:
-        if (bid := self._store.get(PricedOffer, _key(community, bid_id))) is None:
+        if (bid := self._store.get(PricedOffer, document_key(community, bid_id))) is None:
             raise NotFoundError(f"{community!r} has no reserve bid {bid_id[:200]!r}")
         return bid
 
@@ -115,7 +113,7 @@ class ReserveBids:
                 raise BadInputError(f"the bid has lapsed: it began at {stamp(offer.start)}")
             award = replace(bid.terms, awarded_at=now, awarded_mw=awarded_mw)
             bid = PricedOffer(offer, replace(award, units=[]), is_answered=True)
-            self._store.put(_key(offer.community, offer.bid_id), bid)
+            self._store.put(document_key(offer.community, offer.bid_id), bid)
             self._context.bus.publish(award)
         return pb.AwardReserveResponse(bid=_message(bid, now))
 

@@ -1,13 +1,15 @@
 """Bills from grid meters. Sums are exact decimals, and each line is rounded once."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 
 from skerry_domain.money import cents, exact
 from skerry_domain.portfolio import Portfolio
 from skerry_domain.readings import MEASURED, Reading
 from skerry_runtime.events import Bill, BillLine, Price
+from skerry_settlement.accounts import member
+from skerry_settlement.merkle_log import Record
 
 _KWH_PER_MWH = 1000
 
@@ -56,15 +58,31 @@ def bill_members(
         account.charge += drawn * buy
         account.credit += fed * sell
     bills = []
-    for member, account in accounts.items():
+    for name, account in accounts.items():
         lines = [
             _line("energy_drawn", account.drawn_kwh, account.charge),
             _line("energy_fed_in", account.fed_kwh, -account.credit),
         ]
-        if member in reserve_earned:
-            lines.append(BillLine("reserve_share", 0, cents(-reserve_earned[member])))
+        if name in reserve_earned:
+            lines.append(BillLine("reserve_share", 0, cents(-reserve_earned[name])))
         amount = sum((line.amount for line in lines), Decimal(0))
         bills.append(
-            Bill(member, currency, amount, lines, account.open_slots, account.estimated_slots)
+            Bill(name, currency, amount, lines, account.open_slots, account.estimated_slots)
         )
     return bills
+
+
+def with_entries(bills: list[Bill], entries: Iterable[Record]) -> list[Bill]:
+    sums: dict[str, dict[str, list[Decimal]]] = {member(bill.member): {} for bill in bills}
+    for entry in entries:
+        sides = (entry.payer, entry.kind, 1), (entry.payee, entry.payee_kind, -1)
+        for account, kind, sign in sides:
+            own = sums.get(account, {}).setdefault(kind, [Decimal(0), Decimal(0)])
+            own[0] += entry.energy_kwh
+            own[1] += sign * entry.amount
+    whole = []
+    for bill, posted in zip(bills, sums.values(), strict=True):
+        lines = [BillLine(kind, float(kwh), cents(due)) for kind, (kwh, due) in posted.items()]
+        amount = sum((line.amount for line in lines), bill.amount)
+        whole.append(replace(bill, amount=amount, lines=bill.lines + lines))
+    return whole

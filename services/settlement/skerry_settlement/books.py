@@ -5,14 +5,17 @@ from dataclasses import dataclass
 from datetime import date, datetime
 
 from skerry_domain.fleet import Fleet
-from skerry_domain.readings import GRID_METER
-from skerry_domain.slots import DAY, day_bounds, slots_between
+from skerry_domain.slots import DAY, SLOT, day_bounds, slots_between
 from skerry_runtime.events import Bill, Bills, Prices, Readings, day_key
 from skerry_runtime.service import Context
-from skerry_runtime.tables import PRICES, READINGS
-from skerry_settlement.billing import bill_members
+from skerry_runtime.tables import PRICES
+from skerry_settlement.billing import bill_members, with_entries
 from skerry_settlement.imbalance_books import ImbalanceBooks
+from skerry_settlement.ledger import Ledger
+from skerry_settlement.merkle_log import ENTRY
+from skerry_settlement.meters import Meters
 from skerry_settlement.reserve_books import ReserveBooks, by_member
+from skerry_settlement.traded_energy import TradedEnergy
 
 
 @dataclass(frozen=True)
@@ -34,13 +37,17 @@ class IssuedDay:
 class Books:
     def __init__(self, context: Context) -> None:
         self._context, self._store = context, context.store
-        self.imbalances = ImbalanceBooks(context, self._reopen)
+        self.meters = Meters(context.store)
+        self.traded = TradedEnergy(context.store, self._reopen)
+        self.ledger = Ledger(context, self._reopen)
+        self.imbalances = ImbalanceBooks(context, self.meters, self._reopen)
         self.reserve = ReserveBooks(context, self._reopen)
 
     def on_readings(self, event: Readings) -> None:
-        metered = [reading for reading in event.readings if reading.meter == GRID_METER]
-        changed = self._store.upsert(READINGS, event.community, metered)
-        self._reopen(event.community, [reading.start for reading in changed])
+        issued_at = event.issued_at or self._context.clock.now()
+        if len(changed := self.meters.keep(event.community, event.batch, issued_at)):
+            start, end = changed.span
+            self._reopen(event.community, [start, end - SLOT])
 
     def on_prices(self, event: Prices) -> None:
         changed = self._store.upsert(PRICES, event.community, event.prices)
@@ -58,13 +65,14 @@ class Books:
             self._store.put(community, span)
 
     def bills(self, fleet: Fleet, start: datetime, end: datetime) -> list[Bill]:
-        return bill_members(
+        bills = bill_members(
             fleet.portfolio,
-            self._store.select(READINGS, fleet.community, start, end),
+            self.meters.readings(fleet.community, fleet.site_ids, start, end),
             self._store.select(PRICES, fleet.community, start, end),
             slots_between(start, end),
             by_member(fleet, self.reserve.revenue(fleet.community, start, end)),
         )
+        return with_entries(bills, self.ledger.log.find(fleet.community, start, end, type=ENTRY))
 
     def issue_ended_days(self, fleet: Fleet) -> None:
         if (span := self._store.get(Unbilled, fleet.community)) is None:

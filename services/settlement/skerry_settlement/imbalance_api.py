@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import asdict
-from datetime import date
 from decimal import Decimal
 from typing import Any
 
@@ -14,6 +13,7 @@ from skerry_domain.portfolio import Portfolio
 from skerry_domain.slots import DAY, SLOT
 from skerry_runtime.service import Context
 from skerry_runtime.stubs.settlement.v1 import settlement_pb2 as pb
+from skerry_runtime.venue_wire import day_field
 from skerry_runtime.wire import slot_field, timestamp
 from skerry_settlement.imbalance_books import DAY_AHEAD, SYSTEM, ImbalanceBooks, PriceRow
 from skerry_settlement.netting import Period, add_days
@@ -21,7 +21,6 @@ from skerry_settlement.netting import Period, add_days
 MAX_VALUES = 40_000
 _MOST_DAYS = 400
 _LARGEST = 1e9
-_YEARS = range(1971, 2200)
 
 
 def _checked(values: Sequence[float], name: str) -> Sequence[float]:
@@ -31,16 +30,6 @@ def _checked(values: Sequence[float], name: str) -> Sequence[float]:
         if not abs(value) <= _LARGEST:
             raise BadInputError(f"{name}[{index}] is {value:g}; leave out what is not known")
     return values
-
-
-def _day(text: str, name: str) -> date:
-    try:
-        day = date.fromisoformat(text)
-    except ValueError:
-        raise BadInputError(f"{name} must be YYYY-MM-DD, not {text[:40]!r}") from None
-    if day.year not in _YEARS:
-        raise BadInputError(f"{name} is out of range")
-    return day
 
 
 def _as_text(record: Any) -> dict[str, Any]:
@@ -106,7 +95,10 @@ class ImbalanceApi:
 
     def get_imbalance(self, request: pb.GetImbalanceRequest) -> pb.GetImbalanceResponse:
         portfolio, _ = self._settled(request.community)
-        first, last = _day(request.first_day, "first_day"), _day(request.last_day, "last_day")
+        first, last = (
+            day_field(request.first_day, "first_day"),
+            day_field(request.last_day, "last_day"),
+        )
         if not 0 <= (last - first).days < _MOST_DAYS:
             cause = f"the last day must be the first, or under {_MOST_DAYS} days after it"
             raise BadInputError(cause)

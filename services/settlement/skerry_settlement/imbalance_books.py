@@ -19,7 +19,8 @@ from skerry_runtime import events
 from skerry_runtime.events import BalanceGroup, ImbalancePrice, Turnover, day_key
 from skerry_runtime.service import Context
 from skerry_runtime.store import Table
-from skerry_runtime.tables import PRICES, READINGS
+from skerry_runtime.tables import PRICES
+from skerry_settlement.meters import Meters
 from skerry_settlement.netting import ZERO, Period, Rates, settle, to_money
 from skerry_settlement.reserve_books import activated_kwh
 
@@ -67,8 +68,11 @@ def _exact(value: float) -> Decimal:
 class ImbalanceBooks:
     """A community without the key `imbalance` is passed over."""
 
-    def __init__(self, context: Context, reopen: Callable[[str, list[datetime]], None]) -> None:
+    def __init__(
+        self, context: Context, meters: Meters, reopen: Callable[[str, list[datetime]], None]
+    ) -> None:
         self._context, self._store, self._reopen = context, context.store, reopen
+        self._meters = meters
 
     def _is_settled(self, community: str) -> bool:
         fleet = self._context.find_fleet(community)
@@ -172,7 +176,7 @@ class ImbalanceBooks:
             if site.id not in portfolio.sites_without("keep")
         }
         metered: dict[tuple[str, datetime], list[Reading]] = defaultdict(list)
-        for reading in self._store.select(READINGS, community, *span):
+        for reading in self._meters.readings(community, list(supplier_of), *span):
             if reading.site in supplier_of:
                 metered[supplier_of[reading.site], reading.start].append(reading)
         held = {

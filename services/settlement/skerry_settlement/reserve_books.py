@@ -1,6 +1,5 @@
 """Keeps awards and proofs of delivery, and settles them on request and for the bills."""
 
-import json
 from collections import defaultdict
 from collections.abc import Callable
 from datetime import datetime
@@ -15,6 +14,7 @@ from skerry_runtime.service import Context
 from skerry_runtime.store import Store, Table
 from skerry_runtime.stubs.settlement.v1 import reserve_statement_pb2 as pb
 from skerry_runtime.tables import PRICES
+from skerry_runtime.topics import document_key
 from skerry_runtime.wire import span_fields
 from skerry_settlement.reserve_revenue import ReserveRevenue
 
@@ -38,10 +38,6 @@ ORDERS = Table("reserve_orders", ProvenOrder, key_fields=2)
 UNITS = Table("reserve_units", ProvenUnit, key_fields=2)
 
 
-def _key(community: str, bid_id: str) -> str:
-    return json.dumps([community, bid_id])
-
-
 class ReserveBooks:
     """`reopen` is told the quarter-hours whose bills have changed."""
 
@@ -50,7 +46,7 @@ class ReserveBooks:
 
     def on_award(self, award: ReserveAward) -> None:
         if award.awarded_mw:
-            self._store.put(_key(award.community, award.bid_id), award)
+            self._store.put(document_key(award.community, award.bid_id), award)
             if award.start < (now := self._context.clock.now()):
                 self._reopen(award.community, [award.start, min(award.end, now)])
 
@@ -123,7 +119,7 @@ def activated_kwh(
     """The change in draw that the TSO has bought, by site and quarter-hour."""
     total_kwh: dict[datetime, float] = defaultdict(float)
     for order in store.select(ORDERS, community, start, end):
-        if award := store.get(ReserveAward, _key(community, order.bid_id)):
+        if award := store.get(ReserveAward, document_key(community, order.bid_id)):
             total_kwh[order.start] += Direction(award.direction).sign * order.delivered_kwh
     given = (
         [one for one in store.select(UNITS, community, start, end) if one.delivered_kwh > 0]

@@ -1,7 +1,5 @@
 """Wires settlement."""
 
-from functools import partial
-
 from skerry_domain.errors import NotFoundError
 from skerry_domain.slots import DAY, SLOT
 from skerry_runtime.clock import Stage, Timer
@@ -18,7 +16,6 @@ from skerry_runtime.events import (
 from skerry_runtime.service import Context, Service, Subscription
 from skerry_runtime.stubs.settlement.v1 import settlement_pb2 as pb
 from skerry_runtime.stubs.settlement.v1.reserve_statement_pb2 import GetReserveStatementRequest
-from skerry_runtime.tables import erase_without_consent
 from skerry_runtime.wire import span_fields
 from skerry_settlement.books import Books
 from skerry_settlement.imbalance_api import ImbalanceApi
@@ -36,7 +33,7 @@ def build(context: Context) -> Service:
 
     return Service(
         subscriptions=[
-            context.follow_portfolios(partial(erase_without_consent, context.store)),
+            context.follow_portfolios(books.meters.erase_without_consent),
             Subscription(Readings, books.on_readings),
             Subscription(Prices, books.on_prices),
             Subscription(Position, books.imbalances.on_position),

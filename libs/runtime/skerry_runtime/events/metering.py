@@ -5,10 +5,12 @@ from datetime import date, datetime
 from functools import cached_property
 from typing import Annotated, NamedTuple, Self
 
+import numpy as np
+
 from skerry_domain.fleet import Fleet
 from skerry_domain.portfolio import Portfolio
-from skerry_domain.readings import QUALITIES, Batch, Reading
-from skerry_domain.slots import EPOCH, SLOT
+from skerry_domain.readings import QUALITIES, Batch
+from skerry_domain.slots import EPOCH, SLOT, slots_between
 from skerry_runtime.avro import Series
 from skerry_runtime.topics import SERVICES_WITH_PORTFOLIO, Event, topic
 
@@ -47,9 +49,12 @@ class Readings(Event):
     """New and corrected readings. Each replaces any with the same start, site and meter."""
 
     runs: list[MeterRun]
+    issued_at: Annotated[
+        datetime | None, "Of two readings of one quarter-hour, the later stands."
+    ] = None
 
     @classmethod
-    def of(cls, community: str, batch: Batch) -> Self:
+    def of(cls, community: str, batch: Batch, issued_at: datetime | None = None) -> Self:
         (drawn, fed), bounds = batch.energy_kwh, batch.runs()
         firsts = [first for first, _ in bounds]
         slots, meters, qualities = (
@@ -69,16 +74,25 @@ class Readings(Event):
                 slots, meters, qualities, bounds, strict=True
             )
         ]
-        return cls(community, runs)
+        return cls(community, runs, issued_at)
 
     @cached_property
-    def readings(self) -> list[Reading]:
-        readings = []
-        for start, site, meter, quality, imports, exports in self.runs:
-            for drawn, fed in zip(imports.tolist(), exports.tolist(), strict=True):
-                readings.append(Reading(start, site, meter, drawn, fed, quality))
-                start += SLOT
-        return readings
+    def batch(self) -> Batch:
+        meters: dict[tuple[str, str], int] = {}
+        firsts = [
+            (
+                meters.setdefault((run.site, run.meter), len(meters)),
+                slots_between(EPOCH, run.start),
+                QUALITIES.index(run.quality),
+            )
+            for run in self.runs
+        ]
+        lengths = np.array([len(run.import_kwh) for run in self.runs], np.int64)
+        meter, slot, quality = np.array(firsts, np.int64).reshape(-1, 3).repeat(lengths, axis=0).T
+        slot += np.arange(len(slot)) - (lengths.cumsum() - lengths).repeat(lengths)
+        drawn = np.concatenate([[], *(run.import_kwh for run in self.runs)])
+        fed = np.concatenate([[], *(run.export_kwh for run in self.runs)])
+        return Batch(list(meters), meter, slot, quality, np.array([drawn, fed]))
 
 
 class SiteSegment(NamedTuple):

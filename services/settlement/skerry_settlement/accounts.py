@@ -1,0 +1,24 @@
+"""The names of the ledger's accounts. docs/ledger.md says what passes through each."""
+
+RETAILER = "retailer"
+OPERATOR = "operator"
+EXCHANGE = "exchange"
+TSO = "tso"
+DSO = "dso"
+TAX = "tax"
+FUEL = "fuel"
+ROUNDING = "rounding"
+
+_MEMBER = "member:"
+
+
+def member(name: str) -> str:
+    return _MEMBER + name
+
+
+def supplier(name: str) -> str:
+    return f"supplier:{name}"
+
+
+def member_of(account: str) -> str | None:
+    return account.removeprefix(_MEMBER) if account.startswith(_MEMBER) else None

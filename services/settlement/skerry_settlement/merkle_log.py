@@ -1,0 +1,118 @@
+"""The append-only log of a community's entries, contracts and closed bills, and its proofs."""
+
+import json
+import secrets
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from decimal import Decimal
+from functools import lru_cache
+from typing import NamedTuple
+
+from skerry_domain.errors import SkerryError
+from skerry_domain.merkle import HASH_BYTES, Frontier, Span, fold
+from skerry_domain.slots import EPOCH, stamp
+from skerry_runtime.service import Context
+from skerry_runtime.store import END_OF_TIME, Table, Wanted
+
+ENTRY, CONTRACT, BILL = "entry", "contract", "bill"
+
+_stamp = lru_cache(64)(stamp)
+_compact = json.JSONEncoder(separators=(",", ":")).encode
+
+
+class Record(NamedTuple):
+    """A leaf. `MerkleLog.append` fills in its position and the last three fields."""
+
+    start: datetime
+    position: int = 0
+    type: str = ENTRY
+    reference: str = ""
+    # Of the bill that it is on.
+    month: str = ""
+    payer: str = ""
+    payee: str = ""
+    kind: str = ""
+    payee_kind: str = ""
+    amount: Decimal = Decimal(0)
+    currency: str = ""
+    energy_kwh: Decimal = Decimal(0)
+    details: str = ""
+    recorded_at: datetime = EPOCH
+    # Keeps a member from guessing a neighbour's record from its hash in a proof.
+    salt: str = ""
+    # Of the perfect subtrees that end with this leaf.
+    hashes: bytes = b""
+
+    def leaf(self) -> bytes:
+        fields = self._asdict()
+        del fields["hashes"]
+        fields["start"], fields["recorded_at"] = _stamp(self.start), _stamp(self.recorded_at)
+        fields["amount"], fields["energy_kwh"] = f"{self.amount:.6f}", f"{self.energy_kwh:.6f}"
+        return _compact(fields).encode()
+
+
+LOG = Table("log", Record, key_fields=2)
+
+
+@dataclass(frozen=True)
+class LogHead:
+    """The right edge of a community's tree."""
+
+    size: int
+    subtrees: list[bytes]
+
+
+class DamagedLogError(SkerryError):
+    """The database no longer holds what was written."""
+
+
+class MerkleLog:
+    def __init__(self, context: Context) -> None:
+        self._clock, self._store = context.clock, context.store
+
+    def frontier(self, community: str) -> Frontier:
+        head = self._store.get(LogHead, community) or LogHead(0, [])
+        return Frontier(head.size, head.subtrees)
+
+    def append(self, community: str, records: Iterable[Record]) -> None:
+        frontier, now = self.frontier(community), self._clock.now().replace(microsecond=0)
+        rows = []
+        for record in records:
+            row = record._replace(
+                position=frontier.size, recorded_at=now, salt=secrets.token_hex(16)
+            )
+            rows.append(row._replace(hashes=frontier.append(row.leaf())))
+        if rows:
+            self._store.append(LOG, community, rows)
+            self._store.put(community, LogHead(frontier.size, frontier.subtrees))
+
+    def find(
+        self, community: str, start: datetime = EPOCH, end: datetime = END_OF_TIME, **equal: Wanted
+    ) -> list[Record]:
+        """In the log's order."""
+        rows = self._store.select(LOG, community, start, end, **equal)
+        return sorted(rows, key=lambda row: row.position)
+
+    def of_account(self, community: str, account: str, **equal: Wanted) -> list[Record]:
+        paid = self.find(community, EPOCH, END_OF_TIME, payer=account, **equal)
+        received = self.find(community, EPOCH, END_OF_TIME, payee=account, **equal)
+        return sorted({*paid, *received}, key=lambda row: row.position)
+
+    def prove(self, community: str, paths: Sequence[Sequence[Span]]) -> list[list[bytes]]:
+        """The hashes of each path's spans."""
+        spans = {span for path in paths for span in path}
+        wanted = {last for span in spans for last, _ in span.perfect_subtrees()}
+        stored = {row.position: row.hashes for row in self.find(community, position=wanted)}
+        if gone := wanted - stored.keys():
+            raise DamagedLogError(f"the log has lost its record {min(gone)}")
+        hashes = {
+            span: fold(
+                [
+                    stored[last][height * HASH_BYTES : (height + 1) * HASH_BYTES]
+                    for last, height in span.perfect_subtrees()
+                ]
+            )
+            for span in spans
+        }
+        return [[hashes[span] for span in path] for path in paths]
