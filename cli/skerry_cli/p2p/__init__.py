@@ -1,0 +1,1 @@
+"""What `skerry p2p` reads, runs and prints."""
