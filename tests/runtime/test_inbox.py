@@ -8,6 +8,8 @@ from skerry_runtime.events import TOPICS, Setpoints, Telemetry
 from skerry_runtime.inbox import Inbox
 from skerry_runtime.service import Subscription
 from skerry_runtime.settings import Settings
+from skerry_runtime.signed_records import signed
+from skerry_runtime.signing import SimulatedKeys
 from support.commands import eventually
 from support.plants import at
 
@@ -24,21 +26,23 @@ def test_urgent_records_are_shown_once_and_still_handled_first(kafka_bootstrap):
         usual: Subscription(Telemetry, print),
         urgent: Subscription(Setpoints, print, "c/mine", is_urgent=True),
     }
-    sender, inbox = kafka.Sender(settings), Inbox()
+    sender, inbox = kafka.Sender(settings), Inbox(keys := SimulatedKeys())
     with closing(kafka.open_consumer(settings, settings.namespace)) as consumer:
         inbox.open(consumer, [usual, urgent], subscriptions)
         sender.send([kafka.to_record(Telemetry("c", "x", at(0), []), settings.namespace)] * 2)
         first = inbox.take(60)
         sender.publish(Setpoints("c", "another", at(0), []))
         sender.send([kafka.Record(urgent, "c/mine", b"no Avro", {})])
-        sender.publish(Setpoints("c", "mine", at(1), []))
+        sender.publish(Setpoints("c", "mine", at(2), []))
+        record = kafka.to_record(Setpoints("c", "mine", at(1), []), settings.namespace)
+        sender.send([signed(record, "vess", keys)])
         shown = []
         eventually(lambda: shown.extend(inbox.peek(Setpoints)) or shown)
         assert [(event.box, event.issued_at) for event in shown] == [("mine", at(1))]
         assert inbox.peek(Setpoints) == []
 
-        taken = [first, *(inbox.take(10) for _ in range(4))]
-        order = [(usual, 0), (urgent, 0), (urgent, 1), (urgent, 2), (usual, 1)]
+        taken = [first, *(inbox.take(10) for _ in range(5))]
+        order = [(usual, 0), (urgent, 0), (urgent, 1), (urgent, 2), (urgent, 3), (usual, 1)]
         assert [(one.topic, one.offset) for one in taken] == order
         for delivery in taken[:2]:
             inbox.mark_done(delivery)

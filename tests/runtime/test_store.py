@@ -19,6 +19,7 @@ from skerry_runtime.clock import Stage, SteppedClock, Timer
 from skerry_runtime.dispatch import Dispatcher
 from skerry_runtime.events import Tick
 from skerry_runtime.postgres import PostgresStore, SchemaBusyError, connect
+from skerry_runtime.signing import SimulatedKeys
 from skerry_runtime.store import MemoryStore
 from skerry_runtime.tables import READINGS, store_readings
 from skerry_runtime.unit_of_work import UnitOfWork
@@ -164,7 +165,7 @@ class Wire:
 
 
 def test_a_failed_handler_stores_and_publishes_nothing(database):
-    work = UnitOfWork("test", wire := Wire(), database)
+    work = UnitOfWork("test", wire := Wire(), database, SimulatedKeys())
     with pytest.raises(ZeroDivisionError), work.begin():
         database.put("k", Note("lost"))
         work.publish(Tick("c", at(0), 0))
@@ -174,13 +175,13 @@ def test_a_failed_handler_stores_and_publishes_nothing(database):
 
 
 def test_events_wait_in_the_outbox_in_order_for_the_next_process(database):
-    work = UnitOfWork("test", wire := Wire(), database)
+    work = UnitOfWork("test", wire := Wire(), database, SimulatedKeys())
     wire.is_up, keys = False, [str(number) for number in range(230)]
     for key in keys:
         with work.begin():
             work.publish(Tick(key, at(0), 0))
     wire.is_up = True
-    UnitOfWork("test", wire, database).relay()
+    UnitOfWork("test", wire, database, SimulatedKeys()).relay()
     assert wire.keys == keys
 
 
@@ -217,9 +218,9 @@ def test_one_communitys_failing_job_spares_the_others(database):
         if key == "bad":
             raise ZeroDivisionError
 
-    work, clock = UnitOfWork("test", Wire(), database), SteppedClock(at(0))
+    work, clock = UnitOfWork("test", Wire(), database, SimulatedKeys()), SteppedClock(at(0))
     timer = Timer(
         "each", HOUR, Stage.DECIDE, lambda: [partial(job, key) for key in ("a", "bad", "c")]
     )
-    assert Dispatcher("test", clock, work, threading.Event()).fire(timer, at(0))
+    assert Dispatcher("test", clock, work, threading.Event(), SimulatedKeys()).fire(timer, at(0))
     assert database.all(Note) == [Note("a"), Note("c")]

@@ -11,7 +11,10 @@ from skerry_runtime.avro import codec
 from skerry_runtime.clock import Clock, Timer
 from skerry_runtime.events import DeadLetter
 from skerry_runtime.service import Subscription
+from skerry_runtime.signed_records import require_signature
+from skerry_runtime.signing import Keys
 from skerry_runtime.telemetry import DEAD_LETTERS, observed
+from skerry_runtime.topics import AnyEvent
 from skerry_runtime.unit_of_work import UnitOfWork
 
 log = logging.getLogger(__name__)
@@ -30,6 +33,15 @@ class Delivery(NamedTuple):
     def is_for(self, subscription: Subscription[Any]) -> bool:
         return subscription.takes(_text(self.key))
 
+    def text_headers(self) -> dict[str, str]:
+        return {name: _text(value) for name, value in self.headers or ()}
+
+    def event(self, kind: type[AnyEvent], keys: Keys) -> AnyEvent:
+        """Raises if the record cannot be read, or lacks a signature that it must have."""
+        event = codec(kind).decode(self.value or b"")
+        require_signature(event, self.topic, self.value or b"", self.text_headers(), keys)
+        return event
+
 
 def _text(value: Any) -> str:
     return value.decode(errors="replace") if isinstance(value, bytes) else value or ""
@@ -37,8 +49,9 @@ def _text(value: Any) -> str:
 
 class Dispatcher:
     def __init__(
-        self, name: str, clock: Clock, work: UnitOfWork, stopping: threading.Event
+        self, name: str, clock: Clock, work: UnitOfWork, stopping: threading.Event, keys: Keys
     ) -> None:
+        self._keys = keys
         self._name, self._clock, self._work, self._stopping = name, clock, work, stopping
 
     def deliver(self, delivery: Delivery, subscription: Subscription[Any]) -> bool:
@@ -61,10 +74,9 @@ class Dispatcher:
         return False
 
     def _handle(self, delivery: Delivery, subscription: Subscription[Any]) -> None:
-        headers = {name: _text(value) for name, value in delivery.headers or ()}
         try:
-            with observed("event", delivery.topic, headers):
-                event = codec(subscription.kind).decode(delivery.value or b"")
+            with observed("event", delivery.topic, delivery.text_headers()):
+                event = delivery.event(subscription.kind, self._keys)
                 with self._work.begin():
                     subscription.handler(event)
         except UnavailableError:

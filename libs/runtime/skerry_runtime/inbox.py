@@ -9,9 +9,9 @@ from typing import Any
 
 from confluent_kafka import Consumer, KafkaException, Message, TopicPartition
 
-from skerry_runtime.avro import codec
 from skerry_runtime.dispatch import Delivery
 from skerry_runtime.service import Subscription
+from skerry_runtime.signing import Keys
 from skerry_runtime.topics import AnyEvent
 
 log = logging.getLogger(__name__)
@@ -24,7 +24,8 @@ _LOOK_SECONDS = 0.005
 class Inbox:
     """Urgent topics go first. Within a topic the order stays, so offsets only ever rise."""
 
-    def __init__(self) -> None:
+    def __init__(self, keys: Keys) -> None:
+        self._keys = keys
         self._consumer: Consumer | None = None
         self._subscriptions: Mapping[str, Subscription[Any]] = {}
         self._urgent: deque[Delivery] = deque()
@@ -82,9 +83,9 @@ class Inbox:
             delivery = self._unseen.popleft()
             subscription = self._subscriptions[delivery.topic]
             if subscription.kind is kind and delivery.is_for(subscription):
-                # A record that cannot be read becomes a dead letter in its turn.
+                # A record that cannot be read or trusted becomes a dead letter in its turn.
                 with suppress(Exception):
-                    events.append(codec(kind).decode(delivery.value or b""))
+                    events.append(delivery.event(kind, self._keys))
         return events
 
     def mark_done(self, delivery: Delivery) -> None:

@@ -6,7 +6,7 @@ import os
 import signal
 import threading
 from collections.abc import Callable
-from contextlib import ExitStack, closing, suppress
+from contextlib import ExitStack, closing, nullcontext, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -27,6 +27,7 @@ from skerry_runtime.rpc import Channels, Client
 from skerry_runtime.rpc_server import RpcServer
 from skerry_runtime.service import Context, Service, Subscription
 from skerry_runtime.settings import METRICS_PORT_OFFSET, Settings
+from skerry_runtime.signing import Keys
 from skerry_runtime.store import MemoryStore, Store
 from skerry_runtime.telemetry import start_logging, start_tracing
 from skerry_runtime.topics import group_id
@@ -87,13 +88,14 @@ def run(program: Program, settings: Settings) -> None:
         cleanup.callback(channels.close)
         start = settings.stepped_clock_start
         clock: Clock = WallClock() if start is None else SteppedClock(start)
-        work = UnitOfWork(settings.namespace, kafka.Sender(settings), database)
         secret = settings.client_secret.get_secret_value() if settings.client_secret else ""
         peers = Client(channels, settings.client_id or program.name, secret)
-        inbox = Inbox()
+        with database.transaction() if database else nullcontext():
+            keys = RegisteredKeys(store, peers)
+        work = UnitOfWork(settings.namespace, kafka.Sender(settings), database, keys)
+        inbox = Inbox(keys)
         waiting = inbox if start is None else None
         with work.begin():
-            keys = RegisteredKeys(store, peers)
             service = program.build(Context(settings, clock, work, store, peers, waiting, keys))
         cleanup.enter_context(keys.kept_fresh(work.begin))
         for resource in service.resources:
@@ -104,7 +106,7 @@ def run(program: Program, settings: Settings) -> None:
         server = RpcServer(endpoint(settings.host, grpc_port), channels, service.rpcs)
         server.start(service.rpcs, work)
         cleanup.callback(server.stop)
-        loop = _EventLoop(program, settings, service, clock, work, inbox, stopping, cleanup)
+        loop = _EventLoop(program, settings, service, clock, work, inbox, keys, stopping, cleanup)
         # A full collection would otherwise walk every imported module in the middle of a handler.
         gc.collect()
         gc.freeze()
@@ -159,6 +161,7 @@ class _EventLoop:
         clock: Clock,
         work: UnitOfWork,
         inbox: Inbox,
+        keys: Keys,
         stopping: threading.Event,
         cleanup: ExitStack,
     ) -> None:
@@ -168,7 +171,7 @@ class _EventLoop:
             work,
             stopping,
         )
-        self._dispatcher = Dispatcher(program.name, clock, work, stopping)
+        self._dispatcher = Dispatcher(program.name, clock, work, stopping, keys)
         self._subscriptions: dict[str, Subscription[Any]] = {
             TOPICS[subscription.kind].full_name(settings.namespace): subscription
             for subscription in service.subscriptions

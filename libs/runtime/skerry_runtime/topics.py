@@ -18,6 +18,11 @@ class Event:
     def key(self) -> str:
         return self.community
 
+    @property
+    def signed_by(self) -> str | None:
+        """The subject without whose signature no handler gets the event."""
+        return None
+
 
 AnyEvent = TypeVar("AnyEvent", bound=Event)
 

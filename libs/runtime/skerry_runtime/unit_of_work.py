@@ -9,6 +9,8 @@ from typing import Protocol
 from skerry_domain.errors import UnavailableError
 from skerry_runtime.events import Event
 from skerry_runtime.kafka import Record, Sender, to_record
+from skerry_runtime.signed_records import signed
+from skerry_runtime.signing import Keys
 from skerry_runtime.telemetry import PUBLISHED
 
 log = logging.getLogger(__name__)
@@ -27,7 +29,8 @@ class Outbox(Protocol):
 class UnitOfWork:
     """The live bus. Without a database, as on a box, events go straight to the broker."""
 
-    def __init__(self, namespace: str, sender: Sender, outbox: Outbox | None) -> None:
+    def __init__(self, namespace: str, sender: Sender, outbox: Outbox | None, keys: Keys) -> None:
+        self._keys = keys
         self._namespace, self._sender, self._outbox = namespace, sender, outbox
         self._lock = threading.Lock()
         self._pending: list[Record] = []
@@ -35,7 +38,8 @@ class UnitOfWork:
         self._unsent = outbox is not None
 
     def publish(self, event: Event) -> None:
-        self._pending.append(to_record(event, self._namespace))
+        record, subject = to_record(event, self._namespace), event.signed_by
+        self._pending.append(record if subject is None else signed(record, subject, self._keys))
 
     @contextmanager
     def begin(self) -> Iterator[None]:

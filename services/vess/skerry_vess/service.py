@@ -22,6 +22,8 @@ from skerry_vess.offering import Offering
 
 
 def build(context: Context) -> Service:
+    # Made now, so that it is registered before the first setpoints need it.
+    context.keys.signer("vess")
     dispatching = Dispatching(context)
     offering = Offering(context, dispatching)
 

@@ -57,6 +57,10 @@ class Setpoints(Event):
     def key(self) -> str:
         return box_key(self.community, self.box)
 
+    @property
+    def signed_by(self) -> str:
+        return "vess"
+
 
 class AssetState(NamedTuple):
     """One device's measurements. They are null while it does not answer."""
