@@ -17,6 +17,18 @@ skerry.telemetry.v1:
   retention: 2 days
   owner: edge
   readers: [bsp-stream, scheduler, vess, twin]
+skerry.broker-outlooks.v1:
+  schema: broker-outlooks.v1.avsc
+  key: community/box
+  retention: 2 days
+  owner: scheduler
+  readers: [edge]
+skerry.broker-plans.v1:
+  schema: broker-plans.v1.avsc
+  key: community
+  retention: 2 days
+  owner: edge
+  readers: [scheduler]
 skerry.weather.v1:
   schema: weather.v1.avsc
   key: community
@@ -34,13 +46,13 @@ skerry.grid-states.v1:
   key: community
   retention: compacted
   owner: bsp
-  readers: [scheduler, twin]
+  readers: [market-gateway, scheduler, twin]
 skerry.flexibility-requests.v1:
   schema: flexibility-requests.v1.avsc
   key: community
   retention: compacted
   owner: bsp
-  readers: [scheduler, vess]
+  readers: [market-gateway, scheduler, vess]
 skerry.derived-lights.v1:
   schema: derived-lights.v1.avsc
   key: community
@@ -113,6 +125,30 @@ skerry.quotes.v1:
   retention: 1 days
   owner: market-gateway
   readers: [scheduler]
+skerry.p2p-orders.v1:
+  schema: p2p-orders.v1.avsc
+  key: community
+  retention: 7 days
+  owner: edge
+  readers: [market-gateway]
+skerry.p2p-contracts.v1:
+  schema: p2p-contracts.v1.avsc
+  key: community
+  retention: 400 days
+  owner: market-gateway
+  readers: [settlement]
+skerry.p2p-results.v1:
+  schema: p2p-results.v1.avsc
+  key: community/box
+  retention: 2 days
+  owner: market-gateway
+  readers: [edge]
+skerry.p2p-reputations.v1:
+  schema: p2p-reputations.v1.avsc
+  key: community
+  retention: compacted
+  owner: settlement
+  readers: [market-gateway]
 skerry.schedules.v1:
   schema: schedules.v1.avsc
   key: community

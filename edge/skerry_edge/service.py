@@ -5,6 +5,8 @@ from contextlib import closing
 from skerry_domain.devices import Devices
 from skerry_edge.advice import Adviser
 from skerry_edge.box import Box
+from skerry_edge.broker.agent import Agent
+from skerry_edge.broker.wiring import bidding
 from skerry_edge.config import BoxConfig
 from skerry_edge.modbus import Link
 from skerry_edge.sunspec_devices import connect
@@ -19,11 +21,12 @@ def build(context: Context, config: BoxConfig, devices: Devices | None = None) -
     links: list[Link] = []
     if devices is None:
         devices, links = connect(config, context.clock, context.settings.cycle)
-    advisers: list[Adviser] = []
+    agent = Agent(context, config)
+    advisers: list[Adviser] = [agent]
     box = Box(context, config, devices, advisers)
     key = box_key(config.community, config.box)
     return Service(
         subscriptions=[Subscription(Setpoints, box.on_setpoints, key, is_urgent=True)],
         timers=[Timer("cycle", context.settings.cycle, Stage.MEASURE, box.cycle)],
         resources=[*map(closing, links), box.in_charge()],
-    )
+    ) | bidding(agent, key)

@@ -9,6 +9,7 @@ import numpy as np
 from plotly.offline import get_plotlyjs
 
 from skerry_cli.demo_trading import trading_plot
+from skerry_cli.p2p.reporting import p2p_lines
 from skerry_cli.reports.summaries import Figures, demo_rows, heading, simulation_rows
 from skerry_console.plots import BLUE, COLOURS, GREEN, GREY, ORANGE, Line, Plot, templates
 from skerry_domain.arrays import Floats
@@ -72,6 +73,7 @@ def _day_plots(
             *([Line("baseline of the light", baseline_kw, ORANGE)] if lights else []),
         ),
         *([plot("Activated reserve, up negative", "kW", *activated)] if script.tso else []),
+        *([plot("Traded among members", "kW", *p2p_lines(outcome.p2p))] if outcome.p2p else []),
         *(
             plot(f"Modelled assets at {site}", "kW", *lines)
             for site, lines in list(modelled.items())[:_MOST_MODELLED_SITES]
@@ -143,13 +145,12 @@ def write_simulation_report(
     path: Path, script: Script, figures: Figures, comparison: "Comparison"
 ) -> None:
     outcome, zone = comparison.forecast, script.portfolio.zone
-    buy, sell = outcome.prices_per_mwh
     days = np.array(
         [start.astimezone(zone).toordinal() for start in slot_starts(script.start, script.end)]
     )
 
     def running_bill(flows: Flows) -> Floats:
-        daily = np.bincount(days - days[0], (flows.drawn_kwh * buy - flows.fed_kwh * sell) / 1000)
+        daily = np.bincount(days - days[0], flows.energy_bill(outcome.prices_per_mwh))
         return np.append(0, daily.cumsum())
 
     lines = [

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 from skerry_cli.demo_trading import trading_figures, trading_rows
 from skerry_cli.output import results
+from skerry_cli.p2p.reporting import p2p_figures, p2p_rows
 from skerry_domain.fleet import Fleet
 from skerry_domain.slots import SLOT, stamp
 from skerry_twin.outcome import Flows, Outcome
@@ -33,6 +34,7 @@ def _shared(script: Script, outcome: Outcome, uncontrolled: Flows) -> Figures:
         "dso_ordered_kwh": round(outcome.ordered_kwh, 3),
         "dso_delivered_kwh": round(outcome.delivered_kwh, 3),
         "bills": [{"member": bill.member, "amount": float(bill.amount)} for bill in outcome.bills],
+        "p2p": outcome.p2p and p2p_figures(outcome, outcome.p2p),
         "notes": list(script.notes),
     } | ({"reserve": reserve_figures(outcome)} if script.tso else {})
 
@@ -113,6 +115,7 @@ def _outcome_rows(figures: Figures) -> list[tuple[str, str]]:
     light = "Red light", f"{delivered:,.2f} of {ordered:,.2f} kWh delivered"
     return [
         *([light] if ordered else []),
+        *(p2p_rows(figures["p2p"], figures["currency"]) if figures["p2p"] else []),
         ("Cost without control", _money(figures, "cost_uncontrolled")),
         ("Cost with forecasts", _money(figures, "cost")),
         *(

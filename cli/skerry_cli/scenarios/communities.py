@@ -58,6 +58,7 @@ def community(
         timezone=timezone,
         tariff=tariff,
         planning=scenario.planning,
+        p2p=scenario.p2p,
         members=tuple(Member(id=site) for site in peaks_kw),
         sections=(Section(id=SECTION),),
         sites=tuple(sites),

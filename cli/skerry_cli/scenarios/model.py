@@ -11,6 +11,7 @@ from skerry_domain.assets import Battery
 from skerry_domain.errors import BadInputError
 from skerry_domain.fields import FieldError, Model, Name, Positive, path_and_cause
 from skerry_domain.lights import Colour
+from skerry_domain.p2p.terms import P2p
 from skerry_domain.portfolio import MAX_SITES, Planning, ZoneName
 from skerry_domain.tariff import ClockTime, Tariff
 
@@ -70,10 +71,11 @@ class Scenario(Model):
     )
     tariff: Tariff | None = None
     planning: Planning = Planning()
+    p2p: P2p | None = None
 
     @model_validator(mode="after")
     def _nothing_is_said_twice(self) -> Self:
-        for name in ("homes", "boxes", "timezone", "battery", "tariff", "planning"):
+        for name in ("homes", "boxes", "timezone", "battery", "tariff", "planning", "p2p"):
             if self.portfolio and name in self.model_fields_set:
                 raise FieldError((name,), "belongs in the portfolio, when there is one")
         if self.readings and "homes" in self.model_fields_set:

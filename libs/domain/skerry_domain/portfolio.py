@@ -14,6 +14,7 @@ from skerry_domain.imbalance import Imbalance, require_known_suppliers
 from skerry_domain.modelled.asset import Modelled, Network
 from skerry_domain.modelled.networks import NetworkTerms, require_sources
 from skerry_domain.modelled.registry import Asset
+from skerry_domain.p2p.terms import P2p
 from skerry_domain.readings import GRID_METER, LOAD_METER
 from skerry_domain.reserve_terms import Reserve
 from skerry_domain.slots import DAY, local_time, parse_zone
@@ -145,6 +146,7 @@ class Portfolio(Model):
     imbalance: Imbalance | None = None
     grid: GridSetup | None = None
     reserve: Reserve = Reserve()
+    p2p: P2p | None = None
     members: tuple[Member, ...]
     sections: tuple[Section, ...]
     sites: tuple[Site, ...]
@@ -189,6 +191,14 @@ class Portfolio(Model):
             self.trading.require_fit(self.zone, self.tariff.currency, self.planning.gate_closure)
             if self.trading.strategy and self.planning.level != "site":
                 raise FieldError(("trading", "strategy"), "needs planning.level to be site")
+        return self
+
+    @model_validator(mode="after")
+    def _p2p_fits(self) -> Self:
+        if self.p2p is not None:
+            units = {unit.site for unit in self.reserve.units} or {site.id for site in self.sites}
+            offered = units if self.reserve.products else set()
+            self.p2p.require_fit(self.sites, offered, self.planning.level)
         return self
 
     @model_validator(mode="after")
@@ -242,11 +252,19 @@ class Portfolio(Model):
     def sites_without(self, consent: Consent) -> frozenset[str]:
         return self._sites_without[consent]
 
+    def p2p_sites(self, moment: datetime) -> frozenset[str]:
+        """Those that may trade with each other then. A contract needs readings to be settled."""
+        if self.p2p is None:
+            return frozenset()
+        listed = (site.id for site in self.sites) if self.p2p.sites is None else self.p2p.sites
+        return frozenset(listed) - self.sites_without("keep")
+
     def only(self, sites: Iterable[Site]) -> Self:
         kept = {site.id: site for site in sites}
         return type(self)(
             **{name: getattr(self, name) for name in type(self).model_fields}
             | {"sites": tuple(kept.values()), "reserve": self.reserve.only(kept)}
+            | {"p2p": self.p2p and self.p2p.only(kept)}
         )
 
     def section_path(self, section: str) -> list[str]:

@@ -26,6 +26,7 @@ _SQL_TYPES = {
     str: "text",
     float: "float8",
     int: "int8",
+    bool: "bool",
     bytes: "bytea",
     Decimal: "numeric",
 }

@@ -23,6 +23,8 @@ permit (
     Action::"skerry.settlement.v1.SettlementService/GetImbalance",
     Action::"skerry.market_gateway.v1.ReserveMarketService/ListReserveBids",
     Action::"skerry.settlement.v1.ReserveSettlementService/GetReserveStatement",
+    Action::"skerry.settlement.v1.P2pService/ListP2pContracts",
+    Action::"skerry.settlement.v1.P2pService/ListP2pReputations",
     Action::"skerry.settlement.v1.SettlementService/ListBills",
     Action::"skerry.twin.v1.TwinService/GetFlow",
     Action::"skerry.vess.v1.VessService/GetFleet",
@@ -90,6 +92,21 @@ when {
 
 @id("members-read-their-own-bills")
 permit (principal, action == Action::"skerry.settlement.v1.SettlementService/ListBills", resource)
+when {
+  principal.role == "member" &&
+  principal.communities.contains(resource.community) &&
+  principal.members.contains(resource.member)
+};
+
+@id("members-read-their-own-p2p-records")
+permit (
+  principal,
+  action in [
+    Action::"skerry.settlement.v1.P2pService/ListP2pContracts",
+    Action::"skerry.settlement.v1.P2pService/ListP2pReputations"
+  ],
+  resource
+)
 when {
   principal.role == "member" &&
   principal.communities.contains(resource.community) &&

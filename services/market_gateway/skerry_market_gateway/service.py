@@ -4,6 +4,7 @@ from skerry_domain.fleet import Fleet
 from skerry_domain.slots import DAY, SLOT, floor_time
 from skerry_market_gateway.day_ahead import DayAhead
 from skerry_market_gateway.desk.wiring import order_desk
+from skerry_market_gateway.p2p.wiring import p2p_market
 from skerry_market_gateway.price_feeds import price_timers
 from skerry_market_gateway.prices import market_prices, tariff_prices
 from skerry_market_gateway.reserve_bids import ReserveBids
@@ -62,21 +63,25 @@ def build(context: Context) -> Service:
             energy_kwh=position.energy_kwh.tolist(),
         )
 
-    return Service(
-        subscriptions=[
-            context.follow_portfolios(apply_tariff),
-            Subscription(Bid, day_ahead.on_bid),
-            Subscription(ReserveOffer, reserve.on_offer),
-        ],
-        timers=[
-            *price_timers(context, publish),
-            Timer("tariff", DAY / 2, Stage.DECIDE, context.for_each_fleet(apply_tariff)),
-            Timer("gate", SLOT, Stage.MEASURE, context.for_each_fleet(day_ahead.close_gates)),
-        ],
-        rpcs={
-            pb.SubmitPricesRequest: submit_prices,
-            pb.ListPricesRequest: list_prices,
-            pb.GetPositionRequest: get_position,
-            **reserve.rpcs,
-        },
-    ) | order_desk(context)
+    return (
+        Service(
+            subscriptions=[
+                context.follow_portfolios(apply_tariff),
+                Subscription(Bid, day_ahead.on_bid),
+                Subscription(ReserveOffer, reserve.on_offer),
+            ],
+            timers=[
+                *price_timers(context, publish),
+                Timer("tariff", DAY / 2, Stage.DECIDE, context.for_each_fleet(apply_tariff)),
+                Timer("gate", SLOT, Stage.MEASURE, context.for_each_fleet(day_ahead.close_gates)),
+            ],
+            rpcs={
+                pb.SubmitPricesRequest: submit_prices,
+                pb.ListPricesRequest: list_prices,
+                pb.GetPositionRequest: get_position,
+                **reserve.rpcs,
+            },
+        )
+        | order_desk(context)
+        | p2p_market(context)
+    )

@@ -30,11 +30,12 @@ from skerry_runtime.events import (
     Trades,
     day_key,
 )
-from skerry_runtime.fleet_state import FleetState
+from skerry_runtime.fleet_state import FleetState, Snapshot
 from skerry_runtime.outlook import Outlook
 from skerry_runtime.reserve_contracts import contracts, keep_contract
 from skerry_runtime.service import Context
 from skerry_runtime.tables import PRICES
+from skerry_scheduler.brokers import Brokers
 from skerry_scheduler.inputs import Inputs, pose_sites
 from skerry_scheduler.modelled.live import ModelledPlanner
 from skerry_scheduler.modelled.retention import Retained, release
@@ -59,6 +60,7 @@ class Planner:
         self._state = FleetState(context.settings.cycle)
         self._reserve_offers = ReserveOffers(context)
         self.trader = Trader(context, self._state)
+        self.brokers = Brokers(context)
         self._modelled = ModelledPlanner(context)
         # The assets that answered when each community was last planned.
         self._available: dict[str, bytes] = {}
@@ -108,11 +110,14 @@ class Planner:
     def review(self, fleet: Fleet) -> None:
         """Replan after an asset has come or gone, and after a quarter-hour with an activation."""
         now = self._context.clock.now()
-        available = self._state.snapshot(fleet, now).presence
+        available = self._measured(fleet, now).presence
         activated = self._activated.get(fleet.community, now) < floor_time(now)
         if activated or available != self._available.get(fleet.community):
             self._activated.pop(fleet.community, None)
             self.replan(fleet)
+
+    def _measured(self, fleet: Fleet, now: datetime) -> Snapshot:
+        return self.brokers.left_to_plan(fleet, self._state.snapshot(fleet, now), now)
 
     def _replan_community(self, community: str) -> None:
         if fleet := self._context.find_fleet(community):
@@ -127,7 +132,7 @@ class Planner:
             # As after a restart: the plan in force is better than one without storages.
             self._available.pop(community, None)
             return
-        measured, planning = self._state.snapshot(fleet, now), fleet.portfolio.planning
+        measured, planning = self._measured(fleet, now), fleet.portfolio.planning
         self._available[community] = measured.presence
         if (outlook := Outlook(forecast, self._store, fleet, now)).is_empty:
             log.warning("no forecast or price to plan with", extra={"community": community})
@@ -135,6 +140,8 @@ class Planner:
         positions = [one for one in self._store.all(Position) if one.community == community]
         inputs = Inputs(fleet, now, forecast, outlook, grid.lights if grid else [], positions)
         self.trader.sharpen(inputs)
+        rest_kw = outlook.load_kw - outlook.pv_kw
+        self.brokers.add_as_load(fleet, outlook, now)
         if planning.level == "site":
             posed = pose_sites(inputs, measured)
         elif (offer := self._store.get(Flexibility, community)) and offer.start == outlook.start:
@@ -169,6 +176,7 @@ class Planner:
         schedule = self.trader.plan(inputs, problem, solved)
         self._store.put(community, schedule)
         self._context.bus.publish(schedule)
+        self.brokers.inform(fleet, outlook, rest_kw, schedule)
         if not self.trader.serves(fleet):
             self._bid(fleet, schedule)
 

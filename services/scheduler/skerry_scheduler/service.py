@@ -5,6 +5,7 @@ import numpy as np
 from skerry_domain.errors import NotFoundError
 from skerry_runtime.clock import Stage, Timer
 from skerry_runtime.events import (
+    BrokerPlans,
     ClearingPrices,
     Flexibility,
     FlexibilityRequests,
@@ -71,6 +72,7 @@ def build(context: Context) -> Service:
             Subscription(ReserveAward, planner.on_award),
             Subscription(FlexibilityRequests, planner.on_requests),
             Subscription(Telemetry, planner.on_telemetry),
+            Subscription(BrokerPlans, planner.brokers.on_plans),
             Subscription(Trades, planner.on_trades),
             Subscription(ClearingPrices, planner.trader.on_clearing),
             Subscription(Quotes, planner.trader.on_quotes),

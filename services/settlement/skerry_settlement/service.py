@@ -19,6 +19,7 @@ from skerry_runtime.stubs.settlement.v1.reserve_statement_pb2 import GetReserveS
 from skerry_runtime.wire import span_fields
 from skerry_settlement.books import Books
 from skerry_settlement.imbalance_api import ImbalanceApi
+from skerry_settlement.p2p.wiring import p2p_settlement
 
 
 def build(context: Context) -> Service:
@@ -31,7 +32,7 @@ def build(context: Context) -> Service:
             raise NotFoundError(f"{request.community!r} has no member {request.member!r}")
         return pb.ListBillsResponse(bills=map(_message, wanted))
 
-    return Service(
+    return p2p_settlement(context, books) | Service(
         subscriptions=[
             context.follow_portfolios(books.meters.erase_without_consent),
             Subscription(Readings, books.on_readings),

@@ -1,6 +1,6 @@
 """What a run cost and did, taken from the services' own records."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 
 import numpy as np
@@ -21,6 +21,7 @@ from skerry_runtime.stubs.settlement.v1.reserve_statement_pb2 import (
     GetReserveStatementResponse,
 )
 from skerry_runtime.wire import moment_of, stored_series, timestamp
+from skerry_twin.p2p_outcome import P2pOutcome, collect_p2p
 from skerry_twin.script import Script
 from skerry_twin.world import World
 
@@ -38,24 +39,30 @@ class Flows:
     # Of modelled assets, from the twin: fuel, starts and wear, and heat or the like not given.
     running_cost: float = 0
     unmet_kwh: float = 0
+    # The part of both drawn_kwh and fed_kwh that members traded with each other.
+    traded_kwh: Floats | float = 0
 
     @property
     def draw_kw(self) -> Floats:
         return (self.drawn_kwh - self.fed_kwh) / SLOT_HOURS
+
+    def energy_bill(self, prices_per_mwh: Floats) -> Floats:
+        """What the retailer charges in each quarter-hour."""
+        buy, sell = prices_per_mwh
+        drawn_kwh, fed_kwh = self.drawn_kwh - self.traded_kwh, self.fed_kwh - self.traded_kwh
+        amounts: Floats = (drawn_kwh * buy - fed_kwh * sell) / 1000
+        return amounts
 
     def cost(self, fleet: Fleet, prices_per_mwh: Floats) -> float:
         """The energy bill, running costs and wear, less what the gain in stored energy is worth.
 
         Stored energy is valued at the last day's cheapest purchase that it could replace.
         """
-        buy, sell = prices_per_mwh
-        cheapest = max(buy[-(DAY // SLOT) :].min(), 0)
+        cheapest = max(prices_per_mwh[0][-(DAY // SLOT) :].min(), 0)
         stored = cheapest * (self.stored_change_kwh @ fleet.storages.discharge_efficiency)
         wear = self.discharged_kwh @ fleet.storages.wear_per_mwh
-        return (
-            float(self.drawn_kwh @ buy - self.fed_kwh @ sell + wear - stored) / 1000
-            + self.running_cost
-        )
+        bill = self.energy_bill(prices_per_mwh).sum()
+        return float(bill + (wear - stored) / 1000) + self.running_cost
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +78,7 @@ class Outcome:
     reserve: GetReserveStatementResponse
     activated_kw: Floats  # [ordered and delivered, slots], as a change in draw
     modelled_kw: dict[tuple[str, str], Floats]  # metered electricity
+    p2p: P2pOutcome | None = None
 
     @property
     def ordered_kwh(self) -> float:
@@ -107,6 +115,11 @@ def collect(
         drawn, fed, stored / SLOT_HOURS, discharged, energies_kwh[-1] - energies_kwh[0], *running
     )
 
+    p2p = None
+    if script.portfolio.p2p is not None:
+        p2p = collect_p2p(operator, fleet.community, script.start, script.end)
+        flows = replace(flows, traded_kwh=p2p.delivered_kwh)
+
     community, start, end = fleet.community, timestamp(script.start), timestamp(script.end)
     listed = operator.call(
         market_gateway_pb2.ListPricesRequest(community=community, start=start, end=end),
@@ -137,6 +150,7 @@ def collect(
         reserve,
         _activated_kw(operator, script),
         modelled_kw,
+        p2p=p2p,
     )
 
 

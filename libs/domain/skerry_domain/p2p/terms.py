@@ -1,6 +1,6 @@
 """The portfolio's `p2p` key."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from datetime import datetime, timedelta
 from typing import Annotated, Protocol
 
@@ -66,7 +66,7 @@ class P2p(Model):
                 continue
             raise FieldError(("p2p", "brokered", index), f"{name!r} {cause}")
 
-    def only(self, sites: set[str]) -> "P2p":
+    def only(self, sites: Container[str]) -> "P2p":
         listed = {"sites": self.sites, "brokered": self.brokered}
         return self.model_copy(
             update={

@@ -14,6 +14,9 @@ from skerry_runtime.events.boxes import Setpoint as Setpoint
 from skerry_runtime.events.boxes import Setpoints as Setpoints
 from skerry_runtime.events.boxes import SiteState as SiteState
 from skerry_runtime.events.boxes import Telemetry as Telemetry
+from skerry_runtime.events.brokers import BatteryPlan as BatteryPlan
+from skerry_runtime.events.brokers import BrokerOutlook as BrokerOutlook
+from skerry_runtime.events.brokers import BrokerPlans as BrokerPlans
 from skerry_runtime.events.forecasts import Curve as Curve
 from skerry_runtime.events.forecasts import Forecast as Forecast
 from skerry_runtime.events.forecasts import WeatherForecast as WeatherForecast
@@ -48,6 +51,17 @@ from skerry_runtime.events.orders import OrderStates as OrderStates
 from skerry_runtime.events.orders import Quotes as Quotes
 from skerry_runtime.events.orders import Trade as Trade
 from skerry_runtime.events.orders import Trades as Trades
+from skerry_runtime.events.p2p import P2pContract as P2pContract
+from skerry_runtime.events.p2p import P2pContracts as P2pContracts
+from skerry_runtime.events.p2p import P2pFill as P2pFill
+from skerry_runtime.events.p2p import P2pOrder as P2pOrder
+from skerry_runtime.events.p2p import P2pOrders as P2pOrders
+from skerry_runtime.events.p2p import P2pParty as P2pParty
+from skerry_runtime.events.p2p import P2pQuote as P2pQuote
+from skerry_runtime.events.p2p import P2pRefusal as P2pRefusal
+from skerry_runtime.events.p2p import P2pReputations as P2pReputations
+from skerry_runtime.events.p2p import P2pResult as P2pResult
+from skerry_runtime.events.p2p import SiteReputation as SiteReputation
 from skerry_runtime.events.plans import Allocation as Allocation
 from skerry_runtime.events.plans import Flexibility as Flexibility
 from skerry_runtime.events.plans import GeneratorRun as GeneratorRun

@@ -86,7 +86,7 @@ class Light:
         ]
 
 
-@topic("grid-states.v1", owner="bsp", readers="scheduler twin", retention_days=None)
+@topic("grid-states.v1", owner="bsp", readers="market-gateway scheduler twin", retention_days=None)
 @dataclass(frozen=True, eq=False)
 class GridState(Event):
     """Every light that is on or still to come. It replaces the last state."""
@@ -95,7 +95,12 @@ class GridState(Event):
     lights: list[Light]
 
 
-@topic("flexibility-requests.v1", owner="bsp", readers="scheduler vess", retention_days=None)
+@topic(
+    "flexibility-requests.v1",
+    owner="bsp",
+    readers="market-gateway scheduler vess",
+    retention_days=None,
+)
 @dataclass(frozen=True, eq=False)
 class FlexibilityRequests(Event):
     """Every request that is in force or still to come. It replaces the last list."""

@@ -1,0 +1,14 @@
+"""Wires the bidding agent, which sleeps until the scheduler sends it an outlook."""
+
+from skerry_edge.broker.agent import Agent
+from skerry_runtime.events import BrokerOutlook, P2pResult
+from skerry_runtime.service import Service, Subscription
+
+
+def bidding(agent: Agent, key: str) -> Service:
+    return Service(
+        subscriptions=[
+            Subscription(BrokerOutlook, agent.on_outlook, key),
+            Subscription(P2pResult, agent.on_result, key),
+        ]
+    )
