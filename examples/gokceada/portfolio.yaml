@@ -32,7 +32,7 @@ sites:
     # Fuel is set under the market's cap so that some blocks clear: dearer fuel is never offered.
     # barred_from_market: true keeps a unit for the day that the sea cable fails.
     assets:
-      - {kind: generator, id: diesel-1, rated_kw: 616, min_load_kw: 185, fuel_cost_per_mwh: 3200, start_cost: 150, min_run_hours: 3}
-      - {kind: generator, id: diesel-2, rated_kw: 616, min_load_kw: 185, fuel_cost_per_mwh: 3200, start_cost: 150, min_run_hours: 3}
-      - {kind: generator, id: diesel-3, rated_kw: 616, min_load_kw: 185, fuel_cost_per_mwh: 3200, start_cost: 150, min_run_hours: 3}
-      - {kind: generator, id: diesel-4, rated_kw: 616, min_load_kw: 185, fuel_cost_per_mwh: 3200, start_cost: 150, min_run_hours: 3}
+      - {kind: generator, id: diesel-1, rated_kw: 616, min_load_kw: 185, fuel_cost_per_mwh: 3200, start_cost: 150, min_up_hours: 3}
+      - {kind: generator, id: diesel-2, rated_kw: 616, min_load_kw: 185, fuel_cost_per_mwh: 3200, start_cost: 150, min_up_hours: 3}
+      - {kind: generator, id: diesel-3, rated_kw: 616, min_load_kw: 185, fuel_cost_per_mwh: 3200, start_cost: 150, min_up_hours: 3}
+      - {kind: generator, id: diesel-4, rated_kw: 616, min_load_kw: 185, fuel_cost_per_mwh: 3200, start_cost: 150, min_up_hours: 3}

@@ -1,3 +1,4 @@
+from datetime import UTC, date, datetime
 from decimal import Decimal
 from functools import partial
 
@@ -6,11 +7,12 @@ import pytest
 from scipy.stats import norm
 
 from skerry_domain.lights import Colour
+from skerry_domain.slots import HOUR
 from skerry_runtime.events import ImbalancePrice, OrderStates, ReserveAward
 from skerry_scheduler.trading.premiums import Premiums
 from skerry_twin.script import Order
 from support.plants import at, battery, listen
-from support.trading import DIESEL, WIND, Trading, plant
+from support.trading import DIESEL, MARKET, WIND, Trading, plant
 
 EVENING = np.where((np.arange(24) >= 17) & (np.arange(24) < 20), 400, 100)
 DAY_AHEAD_ONLY = {"intraday": False}
@@ -158,3 +160,13 @@ def test_a_surplus_is_curtailed_only_where_it_has_had_a_negative_price(lowest, p
         system=lambda day_ahead: np.maximum(day_ahead - 90, lowest),
     )
     assert run.until(25.25).power_kw("a", "wind") == pytest.approx(power_kw, abs=1)
+
+
+@pytest.mark.parametrize("gate", ["11:00", "11:30", "12:00", "14:00"])
+def test_the_first_plan_of_the_bidding_hour_reaches_the_end_of_a_day_of_25_hours(gate):
+    times = {"gate_closure": gate, "confirmations": "15:00", "final_results": "16:00"}
+    market = MARKET | {"timezone": "Europe/Vienna", "editions": [{"day_ahead": times}]}
+    trading = {"market": market, "limits": {"max_position_kw": 5000}, "strategy": {}}
+    community = plant([WIND], timezone="Europe/Vienna", trading=trading)
+    issued = (community.gate_closure(date(2025, 10, 26)) - HOUR).replace(minute=0)
+    assert issued + HOUR * community.horizon_hours >= datetime(2025, 10, 26, 23, tzinfo=UTC)

@@ -23,7 +23,7 @@ DIESEL = {
     "min_load_kw": 200,
     "fuel_cost_per_mwh": 200,
     "start_cost": 48,
-    "min_run_hours": 4,
+    "min_up_hours": 4,
 }
 MARKET = {
     "name": "test",

@@ -60,7 +60,7 @@ def as_modelled(asset: Declared) -> Modelled:
             efficiency=1,
             fuel_price_per_mwh=asset.fuel_cost_per_mwh,
             start_cost=asset.start_cost,
-            min_up_hours=asset.min_run_hours,
+            min_up_hours=asset.min_up_hours,
         )
     shared = {name for name in CurveBattery.model_fields if hasattr(asset, name)} - {"kind"}
     return CurveBattery.model_construct(

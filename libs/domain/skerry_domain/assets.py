@@ -95,7 +95,7 @@ class Generator(Model):
     # For each MWh of electricity.
     fuel_cost_per_mwh: NotNegative
     start_cost: NotNegative = 0
-    min_run_hours: Annotated[float, Field(ge=0, le=24)] = 0
+    min_up_hours: Annotated[float, Field(ge=0, le=24)] = 0
     barred_from_market: bool = False
     modbus: ModbusAddress | None = None
 

@@ -17,7 +17,7 @@ from skerry_domain.modelled.registry import Asset
 from skerry_domain.p2p.terms import P2p
 from skerry_domain.readings import GRID_METER, LOAD_METER
 from skerry_domain.reserve_terms import Reserve
-from skerry_domain.slots import DAY, local_time, parse_zone
+from skerry_domain.slots import DAY, local_time, parse_zone, seasonal_offsets
 from skerry_domain.tariff import ClockTime, Tariff
 from skerry_domain.trading import Trading
 
@@ -48,11 +48,6 @@ class Planning(Model):
     gate_closure: Annotated[ClockTime, Field(ge=time(1))] = time(12)
     imbalance_price_per_mwh: Positive = 1000
     deviation_tolerance_kw_per_site: NotNegative = 1
-
-    @property
-    def horizon_hours(self) -> int:
-        """From an hour before gate closure to the end of the next day, which may have 25 hours."""
-        return 1 + (24 - self.gate_closure.hour) + 25
 
 
 class Member(Model):
@@ -277,6 +272,15 @@ class Portfolio(Model):
     @property
     def zone(self) -> tzinfo:
         return parse_zone(self.timezone)
+
+    @cached_property
+    def horizon_hours(self) -> int:
+        """From an hour before gate closure to the end of the next day, which may have 25 hours."""
+        hours = 1 + (24 - self.planning.gate_closure.hour) + 25
+        if self.trading is None:
+            return hours
+        longest_day = 24 + (len(set(seasonal_offsets(self.zone))) > 1)
+        return max(hours, 1 + (24 - self.trading.earliest_gate.hour) + longest_day)
 
     def gate_closure(self, day: date) -> datetime:
         """When day-ahead bids for a local day are due."""

@@ -52,3 +52,8 @@ def parse_zone(name: str) -> tzinfo:
         raise ValueError(
             f"{name!r} is not a time zone; write a name like Europe/Vienna, or UTC+10:00"
         ) from None
+
+
+def seasonal_offsets(zone: tzinfo) -> list[timedelta | None]:
+    """From UTC, in January and in July."""
+    return [datetime(2025, month, 15, tzinfo=zone).utcoffset() for month in (1, 7)]

@@ -1,6 +1,6 @@
 """Where a community trades, and the limits that the gateway holds its orders to."""
 
-from datetime import UTC, datetime, time, tzinfo
+from datetime import time, tzinfo
 from decimal import Decimal
 from typing import Annotated, Literal
 
@@ -8,6 +8,7 @@ from pydantic import Field
 
 from skerry_domain.fields import FieldError, Model, Positive
 from skerry_domain.market_rules import NamedMarket, Price
+from skerry_domain.slots import seasonal_offsets
 
 
 class Limits(Model):
@@ -35,18 +36,17 @@ class Trading(Model):
     limits: Limits
     strategy: Strategy | None = None
 
+    @property
+    def earliest_gate(self) -> time:
+        return min(rules.day_ahead.gate_closure for rules in self.market.editions)
+
     def require_fit(self, zone: tzinfo, currency: str, planned_gate: time) -> None:
         """Positions are kept by the community's days, and settled in its currency."""
         market, place = self.market, ("trading", "market")
-        seasons = [datetime(2025, month, 15, tzinfo=UTC) for month in (1, 7)]
-        if any(
-            moment.astimezone(zone).utcoffset() != moment.astimezone(market.zone).utcoffset()
-            for moment in seasons
-        ):
+        if seasonal_offsets(zone) != seasonal_offsets(market.zone):
             raise FieldError(place, f"keeps the time of {market.timezone}; the community must too")
         if currency != market.currency:
             raise FieldError(place, f"trades in {market.currency}, but the tariff is in {currency}")
-        gate = min(rules.day_ahead.gate_closure for rules in market.editions)
-        if gate.hour < planned_gate.hour - 1:
+        if (gate := self.earliest_gate).hour < planned_gate.hour - 1:
             cause = f"closes at {gate:%H:%M}; set planning.gate_closure, so that plans reach as far"
             raise FieldError(place, cause)

@@ -61,7 +61,7 @@ class Outlook:
 
     def __init__(self, forecast: Forecast, store: Store, fleet: Fleet, now: datetime) -> None:
         planning, self.start = fleet.portfolio.planning, floor_time(now)
-        end = self.start + HOUR * planning.horizon_hours
+        end = self.start + HOUR * fleet.portfolio.horizon_hours
         known = store.select(PRICES, fleet.community, self.start - DAY, end)
         prices = _expected_prices(known, forecast, self.start, slots_between(self.start, end))
         power_kw = forecast_kw(forecast, fleet, now, planning.forecast_quantile)

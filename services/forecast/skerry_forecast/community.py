@@ -49,7 +49,7 @@ class CommunityForecaster:
         self.fleet, self._store, self._trainer = fleet, store, trainer
         self._shelf = Shelf(store, settings, fleet.community)
         self._step = timedelta(minutes=settings.forecast_step_minutes)
-        self._leads = HOUR * portfolio.planning.horizon_hours // self._step
+        self._leads = HOUR * portfolio.horizon_hours // self._step
         self.kept = self._shelf.effort().history(len(portfolio.sites))
         self.history = History(fleet, now, self.kept, self._step)
         region = settings.forecast_holidays.get(fleet.community)

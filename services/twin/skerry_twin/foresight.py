@@ -11,7 +11,7 @@ from skerry_twin.script import Script
 
 def true_forecast(script: Script, now: datetime) -> Forecast:
     portfolio = script.portfolio
-    load, pv = script.homes.power_kw(now, portfolio.planning.horizon_hours * SLOTS_PER_HOUR)
+    load, pv = script.homes.power_kw(now, portfolio.horizon_hours * SLOTS_PER_HOUR)
     sites, quantiles = [site.id for site in portfolio.sites], (load, load, load, pv, pv, pv)
     minutes = SLOT.seconds // 60
     return Forecast(portfolio.community, now, now, minutes, "foresight", sites, *quantiles)

@@ -88,7 +88,8 @@ class ModelledPlanner:
             plans = self._last_plans(posing)
             return Planned(_as_load(posing, plans, held), plans, remarks)
         if posing.problem.sections and len(task.sites) > len(posing.rows):
-            problem = _as_load(posing, _plans(posing, answer), held)
+            # A position has no say in whether a section can be kept, and takes most of the time.
+            problem = replace(_as_load(posing, _plans(posing, answer), held), position=None)
             trial = solve(problem, time_limit_seconds=_TIME_LIMIT_SECONDS)
             if any(one.kind == "section" for one in trial.shortfalls):
                 task = posing.task(horizon, held, trial.draw_kw)

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -27,6 +28,8 @@ _VARIABLES_PER_CALL = 600
 _SHARES_OF_TIME = 4
 _WHOLE = 1e-6
 _CLEARLY = 5
+# OR-Tools' bindings drop a KeyboardInterrupt that meets them, so they keep off the main thread.
+_WORKERS = ThreadPoolExecutor(thread_name_prefix="highs")
 
 
 class Found(NamedTuple):
@@ -215,8 +218,8 @@ def _solve(model: Any, deadline: float, gap: float, hint: Floats | None = None) 
             hinted = start.solution_hints.add().variable_values
             hinted.ids.extend(range(len(hint)))
             hinted.values.extend(hint.tolist())
-    solve: Any = or_tools.solve
-    result = solve(
+    result: Any = _WORKERS.submit(
+        or_tools.solve,
         model,
         parameters_pb2.SOLVER_TYPE_HIGHS,
         parameters_pb2.SolverInitializerProto(),
@@ -226,7 +229,7 @@ def _solve(model: Any, deadline: float, gap: float, hint: Floats | None = None) 
         callback_pb2.CallbackRegistrationProto(),
         None,
         None,
-    )
+    ).result()
     for solution in (one.primal_solution for one in result.solutions):
         if solution.feasibility_status == solution_pb2.SOLUTION_STATUS_FEASIBLE:
             ending = result.termination

@@ -38,7 +38,7 @@ def _windows(
     The best is offered even if it is not expected to pay, since its price protects it.
     """
     limits, mwh = rules.day_ahead, lots * float(rules.lot_kwh) / 1000
-    shortest = math.ceil(generator.min_run_hours * (HOUR / rules.period) - 1e-9)
+    shortest = math.ceil(generator.min_up_hours * (HOUR / rules.period) - 1e-9)
     margins = np.append(0, np.cumsum(price_per_mwh - generator.fuel_cost_per_mwh)) * mwh
     lengths = np.arange(len(margins)) - np.arange(len(margins))[:, None]
     cents = np.ceil(
