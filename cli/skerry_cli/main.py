@@ -7,7 +7,7 @@ import threading
 
 import typer
 
-from skerry_cli.commands import assets, grid, imbalance, light, market, p2p, prices, reserve
+from skerry_cli.commands import assets, grid, imbalance, light, market, p2p, plan, prices, reserve
 from skerry_cli.commands.data import export, findings, import_, segments
 from skerry_cli.commands.demo import demo
 from skerry_cli.commands.forecast import forecast
@@ -37,6 +37,7 @@ app.add_typer(market.app, name="market")
 app.add_typer(p2p.app, name="p2p")
 app.add_typer(grid.app, name="grid")
 app.add_typer(prices.app, name="prices")
+app.add_typer(plan.app, name="plan")
 app.add_typer(imbalance.app, name="imbalance")
 app.add_typer(reserve.app, name="reserve")
 app.add_typer(forecast, name="forecast")

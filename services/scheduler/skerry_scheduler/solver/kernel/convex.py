@@ -187,6 +187,11 @@ def write_energy_values(horizon: Horizon, store: Store, gains: Floats, values: F
                 high = min(high, segments[t, j, SLOPE])
         lows[t], highs[t] = low, high
         energy = energy * store.retention + gains[t]
+        # Over months, rounding would otherwise add up until no limit seemed to be touched.
+        if abs(energy - store.floor_kwh) < _TOUCHING_KWH:
+            energy = store.floor_kwh
+        elif abs(energy - max_kwh[t]) < _TOUCHING_KWH:
+            energy = max_kwh[t]
         steps[t] = store.target_price if energy < min_kwh[t] - _TOUCHING_KWH else 0.0
         if energy < store.floor_kwh + _TOUCHING_KWH:
             low = -np.inf

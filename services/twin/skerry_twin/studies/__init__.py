@@ -1,0 +1,1 @@
+"""The calculations behind `skerry plan`. See docs/planning.md."""

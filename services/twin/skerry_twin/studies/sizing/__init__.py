@@ -1,0 +1,1 @@
+"""Finds the best sizes of PV, batteries and hydrogen over a year."""
