@@ -47,6 +47,7 @@ def schemas() -> dict[Path, str]:
             "retention": f"{topic.retention_days} days" if topic.retention_days else "compacted",
             "owner": topic.owner,
             "readers": list(topic.readers),
+            "personal": topic.is_personal,
         }
     heading = "# Written by `make generate` from skerry_runtime/events/.\n"
     text = yaml.safe_dump(listing, sort_keys=False, default_flow_style=None)

@@ -23,13 +23,31 @@ class Connection(NamedTuple):
         return chosen
 
 
+def _channels(settings: Settings, access: Access | None) -> Channels:
+    found = {"peers": access.peers, **access.tls} if access else {}
+    return Channels(settings.model_copy(update=found))
+
+
+def _local_plant(settings: Settings, data_dir: Path | None) -> Access | None:
+    """None where the settings lead to another system."""
+    if data_dir is None and settings.peers:
+        return None
+    return Access.load(data_dir or settings.data_dir)
+
+
+def open_channels(data_dir: Path | None) -> Channels:
+    settings = Settings.load()
+    return _channels(settings, _local_plant(settings, data_dir))
+
+
 def connect(data_dir: Path | None, client: str | None, usual_client: str) -> Connection:
     """With the identity in the settings, or else one from a local plant's data."""
     settings = Settings.load()
     name = client or settings.client_id or usual_client
-    if settings.client_secret is not None and data_dir is None:
-        secret = settings.client_secret.get_secret_value()
-        return Connection(Client(Channels(settings), name, secret), None)
+    if settings.client_secret is not None:
+        access, secret = _local_plant(settings, data_dir), settings.client_secret.get_secret_value()
+        caller = Client(_channels(settings, access), name, secret)
+        return Connection(caller, access.community if access else None)
     folder = data_dir or settings.data_dir
     if (access := Access.load(folder)) is None:
         raise BadInputError(
@@ -38,8 +56,8 @@ def connect(data_dir: Path | None, client: str | None, usual_client: str) -> Con
         )
     if name not in access.secrets:
         raise BadInputError(f"{name!r} is no client; choose from {', '.join(access.secrets)}")
-    channels = Channels(settings.model_copy(update={"peers": access.peers}))
-    return Connection(Client(channels, name, access.secrets[name]), access.community)
+    caller = Client(_channels(settings, access), name, access.secrets[name])
+    return Connection(caller, access.community)
 
 
 class Community(NamedTuple):
@@ -52,3 +70,11 @@ def open_community(data_dir: Path | None, name: str | None) -> Community:
     request = GetPortfolioRequest(community=connection.choose(name))
     stored = connection.client.call(request, GetPortfolioResponse)
     return Community(connection.client, Portfolio.model_validate_json(stored.portfolio_json))
+
+
+def manage(data_dir: Path | None, community: str | None, *, platform: bool) -> tuple[Client, str]:
+    """An operator with its community, or an admin with none."""
+    if platform and community:
+        raise BadInputError("give --platform or --community, not both")
+    connection = connect(data_dir, None, "admin" if platform else "operator")
+    return connection.client, "" if platform else connection.choose(community)

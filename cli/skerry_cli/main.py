@@ -7,15 +7,30 @@ import threading
 
 import typer
 
-from skerry_cli.commands import assets, grid, imbalance, light, market, p2p, plan, prices, reserve
+from skerry_cli.commands import (
+    assets,
+    clients,
+    grid,
+    imbalance,
+    light,
+    market,
+    p2p,
+    plan,
+    policy,
+    prices,
+    reserve,
+    tokens,
+)
+from skerry_cli.commands.audit import audit
 from skerry_cli.commands.data import export, findings, import_, segments
 from skerry_cli.commands.demo import demo
 from skerry_cli.commands.forecast import forecast
-from skerry_cli.commands.plant import init, register, token, up
+from skerry_cli.commands.plant import init, register, up
 from skerry_cli.commands.read import read
 from skerry_cli.commands.schedule import schedule
 from skerry_cli.commands.serve import edge, serve
 from skerry_cli.commands.simulate import simulate
+from skerry_cli.commands.tokens import token
 from skerry_cli.output import messages, print_json
 from skerry_domain.errors import BadInputError, SkerryError
 
@@ -31,6 +46,11 @@ for command in (demo, init, up, token, serve, edge, register, simulate, read, sc
     app.command()(command)
 for command in (import_, export, findings, segments):
     app.command(command.__name__.rstrip("_"))(command)
+app.command()(audit)
+app.add_typer(clients.app, name="client")
+app.add_typer(clients.box_app, name="box")
+app.add_typer(policy.app, name="policy")
+app.add_typer(tokens.keys_app, name="keys")
 app.add_typer(assets.app, name="assets")
 app.add_typer(light.app, name="light")
 app.add_typer(market.app, name="market")

@@ -17,7 +17,7 @@ from skerry_twin.script import put_portfolio
 
 
 def run_in_real_time(
-    portfolio: Portfolio, data_dir: Path | None, port: int | None, *, as_json: bool
+    portfolio: Portfolio, data_dir: Path | None, port: int | None, *, secure: bool, as_json: bool
 ) -> None:
     settings = Settings.load(
         stepped_clock_start=None, **({"data_dir": data_dir} if data_dir else {})
@@ -25,7 +25,7 @@ def run_in_real_time(
     require_price_settings(portfolio)
     with (
         progress() as steps,
-        running_plant(portfolio, settings, port or DEFAULT_PORT, steps.say) as plant,
+        running_plant(portfolio, settings, port or DEFAULT_PORT, steps.say, secure=secure) as plant,
     ):
         operator = plant.client("operator")
         revision = put_portfolio(operator, portfolio)
@@ -60,6 +60,7 @@ def _announce(plant: Plant, revision: int, *, as_json: bool) -> None:
                 "kafka": plant.settings.kafka_bootstrap,
                 "grpc": plant.settings.peers,
                 "data_dir": str(plant.folder),
+                "ca_file": plant.security and str(plant.security.authority.file),
             }
         )
         return
@@ -71,3 +72,5 @@ def _announce(plant: Plant, revision: int, *, as_json: bool) -> None:
         f"DSO API  {plant.settings.peers['bsp']}\n"
         f"Data     {plant.folder}"
     )
+    if plant.security is not None:
+        results.print(f"TLS      trust {plant.security.authority.file}")

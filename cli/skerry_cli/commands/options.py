@@ -17,6 +17,9 @@ FirstPort = Annotated[
     int | None, typer.Option(min=1, max=65_000, help="The first of the loopback ports to use.")
 ]
 Community = Annotated[str | None, typer.Option(help="By default that of the local plant.")]
+Platform = Annotated[
+    bool, typer.Option("--platform", help="As an admin of the platform, outside any community.")
+]
 DataFolder = Annotated[
     Path | None, typer.Option(help="The plant's data. By default SKERRY_DATA_DIR, or .skerry.")
 ]

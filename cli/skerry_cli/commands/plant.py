@@ -1,4 +1,4 @@
-"""`skerry init`, `skerry up`, `skerry register` and `skerry token`"""
+"""`skerry init`, `skerry up` and `skerry register`"""
 
 from pathlib import Path
 from typing import Annotated
@@ -36,6 +36,9 @@ def up(
     ),
     data_dir: DataFolder = None,
     port: FirstPort = None,
+    secure: Annotated[
+        bool, typer.Option("--secure", help="Use TLS everywhere, and SASL and ACLs on Kafka.")
+    ] = False,
     as_json: JsonFlag = False,
 ) -> None:
     """Run a portfolio on this machine in real time, until Ctrl-C. Its data is kept."""
@@ -44,7 +47,7 @@ def up(
     content = read_portfolio(portfolio)
     from skerry_cli.real_time import run_in_real_time
 
-    run_in_real_time(content, data_dir, port, as_json=as_json)
+    run_in_real_time(content, data_dir, port, secure=secure, as_json=as_json)
 
 
 def register(
@@ -63,17 +66,3 @@ def register(
         print_json({"community": content.community, "revision": revision})
     else:
         results.print(f"{content.community} is at revision {revision}.")
-
-
-def token(
-    client: Annotated[
-        str | None, typer.Argument(help="Of a local plant: viewer (the default), operator or dso.")
-    ] = None,
-    data_dir: DataFolder = None,
-    as_json: JsonFlag = False,
-) -> None:
-    """Get a token for gRPC calls and the console."""
-    from skerry_cli.connection import connect
-
-    issued = connect(data_dir, client, "viewer").client.token()
-    print_json({"token": issued}) if as_json else results.print(issued)

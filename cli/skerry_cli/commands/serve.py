@@ -30,7 +30,8 @@ def serve(
     service = service.replace("_", "-")
     if service not in SERVICES:
         raise BadInputError(f"{service!r} is no service; choose from {', '.join(SERVICES)}")
-    settings = Settings.load()
+    # Tokens age by the wall clock, whatever clock the plant runs on.
+    settings = Settings.load(stepped_clock_start=None) if service == "aai" else Settings.load()
     module = import_module(f"skerry_{service.replace('-', '_')}.service")
     migrations = Path(str(module.__file__)).with_name("migrations")
     program = Program(

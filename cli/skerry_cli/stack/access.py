@@ -1,6 +1,5 @@
 """The identities of a local plant, and the file through which commands find it."""
 
-import os
 import secrets
 from pathlib import Path
 from typing import Any, Self
@@ -8,17 +7,21 @@ from typing import Any, Self
 from pydantic import BaseModel, ValidationError
 
 from skerry_aai.clients import Client, Clients, digest
+from skerry_cli.stack.private_files import write_private
 from skerry_domain.errors import BadInputError
 from skerry_domain.portfolio import Portfolio
 from skerry_runtime.settings import SERVICES
 
 _FILE = "plant.json"
+_ROLES = ("admin", "operator", "viewer", "manager", "trader", "tso")
 
 
 class Access(BaseModel):
     community: str = ""
     peers: dict[str, str] = {}
     secrets: dict[str, str] = {}
+    # The TLS settings with which commands reach a secured plant.
+    tls: dict[str, Path] = {}
 
     @classmethod
     def load(cls, folder: Path) -> Self | None:
@@ -32,23 +35,15 @@ class Access(BaseModel):
             ) from None
 
     def save(self, folder: Path) -> None:
-        aside = folder / f"{_FILE}.new"
-        aside.touch(mode=0o600)
-        with aside.open("w") as file:
-            file.write(self.model_dump_json(indent=2))
-            file.flush()
-            os.fsync(file.fileno())
-        aside.replace(folder / _FILE)
+        write_private(folder / _FILE, self.model_dump_json(indent=2))
 
     def clients(self, portfolio: Portfolio, boxes: dict[str, str]) -> Clients:
         """One client for each role and box. A client keeps the secret that it has."""
         grants: dict[str, dict[str, Any]] = {
-            "operator": {"role": "operator"},
-            "viewer": {"role": "viewer"},
-            **{service: {"role": service} for service in SERVICES},
-            "tso": {"role": "tso"},
+            **{role: {"role": role} for role in (*_ROLES, *SERVICES)},
             "dso": {"role": "dso", "sections": [section.id for section in portfolio.sections]},
         }
+        # The sites are named too, so that a box need not wait until aai has the portfolio.
         grants |= {
             process: {
                 "role": "box",

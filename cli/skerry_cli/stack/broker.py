@@ -10,10 +10,12 @@ import socket
 import subprocess
 import tempfile
 import uuid
+from collections.abc import Mapping
 from pathlib import Path
 
 from confluent_kafka import Producer
 
+from skerry_cli.stack.private_files import write_private
 from skerry_cli.stack.processes import Processes
 from skerry_domain.errors import SkerryError
 from skerry_runtime import kafka
@@ -61,8 +63,14 @@ def fetch_jars(processes: Processes) -> Path:
     return folder
 
 
-def start_kafka(processes: Processes, folder: Path, port: int, controller_port: int) -> str:
-    """The broker's address. It may not answer yet."""
+def start_kafka(
+    processes: Processes,
+    folder: Path,
+    port: int,
+    controller_port: int,
+    more: Mapping[str, object] | None = None,
+) -> str:
+    """The broker's address. It may not answer yet. `more` adds to its properties."""
     java = ["java", *_JAVA_OPTIONS, "-cp", f"{fetch_jars(processes)}/*"]
     settings = {
         "process.roles": "broker,controller",
@@ -80,10 +88,11 @@ def start_kafka(processes: Processes, folder: Path, port: int, controller_port: 
         "transaction.state.log.min.isr": 1,
         "group.initial.rebalance.delay.ms": 0,
         "group.coordinator.append.linger.ms": 0,
+        **(more or {}),
     }
     folder.mkdir(exist_ok=True)
     file = folder / "server.properties"
-    file.write_text("".join(f"{name}={value}\n" for name, value in settings.items()))
+    write_private(file, "".join(f"{name}={value}\n" for name, value in settings.items()))
     if not (folder / "data" / "meta.properties").exists():
         cluster = base64.urlsafe_b64encode(uuid.uuid4().bytes).decode().rstrip("=")
         tool = [*java, "kafka.tools.StorageTool", "format", f"--cluster-id={cluster}"]

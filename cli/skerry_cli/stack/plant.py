@@ -19,6 +19,7 @@ from pydantic import BaseModel, SecretStr
 from skerry_cli.stack.access import Access
 from skerry_cli.stack.addresses import HOST, Addresses, free_addresses
 from skerry_cli.stack.processes import Processes
+from skerry_cli.stack.security import Security
 from skerry_cli.stack.servers import Servers
 from skerry_domain.errors import BadInputError, UnavailableError
 from skerry_domain.portfolio import Portfolio
@@ -28,6 +29,7 @@ from skerry_runtime.settings import SERVICES, Settings
 from skerry_twin.homes import RecordedHomes
 
 _SERVICES_TIER, _BOXES_TIER = 1, 2
+_TLS = ("tls_ca_file", "tls_cert_file", "tls_key_file")
 
 
 @dataclass(frozen=True)
@@ -40,13 +42,15 @@ class Plant:
     access: Access
     processes: Processes
     channels: Channels
+    security: Security | None = None
 
     def client(self, name: str) -> Client:
         return Client(self.channels, name, self.access.secrets[name])
 
     @property
     def console_url(self) -> str:
-        return f"http://{HOST}:{self.addresses.console}/"
+        scheme = "http" if self.settings.tls_cert_file is None else "https"
+        return f"{scheme}://{HOST}:{self.addresses.console}/"
 
     def metric(self, process: str, name: str) -> float:
         url = f"http://{HOST}:{self.addresses.metrics[process]}/metrics"
@@ -63,6 +67,7 @@ class Plant:
             "client_id": process,
             "client_secret": self.access.secrets.get(process),
         }
+        own |= self.security.settings_of(process) if self.security else {}
         environment = os.environ | _as_environment(dict(self.settings) | own) | extra
         # Many processes share few cores, and idle pools of BLAS threads would spin on them.
         environment.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -98,6 +103,9 @@ class Plant:
         for service in services:
             if service != "twin" or simulated or self.portfolio.grid:
                 self.start(service, ["serve", service], _SERVICES_TIER, extra)
+            if service == "aai" and self.security is not None:
+                # The others can use no topic until it has made the ACLs.
+                self.wait_until_serving()
 
     def start_boxes(self) -> None:
         portfolio = self.portfolio
@@ -154,24 +162,38 @@ def running_plant(
     say: Callable[[str], None],
     homes: RecordedHomes | None = None,
     services: Sequence[str] = SERVICES,
+    *,
+    secure: bool = False,
 ) -> Iterator[Plant]:
     """A plant whose services all answer. Sites without Modbus addresses are simulated."""
+    if secure and "kafka_bootstrap" in settings.model_fields_set:
+        raise BadInputError("--secure starts its own broker; unset SKERRY_KAFKA_BOOTSTRAP")
     addresses = free_addresses(portfolio, first_port)
-    servers = Servers(settings, must_last=settings.stepped_clock_start is None)
+    servers = Servers(settings, must_last=secure or settings.stepped_clock_start is None)
     folder = settings.data_dir.absolute()
     peers = {process: f"{HOST}:{port}" for process, port in addresses.grpc.items()}
     with ExitStack() as cleanup:
         cleanup.enter_context(_locked(folder))
         processes = Processes(folder / "logs")
         cleanup.callback(processes.stop)
-        settings = servers.start(processes, folder, addresses, cleanup, say)
+        security = Security(folder, settings.namespace) if secure else None
+        settings = servers.start(processes, folder, addresses, cleanup, say, security)
         settings = settings.model_copy(update={"peers": peers, "data_dir": folder})
         channels = Channels(settings)
         cleanup.callback(channels.close)
         access = Access.load(folder) or Access()
         access.community, access.peers = portfolio.community, peers
+        access.tls = {name: path.absolute() for name, path in settings if path and name in _TLS}
         plant = Plant(
-            portfolio, folder, settings, servers.broker_kind, addresses, access, processes, channels
+            portfolio,
+            folder,
+            settings,
+            servers.broker_kind,
+            addresses,
+            access,
+            processes,
+            channels,
+            security,
         )
         say("Starting the services")
         plant.start_services(services, homes)

@@ -13,6 +13,7 @@ from skerry_cli.stack import broker
 from skerry_cli.stack.addresses import Addresses
 from skerry_cli.stack.database import start_postgres
 from skerry_cli.stack.processes import Processes
+from skerry_cli.stack.security import Security
 from skerry_domain.errors import UnavailableError
 from skerry_runtime import kafka
 from skerry_runtime.postgres import connect
@@ -44,6 +45,7 @@ class Servers:
         addresses: Addresses,
         cleanup: ExitStack,
         say: Callable[[str], None],
+        security: Security | None = None,
     ) -> Settings:
         """Settings that lead to the servers, with every topic made."""
         found: dict[str, Any] = {"create_topics": False}
@@ -54,9 +56,10 @@ class Servers:
             found |= {"kafka_bootstrap": self._stand_in.address, "kafka_fetch_wait_ms": 20}
         elif not self._has_broker:
             say("Starting Apache Kafka")
-            address = broker.start_kafka(
-                processes, folder / "kafka", addresses.kafka, addresses.controller
-            )
+            ports = addresses.kafka, addresses.controller
+            more = security.broker_properties(*ports) if security else {}
+            address = broker.start_kafka(processes, folder / "kafka", *ports, more)
+            found |= security.own_settings() if security else {}
             found |= {"kafka_bootstrap": address, "topic_partitions": 1}
         if self._settings.database_url is None:
             say("Starting PostgreSQL")
@@ -74,4 +77,6 @@ class Servers:
             admin = kafka.open_admin(settings, patience_seconds=60)
             if self._settings.create_topics:
                 kafka.create_topics(admin, settings)
+            if security is not None:
+                security.add_kafka_users(settings, addresses.grpc)
         return settings

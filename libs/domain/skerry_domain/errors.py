@@ -27,3 +27,7 @@ class DeniedError(SkerryError):
 
 class UnavailableError(SkerryError):
     """A port, broker, database, service or device cannot be used now. Trying again may work."""
+
+
+class RateLimitedError(UnavailableError):
+    """The caller asks too often, or the service has too many calls in hand."""

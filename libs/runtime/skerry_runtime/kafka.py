@@ -8,14 +8,17 @@ from confluent_kafka import Consumer, KafkaError, KafkaException, Producer
 from confluent_kafka.admin import AdminClient
 from confluent_kafka.cimpl import NewTopic
 
-from skerry_domain.errors import UnavailableError
+from skerry_domain.errors import UnauthenticatedError, UnavailableError
 from skerry_runtime.avro import codec
 from skerry_runtime.events import TOPICS, Event
 from skerry_runtime.settings import Settings
 from skerry_runtime.telemetry import trace_headers
 from skerry_runtime.topics import MAX_EVENT_BYTES
+from skerry_runtime.transport import kafka_security
 
 _TIMEOUT_SECONDS = 10
+# Under ACLs only aai makes topics, and a service does not see those that it does not use.
+_MADE_BY_ANOTHER = (KafkaError.TOPIC_ALREADY_EXISTS, KafkaError.TOPIC_AUTHORIZATION_FAILED)
 
 log = logging.getLogger(__name__)
 # A command that finds no broker says so once itself; services send this to their log.
@@ -37,7 +40,7 @@ def to_record(event: Event, namespace: str) -> Record:
 
 
 def _client_config(settings: Settings) -> dict[str, Any]:
-    return {
+    return kafka_security(settings) | {
         "bootstrap.servers": settings.kafka_bootstrap,
         "socket.nagle.disable": True,
         "message.max.bytes": MAX_EVENT_BYTES,
@@ -48,10 +51,24 @@ def _client_config(settings: Settings) -> dict[str, Any]:
 
 def open_admin(settings: Settings, patience_seconds: float = 5) -> AdminClient:
     """A client of a broker that has answered."""
-    admin = AdminClient(_client_config(settings))
+    refusals: list[str] = []
+
+    def note(error: KafkaError) -> None:
+        if error.code() in (KafkaError._AUTHENTICATION, KafkaError._SSL):
+            refusals[:] = [error.str()]
+
+    config = _client_config(settings)
+    config["error_cb"] = note
+    admin = AdminClient(config)
     try:
         admin.list_topics(timeout=patience_seconds)
     except KafkaException:
+        admin.poll(0)
+        if refusals:
+            raise UnauthenticatedError(
+                f"cannot sign in to Kafka: {refusals[0]}; check SKERRY_KAFKA_USERNAME, "
+                "SKERRY_KAFKA_PASSWORD and SKERRY_KAFKA_CA_FILE"
+            ) from None
         raise UnavailableError(
             f"no Kafka broker answers at {settings.kafka_bootstrap}; "
             "start one, or correct SKERRY_KAFKA_BOOTSTRAP"
@@ -69,7 +86,7 @@ def create_topics(admin: AdminClient, settings: Settings) -> None:
         try:
             outcome.result()
         except KafkaException as error:
-            if error.args[0].code() != KafkaError.TOPIC_ALREADY_EXISTS:
+            if error.args[0].code() not in _MADE_BY_ANOTHER:
                 raise UnavailableError(f"cannot create {name}: {error.args[0].str()}") from None
 
 

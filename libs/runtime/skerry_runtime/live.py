@@ -21,7 +21,7 @@ from skerry_runtime.dispatch import Delivery, Dispatcher
 from skerry_runtime.events import TOPICS, Tick
 from skerry_runtime.file_store import FileStore
 from skerry_runtime.inbox import Inbox
-from skerry_runtime.ports import endpoint, require_free
+from skerry_runtime.ports import require_free
 from skerry_runtime.registered_keys import RegisteredKeys
 from skerry_runtime.rpc import Channels, Client
 from skerry_runtime.rpc_server import RpcServer
@@ -31,6 +31,7 @@ from skerry_runtime.signing import Keys
 from skerry_runtime.store import MemoryStore, Store
 from skerry_runtime.telemetry import start_logging, start_tracing
 from skerry_runtime.topics import group_id
+from skerry_runtime.transport import server_credentials
 from skerry_runtime.unit_of_work import UnitOfWork
 
 if TYPE_CHECKING:
@@ -64,6 +65,8 @@ def run(program: Program, settings: Settings) -> None:
     stopping = threading.Event()
     for number in (signal.SIGTERM, signal.SIGINT):
         signal.signal(number, lambda *_: stopping.set())
+    # Unsafe settings are refused before anything listens.
+    server_credentials(settings)
     grpc_port = settings.grpc_port or program.default_port
     metrics_port = settings.metrics_port or grpc_port + METRICS_PORT_OFFSET
     require_free(settings.host, grpc_port, "set SKERRY_GRPC_PORT to a free port")
@@ -103,7 +106,7 @@ def run(program: Program, settings: Settings) -> None:
 
         metrics, _ = start_http_server(metrics_port, settings.host)
         cleanup.callback(metrics.shutdown)
-        server = RpcServer(endpoint(settings.host, grpc_port), channels, service.rpcs)
+        server = RpcServer(settings, grpc_port, channels, service.rpcs)
         server.start(service.rpcs, work)
         cleanup.callback(server.stop)
         loop = _EventLoop(program, settings, service, clock, work, inbox, keys, stopping, cleanup)

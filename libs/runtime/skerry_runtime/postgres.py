@@ -1,5 +1,6 @@
 """The store on PostgreSQL, with the outbox that ties a write to its events."""
 
+import os
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import datetime
@@ -19,6 +20,7 @@ from skerry_runtime.avro import codec
 from skerry_runtime.kafka import Record
 from skerry_runtime.migrate import migrate
 from skerry_runtime.store import END_OF_TIME, Document, Row, Table, Wanted
+from skerry_runtime.transport import is_loopback
 from skerry_runtime.unit_of_work import RELAY_BATCH
 
 _SQL_TYPES = {
@@ -32,8 +34,24 @@ _SQL_TYPES = {
 }
 
 
+def _require_safe(url: str) -> None:
+    given = psycopg.conninfo.conninfo_to_dict(url)
+
+    def option(name: str) -> str:
+        return str(given.get(name) or os.environ.get(f"PG{name.upper()}", ""))
+
+    hosts = (option("hostaddr") or option("host")).split(",")
+    remote = [one for one in hosts if one and one[0] not in "/@" and not is_loopback(one)]
+    if remote and option("sslmode") not in ("require", "verify-ca", "verify-full"):
+        raise BadInputError(
+            f"PostgreSQL at {remote[0]} is not on loopback, so it needs TLS: "
+            "add sslmode=verify-full to SKERRY_DATABASE_URL"
+        )
+
+
 def connect(url: str) -> psycopg.Connection[Any]:
     try:
+        _require_safe(url)
         return psycopg.connect(url, autocommit=True, connect_timeout=5)
     except psycopg.OperationalError as error:
         cause = " ".join(str(error).split("\n")[0].split())

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 
-from skerry_domain.errors import SkerryError, UnavailableError
+from skerry_domain.errors import ConflictError, SkerryError, UnavailableError
 from skerry_runtime.service import Peers
 from skerry_runtime.signing import (
     KeyRing,
@@ -26,7 +26,7 @@ from skerry_runtime.stubs.aai.v1 import aai_pb2
 log = logging.getLogger(__name__)
 
 # A revoked key is trusted for at most this long, while aai answers.
-REFRESH_SECONDS = 30
+REFRESH_SECONDS = 60
 _RETRY_SECONDS = 1
 # After aai has failed to answer, a handler does not wait for it again for this long.
 _PAUSE_SECONDS = 5
@@ -60,9 +60,17 @@ class _RegisteredSigner(Signer):
     def __init__(self, key: OwnKey, peers: Peers) -> None:
         super().__init__(key.subject, key.private_bytes)
         self._peers, self.is_registered = peers, key.is_registered
+        self._lock = threading.Lock()
 
     def register(self) -> None:
-        register_key(self._peers, self.public_key)
+        try:
+            register_key(self._peers, self.public_key)
+        except ConflictError:
+            log.warning("a revoked key is being replaced", extra={"subject": self.subject})
+            fresh = Signer.generate(self.subject)
+            register_key(self._peers, fresh.public_key)
+            with self._lock:
+                self._use(fresh.private_bytes)
         self.is_registered = True
 
     def sign(self, purpose: str, payload: bytes) -> Signature:
@@ -72,7 +80,8 @@ class _RegisteredSigner(Signer):
             except SkerryError as error:
                 cause = f"the key of {self.subject!r} is not yet registered: {error}"
                 raise UnavailableError(cause) from None
-        return super().sign(purpose, payload)
+        with self._lock:
+            return super().sign(purpose, payload)
 
 
 class RegisteredKeys(KeyRing):
@@ -86,8 +95,6 @@ class RegisteredKeys(KeyRing):
         self._store, self._peers = store, peers
         self._signers: dict[str, _RegisteredSigner] = {}
         self._saved: object = self._state()
-        # aai may have been restored from a backup, so each start registers again.
-        self._confirmed: set[str] = set()
         self._paused_until = 0.0
 
     def signer(self, subject: str) -> Signer:
@@ -120,18 +127,20 @@ class RegisteredKeys(KeyRing):
             raise UncheckedKeyError(cause) from None
 
     def refresh(self) -> None:
-        """Register the process's own keys, and forget those that aai has revoked."""
-        known = dict(self._keys)
-        if known:
-            listed = set(fetch_keys(self._peers, {subject for subject, _ in known}))
-            for key in listed:
-                self.add(key)
-            for name, key in known.items():
-                if key not in listed:
-                    del self._keys[name]
-        for subject in self._signers.keys() - self._confirmed:
-            self._signers[subject].register()
-            self._confirmed.add(subject)
+        """Forget the keys that aai has revoked, and register own ones that it lacks."""
+        known, signers = dict(self._keys), list(self._signers.values())
+        subjects = {subject for subject, _ in known} | {one.subject for one in signers}
+        listed = set(fetch_keys(self._peers, subjects)) if subjects else set()
+        for key in listed:
+            self.add(key)
+        for name, key in known.items():
+            if key not in listed:
+                del self._keys[name]
+        for signer in signers:
+            if signer.public_key in listed:
+                signer.is_registered = True
+            else:
+                signer.register()
 
     def _state(self) -> tuple[list[PublicKey], list[OwnKey]]:
         signers = list(self._signers.values())

@@ -14,6 +14,7 @@ from skerry_runtime.settings import Settings
 from skerry_runtime.stubs.aai.v1.aai_pb2 import IssueTokenRequest, IssueTokenResponse
 from skerry_runtime.telemetry import trace_headers
 from skerry_runtime.topics import MAX_EVENT_BYTES
+from skerry_runtime.transport import channel_credentials
 
 # Subclasses come before their bases.
 STATUS_CODES: dict[type[errors.SkerryError], grpc.StatusCode] = {
@@ -22,18 +23,18 @@ STATUS_CODES: dict[type[errors.SkerryError], grpc.StatusCode] = {
     errors.BadInputError: grpc.StatusCode.INVALID_ARGUMENT,
     errors.UnauthenticatedError: grpc.StatusCode.UNAUTHENTICATED,
     errors.DeniedError: grpc.StatusCode.PERMISSION_DENIED,
+    errors.RateLimitedError: grpc.StatusCode.RESOURCE_EXHAUSTED,
     errors.UnavailableError: grpc.StatusCode.UNAVAILABLE,
 }
 _ERRORS = {code: error for error, code in STATUS_CODES.items()}
 _ERRORS[grpc.StatusCode.DEADLINE_EXCEEDED] = errors.UnavailableError
-_ERRORS[grpc.StatusCode.RESOURCE_EXHAUSTED] = errors.UnavailableError
 
-SIZE_OPTIONS = [("grpc.max_receive_message_length", MAX_EVENT_BYTES)]
 _DEADLINE_SECONDS = 60
 # By service or RPC. Their callers handle nothing else meanwhile, not a stop switch or a red light.
 _SHORT_DEADLINES_SECONDS = {
     "skerry.venue.v1.VenueService": 5,
     "skerry.twin.v1.TwinService/CheckActivation": 2,
+    "skerry.aai.v1.AaiService/Authorize": 10,
     "skerry.aai.v1.AaiService/IssueToken": 5,
     "skerry.aai.v1.AaiService/ListKeys": 5,
     "skerry.aai.v1.AaiService/RegisterKey": 5,
@@ -70,14 +71,19 @@ class Channels:
     def to(self, service: str) -> grpc.Channel:
         if service not in self._channels:
             options = [
-                *SIZE_OPTIONS,
+                ("grpc.max_receive_message_length", MAX_EVENT_BYTES),
                 ("grpc.initial_reconnect_backoff_ms", 100),
                 ("grpc.min_reconnect_backoff_ms", 100),
                 ("grpc.max_reconnect_backoff_ms", 1000),
                 ("grpc.enable_http_proxy", 0),
             ]
             address = self._settings.address_of(service)
-            self._channels[service] = grpc.insecure_channel(address, options)
+            credentials = channel_credentials(self._settings, address)
+            self._channels[service] = (
+                grpc.insecure_channel(address, options)
+                if credentials is None
+                else grpc.secure_channel(address, credentials, options)
+            )
         return self._channels[service]
 
     def call(self, request: Message, response: type[Response], token: str = "") -> Response:
@@ -94,6 +100,9 @@ class Channels:
             return invoke(request, timeout=deadline, metadata=tuple(metadata.items()))
         except grpc.RpcError as failure:
             error, cause = _ERRORS.get(failure.code(), errors.SkerryError), failure.details()
+            # gRPC has one status for too large and too many, and only the second may pass later.
+            if error is errors.RateLimitedError and "larger than max" in (cause or ""):
+                error, cause = errors.BadInputError, f"too large for {action}, in bytes: {cause}"
             if error is errors.UnavailableError:
                 cause = f"{service} at {self._settings.address_of(service)} is unavailable: {cause}"
             raise error(cause) from None
@@ -111,16 +120,21 @@ class Client:
         self._credentials = IssueTokenRequest(client_id=client_id, client_secret=secret)
         self._token, self._renew_at = "", 0.0
 
+    def issue_token(self) -> IssueTokenResponse:
+        return self._channels.call(self._credentials, IssueTokenResponse)
+
     def token(self) -> str:
         if time.monotonic() >= self._renew_at:
-            issued = self._channels.call(self._credentials, IssueTokenResponse)
+            issued = self.issue_token()
             self._token = issued.token
             self._renew_at = time.monotonic() + issued.lifetime_seconds - _TOKEN_MARGIN_SECONDS
         return self._token
 
     def call(self, request: Message, response: type[Response]) -> Response:
+        token = self.token()
         try:
-            return self._channels.call(request, response, self.token())
+            return self._channels.call(request, response, token)
         except errors.UnauthenticatedError:
+            # The token may have been revoked with its key. Nothing was done, so ask once more.
             self._renew_at = 0
-            raise
+            return self._channels.call(request, response, self.token())

@@ -2,7 +2,7 @@
 
 import logging
 import threading
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
@@ -11,44 +11,51 @@ from google.protobuf.message import Message
 from grpc_health.v1 import health, health_pb2, health_pb2_grpc
 from grpc_reflection.v1alpha import reflection
 
-from skerry_domain.errors import DeniedError, SkerryError, UnauthenticatedError
-from skerry_runtime.rpc import SIZE_OPTIONS, STATUS_CODES, Channels, action_of, method_of
+from skerry_domain.errors import SkerryError
+from skerry_runtime.ports import endpoint
+from skerry_runtime.rpc import STATUS_CODES, Channels, action_of, method_of
+from skerry_runtime.rpc_guard import Guard
+from skerry_runtime.settings import Settings
 from skerry_runtime.stubs.aai.v1.aai_pb2 import (
     AuthorizeRequest,
     AuthorizeResponse,
-    IssueTokenRequest,
 )
 from skerry_runtime.telemetry import observed
+from skerry_runtime.transport import server_credentials
 from skerry_runtime.unit_of_work import UnitOfWork
 
 log = logging.getLogger(__name__)
 
-# These two carry their own proof of identity, a secret or a token, which aai checks.
-UNGUARDED = (IssueTokenRequest, AuthorizeRequest)
 _GRACE_SECONDS = 5
 _WORKERS = 8
 _MOST_STREAMS = 16
 _STREAM_SECONDS = 2
 # Further calls get RESOURCE_EXHAUSTED, so that overload cannot fill the memory.
 _MOST_CALLS = 64
+# Strangers can send aai requests, and it needs no large ones.
+_AAI_REQUEST_MB = 2
 
 
-def _within(work: UnitOfWork, handler: Callable[[Any], Message], request: Message) -> Message:
+def _within(work: UnitOfWork, handler: Callable[[Any], Message], request: Message) -> Any:
     with work.begin():
         return handler(request)
 
 
 class RpcServer:
-    def __init__(self, address: str, channels: Channels, requests: Iterable[type[Message]]) -> None:
+    def __init__(
+        self, settings: Settings, port: int, channels: Channels, requests: Collection[type[Message]]
+    ) -> None:
         self._stopping = threading.Event()
-        self._ask: Callable[[AuthorizeRequest], Any] = lambda question: channels.call(
-            question, AuthorizeResponse
-        )
+        self._guard = Guard(lambda question: channels.call(question, AuthorizeResponse))
         # A stream holds a worker for as long as it is open.
         streams = _MOST_STREAMS * any(method_of(request).server_streaming for request in requests)
         self._streams = threading.Semaphore(streams)
-        # With port reuse, which is gRPC's default, a busy port would silently be shared.
-        options = [*SIZE_OPTIONS, ("grpc.so_reuseport", 0)]
+        most_mb = _AAI_REQUEST_MB if AuthorizeRequest in requests else settings.max_request_mb
+        options = [
+            ("grpc.max_receive_message_length", most_mb << 20),
+            # With port reuse, which is gRPC's default, a busy port would silently be shared.
+            ("grpc.so_reuseport", 0),
+        ]
         self._server = grpc.server(
             ThreadPoolExecutor(_WORKERS + streams),
             options=options,
@@ -58,14 +65,18 @@ class RpcServer:
         self._names = [""]
         self.set_serving(False)
         health_pb2_grpc.add_HealthServicer_to_server(self._health, self._server)
-        self._server.add_insecure_port(address)
+        address = endpoint(settings.host, port)
+        if (credentials := server_credentials(settings)) is None:
+            self._server.add_insecure_port(address)
+        else:
+            self._server.add_secure_port(address, credentials)
 
     def start(
         self, rpcs: Mapping[type[Message], Callable[[Any], Message]], work: UnitOfWork
     ) -> None:
         if (decide := rpcs.get(AuthorizeRequest)) is not None:
             # aai asking itself over gRPC could use up its own workers.
-            self._ask = lambda question: _within(work, decide, question)
+            self._guard = Guard(lambda question: _within(work, decide, question))
         for request, handler in rpcs.items():
             method = method_of(request)
             name = method.containing_service.full_name
@@ -122,8 +133,7 @@ class RpcServer:
             action = action_of(type(request))
             try:
                 with observed("rpc", action, metadata):
-                    if not isinstance(request, UNGUARDED):
-                        self._authorize(request, action, metadata)
+                    self._guard.check(request, metadata.get("authorization", ""), call.peer())
                     with work.begin():
                         return handler(request)
             except SkerryError as error:
@@ -135,22 +145,3 @@ class RpcServer:
                 call.abort(grpc.StatusCode.INTERNAL, "the service failed; its log has the cause")
 
         return serve
-
-    def _authorize(self, request: Message, action: str, metadata: Mapping[str, str]) -> None:
-        scheme, _, token = metadata.get("authorization", "").partition(" ")
-        if scheme.lower() != "bearer" or not token:
-            raise UnauthenticatedError("send a token as the metadata 'authorization: Bearer TOKEN'")
-        question = AuthorizeRequest(
-            token=token,
-            action=action,
-            community=getattr(request, "community", ""),
-            section=getattr(request, "section", ""),
-            member=getattr(request, "member", ""),
-            site=getattr(request, "site", ""),
-            box=getattr(request, "box", ""),
-            subject=getattr(request, "subject", ""),
-            sites=sorted({series.site for series in getattr(request, "series", ())}),
-        )
-        answer = self._ask(question)
-        if not answer.allowed:
-            raise DeniedError(f"no policy lets {answer.client_id!r} make this call to {action}")

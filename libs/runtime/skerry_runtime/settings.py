@@ -58,6 +58,10 @@ class EnvironmentSettings(BaseSettings):
 class Settings(EnvironmentSettings):
     namespace: Annotated[str, Field(pattern=r"^[a-z][a-z0-9_]{0,39}$")] = "skerry"
     kafka_bootstrap: str = "127.0.0.1:9092"
+    kafka_username: str | None = None
+    kafka_password: SecretStr | None = None
+    kafka_sasl_mechanism: Literal["SCRAM-SHA-512", "SCRAM-SHA-256", "PLAIN"] = "SCRAM-SHA-512"
+    kafka_ca_file: Path | None = None
     create_topics: bool = True
     topic_partitions: Annotated[int, Field(ge=1)] = 6
     kafka_fetch_wait_ms: Annotated[int, Field(ge=1, le=5000)] = 500
@@ -69,6 +73,11 @@ class Settings(EnvironmentSettings):
     peers: dict[str, str] = Field(default_factory=dict)
     client_id: str | None = None
     client_secret: SecretStr | None = None
+    tls_ca_file: Path | None = None
+    tls_cert_file: Path | None = None
+    tls_key_file: Path | None = None
+    tls_mutual: bool = False
+    max_request_mb: Annotated[int, Field(ge=1, le=64)] = 16
 
     cycle_seconds: Annotated[int, Field(ge=5)] = 10
     publish_flexibility: bool = True

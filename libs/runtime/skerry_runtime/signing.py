@@ -47,17 +47,17 @@ class PublicKey(NamedTuple):
         return hashlib.sha256(self.raw).hexdigest()[:16]
 
 
-def _subject(kind: str, community: str, name: str) -> str:
+def subject_of(kind: str, community: str, name: str) -> str:
     # Quoted, because a name may hold a slash.
     return f"{kind}:{quote(community, safe='')}/{quote(name, safe='')}"
 
 
 def box_subject(community: str, box: str) -> str:
-    return _subject("box", community, box)
+    return subject_of("box", community, box)
 
 
 def member_subject(community: str, member: str) -> str:
-    return _subject("member", community, member)
+    return subject_of("member", community, member)
 
 
 def _message(purpose: str, subject: str, payload: bytes) -> bytes:
@@ -66,9 +66,13 @@ def _message(purpose: str, subject: str, payload: bytes) -> bytes:
 
 class Signer:
     def __init__(self, subject: str, private_bytes: bytes) -> None:
-        self.subject, self.private_bytes = subject, private_bytes
+        self.subject = subject
+        self._use(private_bytes)
+
+    def _use(self, private_bytes: bytes) -> None:
+        self.private_bytes = private_bytes
         self._key = Ed25519PrivateKey.from_private_bytes(private_bytes)
-        self.public_key = PublicKey(subject, self._key.public_key().public_bytes_raw())
+        self.public_key = PublicKey(self.subject, self._key.public_key().public_bytes_raw())
         self.key_id = self.public_key.key_id
 
     @classmethod

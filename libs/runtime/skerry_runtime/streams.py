@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import ssl
 import tempfile
 import threading
 from collections.abc import Sequence
@@ -15,10 +16,22 @@ from skerry_runtime.events import TOPICS
 from skerry_runtime.service import Subscription
 from skerry_runtime.settings import Settings
 from skerry_runtime.topics import MAX_EVENT_BYTES, group_id
+from skerry_runtime.transport import kafka_login
 
 log = logging.getLogger(__name__)
 
 _STOP_SECONDS = 5
+
+
+def _credentials(settings: Settings) -> faust.SASLCredentials | None:
+    if (login := kafka_login(settings)) is None:
+        return None
+    return faust.SASLCredentials(
+        username=login[0],
+        password=login[1],
+        mechanism=settings.kafka_sasl_mechanism,
+        ssl_context=ssl.create_default_context(cafile=settings.kafka_ca_file),
+    )
 
 
 class FaustStreams(threading.Thread):
@@ -50,6 +63,7 @@ class FaustStreams(threading.Thread):
         app = faust.App(
             self._group,
             broker=[f"kafka://{address}" for address in self._settings.kafka_bootstrap.split(",")],
+            broker_credentials=_credentials(self._settings),
             datadir=folder,
             web_enabled=False,
             topic_allow_declare=False,

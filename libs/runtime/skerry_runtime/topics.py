@@ -35,6 +35,8 @@ class Topic:
     key: str
     # None keeps the latest event of each key for ever.
     retention_days: int | None
+    # It may tell of single members or sites, so outsiders need their consent.
+    is_personal: bool
 
     def full_name(self, namespace: str) -> str:
         return f"{namespace}.{self.name}"
@@ -51,10 +53,16 @@ TOPICS: dict[type[Event], Topic] = {}
 
 
 def topic(
-    name: str, *, owner: str, readers: str, retention_days: int | None, key: str = "community"
+    name: str,
+    *,
+    owner: str,
+    readers: str,
+    retention_days: int | None,
+    key: str = "community",
+    is_personal: bool = True,
 ) -> Callable[[type[AnyEvent]], type[AnyEvent]]:
     def register(kind: type[AnyEvent]) -> type[AnyEvent]:
-        TOPICS[kind] = Topic(name, owner, tuple(readers.split()), key, retention_days)
+        TOPICS[kind] = Topic(name, owner, tuple(readers.split()), key, retention_days, is_personal)
         return kind
 
     return register

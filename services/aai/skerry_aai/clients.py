@@ -1,14 +1,18 @@
-"""Who may ask for a token."""
+"""Who may ask for a token, and what each has been granted."""
 
 import hashlib
 import hmac
 from typing import Annotated, Self
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
-from skerry_domain.fields import Model, Name, require_unique
+from skerry_domain.fields import FieldError, Model, Name, check_name, require_unique
+from skerry_runtime.events import TOPICS
 from skerry_runtime.settings import SERVICES
 from skerry_runtime.signing import box_subject, member_subject
+
+# The roles that an operator may hand out. Boxes enrol, and the rest stand in the clients file.
+COMMUNITY_ROLES = ("operator", "viewer", "manager", "trader", "dso", "tso", "member", "subscriber")
 
 
 def digest(secret: str) -> str:
@@ -16,15 +20,38 @@ def digest(secret: str) -> str:
     return hashlib.sha256(secret.encode()).hexdigest()
 
 
+def _known_topic(name: str) -> str:
+    if name not in {topic.name for topic in TOPICS.values()}:
+        raise ValueError(f"{name!r} is no topic; write it without the namespace, like prices.v1")
+    return name
+
+
 class Client(Model):
-    id: Name
+    id: str
     role: Name
-    secret_sha256: Annotated[str, Field(pattern=r"^[0-9a-f]{64}$")]
+    secret_sha256: Annotated[str, Field(pattern=r"^[0-9a-f]{64}$")] | None = None
+    oidc_subject: Annotated[str, Field(min_length=1, max_length=255)] | None = None
     communities: tuple[Name, ...] = ()
     sections: tuple[Name, ...] = ()
     sites: tuple[Name, ...] = ()
     members: tuple[Name, ...] = ()
     boxes: tuple[Name, ...] = ()
+    topics: tuple[Annotated[str, AfterValidator(_known_topic)], ...] = ()
+
+    @model_validator(mode="after")
+    def _has_one_proof(self) -> Self:
+        if (self.secret_sha256 is None) == (self.oidc_subject is None):
+            raise ValueError("give either secret_sha256 or oidc_subject")
+        return self
+
+    @property
+    def is_service(self) -> bool:
+        return self.role in SERVICES
+
+    @property
+    def credential(self) -> str:
+        """Changes with the secret, and with it go the tokens that the old one got."""
+        return digest(f"{self.id} {self.secret_sha256} {self.oidc_subject}")[:32]
 
     @property
     def subjects(self) -> list[str]:
@@ -33,16 +60,26 @@ class Client(Model):
             return [box_subject(one, box) for one in self.communities for box in self.boxes]
         if self.role == "member":
             return [member_subject(one, name) for one in self.communities for name in self.members]
-        return [self.role] if self.role in SERVICES else []
+        return [self.role] if self.is_service else []
 
     def has_secret(self, secret: str) -> bool:
-        return hmac.compare_digest(self.secret_sha256, digest(secret))
+        return bool(secret) and hmac.compare_digest(self.secret_sha256 or "", digest(secret))
 
 
 class Clients(Model):
+    """The clients file."""
+
     clients: tuple[Client, ...]
 
     @model_validator(mode="after")
-    def _ids_differ(self) -> Self:
+    def _ids_suit(self) -> Self:
         require_unique("clients", [client.id for client in self.clients])
+        for index, client in enumerate(self.clients):
+            try:
+                check_name(client.id)
+            except ValueError as error:
+                raise FieldError(("clients", index, "id"), str(error)) from None
+            if ":" in client.id:
+                cause = "ids with a colon are kept for the clients that aai makes"
+                raise FieldError(("clients", index, "id"), cause)
         return self

@@ -1,10 +1,36 @@
-// Whatever no policy permits is denied. docs/access.md describes the attributes.
+// Whatever no policy permits is denied, and a forbid outranks every permit. `@says` is the policy
+// in plain words, which `skerry policy` shows. docs/access.md describes the attributes.
+
+// People and organisations
+
+@id("admins-manage-access")
+@says("An admin manages clients and keys, and reads the audit trail, for the whole platform. To see
+a community's data it would have to add a client there, which the trail shows.")
+permit (
+  principal,
+  action in [
+    Action::"skerry.aai.v1.AccessService/AddClient",
+    Action::"skerry.aai.v1.AccessService/Explain",
+    Action::"skerry.aai.v1.AccessService/InviteBox",
+    Action::"skerry.aai.v1.AccessService/ListAcls",
+    Action::"skerry.aai.v1.AccessService/ListClients",
+    Action::"skerry.aai.v1.AccessService/ListDecisions",
+    Action::"skerry.aai.v1.AccessService/ListPolicies",
+    Action::"skerry.aai.v1.AccessService/RevokeClient",
+    Action::"skerry.aai.v1.AccessService/RevokeKeys",
+    Action::"skerry.aai.v1.AccessService/RotateTokenKey"
+  ],
+  resource
+)
+when { principal.role == "admin" };
 
 @id("operators-run-their-communities")
-permit (principal, action, resource)
+@says("An operator may make every call that names one of its communities.")
+permit (principal, action, resource is Scope)
 when { principal.role == "operator" && principal.communities.contains(resource.community) };
 
 @id("viewers-read-their-communities")
+@says("A viewer, one of the operator's staff, reads what its communities have and changes nothing.")
 permit (
   principal,
   action in [
@@ -34,7 +60,51 @@ permit (
 )
 when { principal.role == "viewer" && principal.communities.contains(resource.community) };
 
+@id("managers-look-after-their-members")
+@says("A community manager reads its communities' portfolio, prices, bills, contracts, earnings,
+findings and audit trail. It reads no meter and commands nothing.")
+permit (
+  principal,
+  action in [
+    Action::"skerry.aai.v1.AccessService/ListClients",
+    Action::"skerry.aai.v1.AccessService/ListDecisions",
+    Action::"skerry.ingest.v1.IngestService/GetPortfolio",
+    Action::"skerry.ingest.v1.IngestService/ListFindings",
+    Action::"skerry.market_gateway.v1.MarketGatewayService/ListPrices",
+    Action::"skerry.settlement.v1.P2pService/ListP2pContracts",
+    Action::"skerry.settlement.v1.P2pService/ListP2pReputations",
+    Action::"skerry.settlement.v1.ReserveSettlementService/GetReserveStatement",
+    Action::"skerry.settlement.v1.SettlementService/ListBills"
+  ],
+  resource
+)
+when { principal.role == "manager" && principal.communities.contains(resource.community) };
+
+@id("traders-trade-for-their-communities")
+@says("A trader places, withdraws and stops its communities' orders, and keeps their prices, trades
+and positions. It sees no member's data.")
+permit (
+  principal,
+  action in [
+    Action::"skerry.market_gateway.v1.MarketGatewayService/GetPosition",
+    Action::"skerry.market_gateway.v1.MarketGatewayService/ListPrices",
+    Action::"skerry.market_gateway.v1.MarketGatewayService/SubmitPrices",
+    Action::"skerry.market_gateway.v1.OrderDeskService/GetBid",
+    Action::"skerry.market_gateway.v1.OrderDeskService/ListOrders",
+    Action::"skerry.market_gateway.v1.OrderDeskService/PlaceOrder",
+    Action::"skerry.market_gateway.v1.OrderDeskService/RecordTrades",
+    Action::"skerry.market_gateway.v1.OrderDeskService/SetStop",
+    Action::"skerry.market_gateway.v1.OrderDeskService/WithdrawOrder",
+    Action::"skerry.market_gateway.v1.ReserveMarketService/ListReserveBids",
+    Action::"skerry.settlement.v1.SettlementService/SubmitPosition",
+    Action::"skerry.settlement.v1.SettlementService/SubmitSystemPrices"
+  ],
+  resource
+)
+when { principal.role == "trader" && principal.communities.contains(resource.community) };
+
 @id("dsos-reach-their-own-sections")
+@says("A DSO sets, cancels, lists and watches lights, and asks for headroom, on its own sections.")
 permit (
   principal,
   action in [
@@ -52,7 +122,96 @@ when {
   principal.sections.contains(resource.section)
 };
 
+@id("tsos-award-and-activate-reserve")
+@says("A TSO lists and awards its communities' reserve bids, and sends, ends and lists activations.")
+permit (
+  principal,
+  action in [
+    Action::"skerry.bsp.v1.TsoService/Activate",
+    Action::"skerry.bsp.v1.TsoService/EndActivation",
+    Action::"skerry.bsp.v1.TsoService/ListActivations",
+    Action::"skerry.market_gateway.v1.ReserveMarketService/AwardReserve",
+    Action::"skerry.market_gateway.v1.ReserveMarketService/ListReserveBids"
+  ],
+  resource
+)
+when { principal.role == "tso" && principal.communities.contains(resource.community) };
+
+// Members, boxes and subscribers
+
+@id("members-read-their-own-bills")
+@says("A member reads their own bills.")
+permit (principal, action == Action::"skerry.settlement.v1.SettlementService/ListBills", resource)
+when {
+  principal.role == "member" &&
+  principal.communities.contains(resource.community) &&
+  principal.members.contains(resource.member)
+};
+
+@id("members-read-their-own-p2p-records")
+@says("A member reads their own contracts with other members, and their own reputation.")
+permit (
+  principal,
+  action in [
+    Action::"skerry.settlement.v1.P2pService/ListP2pContracts",
+    Action::"skerry.settlement.v1.P2pService/ListP2pReputations"
+  ],
+  resource
+)
+when {
+  principal.role == "member" &&
+  principal.communities.contains(resource.community) &&
+  principal.members.contains(resource.member)
+};
+
+@id("members-read-their-own-meters")
+@says("A member reads the meters of their own sites.")
+permit (principal, action == Action::"skerry.ingest.v1.IngestService/ListReadings", resource)
+when {
+  principal.role == "member" &&
+  principal.communities.contains(resource.community) &&
+  principal.sites.contains(resource.site)
+};
+
+@id("boxes-report-their-own-sites")
+@says("A box submits readings for its own sites.")
+permit (principal, action == Action::"skerry.ingest.v1.IngestService/SubmitReadings", resource)
+when {
+  principal.role == "box" &&
+  principal.communities.contains(resource.community) &&
+  principal.sites.containsAll(resource.sites)
+};
+
+@id("members-and-boxes-keep-to-their-own")
+@says("Whatever else is permitted, a member or a box names no site, member or box but its own.")
+forbid (principal, action, resource is Scope)
+when { ["member", "box"].contains(principal.role) }
+unless {
+  principal.sites.containsAll(resource.sites) &&
+  (resource.member == "" || principal.members.contains(resource.member)) &&
+  (resource.box == "" || principal.boxes.contains(resource.box))
+};
+
+@id("subscribers-read-granted-meters")
+@says("A subscriber reads the meters of a site that it was granted.")
+permit (principal, action == Action::"skerry.ingest.v1.IngestService/ListReadings", resource)
+when {
+  principal.role == "subscriber" &&
+  principal.communities.contains(resource.community) &&
+  principal.sites.contains(resource.site)
+};
+
+@id("subscribers-need-consent-for-calls")
+@says("A subscriber's call concerns only members who consent to share.")
+forbid (principal, action, resource is Scope)
+when { principal.role == "subscriber" && resource.community != "" }
+unless { resource.consent == "share" };
+
+// Services
+
 @id("gateways-trade-for-their-communities")
+@says("The market gateway sends and cancels its communities' orders at the twin's exchange, and
+reads their trades and its prices.")
 permit (
   principal,
   action in [
@@ -68,62 +227,51 @@ permit (
 )
 when { principal.role == "market-gateway" && principal.communities.contains(resource.community) };
 
-@id("tsos-award-and-activate-reserve")
-permit (
-  principal,
-  action in [
-    Action::"skerry.bsp.v1.TsoService/Activate",
-    Action::"skerry.bsp.v1.TsoService/EndActivation",
-    Action::"skerry.bsp.v1.TsoService/ListActivations",
-    Action::"skerry.market_gateway.v1.ReserveMarketService/AwardReserve",
-    Action::"skerry.market_gateway.v1.ReserveMarketService/ListReserveBids"
-  ],
-  resource
-)
-when { principal.role == "tso" && principal.communities.contains(resource.community) };
-
-@id("boxes-report-their-own-sites")
-permit (principal, action == Action::"skerry.ingest.v1.IngestService/SubmitReadings", resource)
-when {
-  principal.role == "box" &&
-  principal.communities.contains(resource.community) &&
-  principal.sites.containsAll(resource.sites)
-};
-
-@id("members-read-their-own-bills")
-permit (principal, action == Action::"skerry.settlement.v1.SettlementService/ListBills", resource)
-when {
-  principal.role == "member" &&
-  principal.communities.contains(resource.community) &&
-  principal.members.contains(resource.member)
-};
-
-@id("members-read-their-own-p2p-records")
-permit (
-  principal,
-  action in [
-    Action::"skerry.settlement.v1.P2pService/ListP2pContracts",
-    Action::"skerry.settlement.v1.P2pService/ListP2pReputations"
-  ],
-  resource
-)
-when {
-  principal.role == "member" &&
-  principal.communities.contains(resource.community) &&
-  principal.members.contains(resource.member)
-};
-
 @id("forecast-reads-history")
+@says("The forecast service reads the meters of every community.")
 permit (principal, action == Action::"skerry.ingest.v1.IngestService/ListReadings", resource)
 when { principal.role == "forecast" };
 
 @id("bsp-checks-activations")
+@says("bsp has the twin check an activation, in every community.")
 permit (principal, action == Action::"skerry.twin.v1.TwinService/CheckActivation", resource)
 when { principal.role == "bsp" };
 
+// Signing keys
+
 @id("signers-register-their-own-keys")
+@says("A service, a box or a member registers signing keys in its own name.")
 permit (principal, action == Action::"skerry.aai.v1.AaiService/RegisterKey", resource)
 when { principal.subjects.contains(resource.subject) };
 
 @id("public-keys-are-public")
+@says("Every client may fetch public keys.")
 permit (principal, action == Action::"skerry.aai.v1.AaiService/ListKeys", resource);
+
+// Kafka. aai turns these into the broker's ACLs.
+
+@id("owners-write-their-topics")
+@says("A topic is written by the service that owns it, or by boxes if it is theirs.")
+permit (principal, action == Action::"kafka/Write", resource)
+when { resource.writers.contains(principal.role) };
+
+@id("readers-read-their-topics")
+@says("A service or a box reads the topics that list it as a reader.")
+permit (principal, action == Action::"kafka/Read", resource)
+when { resource.readers.contains(principal.role) };
+
+@id("subscribers-read-granted-topics")
+@says("A subscriber reads a topic that it was granted, if it was granted every community too: a
+topic carries them all.")
+permit (principal, action == Action::"kafka/Read", resource)
+when {
+  principal.role == "subscriber" &&
+  principal.topics.contains(resource.name) &&
+  principal.communities.containsAll(resource.communities)
+};
+
+@id("subscribers-need-consent-for-topics")
+@says("A subscriber reads a topic with personal data only while every member consents to share.")
+forbid (principal, action == Action::"kafka/Read", resource)
+when { principal.role == "subscriber" && resource.is_personal }
+unless { resource.consent == "share" };

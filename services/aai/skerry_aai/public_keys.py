@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import NamedTuple
 
-from skerry_domain.errors import BadInputError, DeniedError
+from skerry_domain.errors import BadInputError, ConflictError
 from skerry_runtime.signing import KEY_BYTES, PublicKey
 from skerry_runtime.store import Store
 
@@ -40,7 +40,7 @@ class PublicKeys:
         keys = self._of(key.subject)
         if known := next((one for one in keys if one.raw == key.raw), None):
             if known.is_revoked:
-                raise DeniedError(f"the key {key.key_id} has been revoked; make a new one")
+                raise ConflictError(f"the key {key.key_id} has been revoked; make a new one")
             return
         if sum(not one.is_revoked for one in keys) >= _MOST_KEYS:
             raise BadInputError(f"{key.subject!r} has {_MOST_KEYS} keys; revoke some")

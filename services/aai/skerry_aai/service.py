@@ -1,65 +1,43 @@
-"""Wires aai."""
+"""Wires aai. It runs on the wall clock, also when the plant runs on a stepped one."""
 
 import logging
+from contextlib import ExitStack
 from datetime import timedelta
-from pathlib import Path
-from typing import Annotated
 
-from pydantic import Field
-from pydantic_settings import SettingsConfigDict
-
-from skerry_aai.clients import Clients
-from skerry_aai.policy import DEFAULT_POLICIES, Policy
+from skerry_aai.broker import AclKeeper, Broker
+from skerry_aai.enrolment import Enrolment
+from skerry_aai.gate import Gate
+from skerry_aai.management import Management
 from skerry_aai.public_keys import PublicKeys
-from skerry_aai.tokens import Tokens
-from skerry_domain.errors import UnauthenticatedError
+from skerry_aai.settings import AaiSettings
+from skerry_runtime.clock import Stage, Timer
 from skerry_runtime.service import Context, Service
-from skerry_runtime.settings import EnvironmentSettings
 from skerry_runtime.signing import PublicKey
-from skerry_runtime.stubs.aai.v1 import aai_pb2
-from skerry_runtime.wire import timestamp
-from skerry_runtime.yaml_files import parse_yaml, read_utf8
+from skerry_runtime.stubs.aai.v1 import aai_pb2, access_pb2
 
 log = logging.getLogger(__name__)
 
-
-class AaiSettings(EnvironmentSettings):
-    model_config = SettingsConfigDict(env_prefix="SKERRY_AAI_")
-
-    clients_file: Path
-    policies_file: Path = DEFAULT_POLICIES
-    token_seconds: Annotated[int, Field(ge=120)] = 3600
+_SECOND, _HOUR = timedelta(seconds=1), timedelta(hours=1)
 
 
-def build(context: Context) -> Service:
-    settings = AaiSettings.load()
-    listed = parse_yaml(read_utf8(settings.clients_file), settings.clients_file, Clients)
-    clients = {client.id: client for client in listed.clients}
-    policy = Policy(settings.policies_file)
-    tokens = Tokens(context.store, timedelta(seconds=settings.token_seconds))
+def build(context: Context, settings: AaiSettings | None = None) -> Service:
+    settings = settings or AaiSettings.load()
+    gate, keys = Gate(context, settings), PublicKeys(context.store)
+    is_managed = settings.manage_kafka and context.settings.kafka_password is not None
+    broker = Broker(context.settings) if is_managed else None
+    enrolment = Enrolment(context, settings, gate, broker)
+    management = Management(context, gate, enrolment, broker)
+    keeper = AclKeeper(broker, management.basis()) if broker else None
+    audit_span = timedelta(days=settings.audit_days)
 
-    def issue_token(request: aai_pb2.IssueTokenRequest) -> aai_pb2.IssueTokenResponse:
-        client = clients.get(request.client_id)
-        if client is None or not client.has_secret(request.client_secret):
-            log.warning("token refused", extra={"client": request.client_id[:200]})
-            raise UnauthenticatedError("unknown client or wrong secret")
-        token, expires_at = tokens.issue(client.id)
-        return aai_pb2.IssueTokenResponse(
-            token=token, expires_at=timestamp(expires_at), lifetime_seconds=settings.token_seconds
-        )
+    def keep_up() -> None:
+        gate.reload()
+        if keeper is not None:
+            keeper.follow(management.basis())
 
-    def authorize(request: aai_pb2.AuthorizeRequest) -> aai_pb2.AuthorizeResponse:
-        client = clients.get(tokens.holder(request.token))
-        if client is None:
-            raise UnauthenticatedError("the token's client has been removed")
-        answer = policy.decide(client, request)
-        log.info(
-            "allowed" if answer.allowed else "denied",
-            extra={"client": client.id, "action": request.action, "policies": [*answer.policies]},
-        )
-        return answer
-
-    keys = PublicKeys(context.store)
+    def forget() -> None:
+        gate.tokens.forget_expired()
+        gate.audit.forget(gate.communities, context.clock.now() - audit_span)
 
     def register_key(request: aai_pb2.RegisterKeyRequest) -> aai_pb2.RegisterKeyResponse:
         keys.register(key := PublicKey(request.subject, request.public_key))
@@ -73,11 +51,42 @@ def build(context: Context) -> Service:
             ]
         )
 
+    def flush_at_exit() -> None:
+        try:
+            gate.audit.flush()
+        except Exception as error:
+            log.warning("the last decisions are only in this log", extra={"cause": str(error)})
+
+    at_exit = ExitStack()
+    at_exit.callback(flush_at_exit)
     return Service(
+        subscriptions=[context.follow_portfolios(gate.on_portfolio)],
+        timers=[
+            Timer("keep-up", _SECOND, Stage.MEASURE, keep_up),
+            Timer("audit", _SECOND, Stage.MEASURE, gate.audit.flush),
+            Timer("forget", _HOUR, Stage.MEASURE, forget),
+        ],
         rpcs={
-            aai_pb2.IssueTokenRequest: issue_token,
-            aai_pb2.AuthorizeRequest: authorize,
+            aai_pb2.IssueTokenRequest: gate.issue_token,
+            aai_pb2.AuthorizeRequest: gate.authorize,
+            aai_pb2.RevokeTokenRequest: gate.revoke_token,
+            aai_pb2.EnrolRequest: enrolment.enrol,
             aai_pb2.RegisterKeyRequest: register_key,
             aai_pb2.ListKeysRequest: list_keys,
-        }
+            access_pb2.AddClientRequest: management.add_client,
+            access_pb2.ListClientsRequest: management.list_clients,
+            access_pb2.RevokeClientRequest: management.revoke_client,
+            access_pb2.InviteBoxRequest: enrolment.invite,
+            access_pb2.RotateTokenKeyRequest: management.rotate_token_key,
+            access_pb2.RevokeKeysRequest: management.revoke_keys,
+            access_pb2.ListDecisionsRequest: management.list_decisions,
+            access_pb2.ExplainRequest: management.explain,
+            access_pb2.ListPoliciesRequest: management.list_policies,
+            access_pb2.ListAclsRequest: management.list_acls,
+        },
+        resources=[
+            at_exit,
+            *([gate.issuer.kept_fresh()] if gate.issuer else []),
+            *([keeper.running()] if keeper else []),
+        ],
     )

@@ -1,52 +1,129 @@
-"""Signed tokens. They age by the wall clock, also when the plant runs on a stepped one."""
+"""aai's own tokens, the keys that sign them, and the list of tokens that are revoked."""
 
-from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta
+import hashlib
+import secrets
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import jwt
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 
+from skerry_aai.clients import Client
 from skerry_domain.errors import UnauthenticatedError
+from skerry_domain.slots import EPOCH
+from skerry_runtime.clock import Clock
 from skerry_runtime.store import Store
 
+ISSUER = "skerry-aai"
+LONGEST_LIFETIME = timedelta(days=1)
 _ALGORITHM = "EdDSA"
-_ISSUER = "skerry-aai"
 _AUDIENCE = "skerry"
 
 
 @dataclass(frozen=True)
-class SigningKey:
-    """Made at the first start and kept, so that tokens outlive a restart."""
+class TokenKey:
+    """Kept, so that tokens outlive a restart."""
 
+    key_id: str
     private_bytes: bytes
+    made_at: datetime
+    retired_at: datetime | None = None
+
+    @cached_property
+    def key(self) -> Ed25519PrivateKey:
+        return Ed25519PrivateKey.from_private_bytes(self.private_bytes)
+
+
+@dataclass(frozen=True)
+class RevokedToken:
+    digest: str
+    expires_at: datetime
+
+
+class Claims(NamedTuple):
+    subject: str
+    # None in another issuer's token.
+    credential: str | None
+    expires_at: datetime
+
+
+def expiry_of(claims: dict[str, Any], now: datetime) -> datetime:
+    seconds = claims["exp"]
+    if not isinstance(seconds, int | float) or not seconds < 2**34:
+        raise UnauthenticatedError("the token is not valid")
+    if seconds <= now.timestamp():
+        raise UnauthenticatedError("the token has expired")
+    return EPOCH + timedelta(seconds=seconds)
+
+
+def _digest(token: str) -> str:
+    # Without the signature, which can be written in several ways.
+    return hashlib.sha256(token.rpartition(".")[0].encode()).hexdigest()
 
 
 class Tokens:
-    def __init__(self, store: Store, lifetime: timedelta) -> None:
-        kept = store.get(SigningKey, "current")
-        if kept is None:
-            kept = SigningKey(Ed25519PrivateKey.generate().private_bytes_raw())
-            store.put("current", kept)
-        self._key = Ed25519PrivateKey.from_private_bytes(kept.private_bytes)
-        self._lifetime = lifetime
+    def __init__(self, store: Store, clock: Clock, lifetime: timedelta, key_age: timedelta) -> None:
+        self._store, self._clock, self.lifetime, self._key_age = store, clock, lifetime, key_age
 
-    def issue(self, client_id: str) -> tuple[str, datetime]:
-        expires_at = datetime.now(UTC) + self._lifetime
-        claims = {"sub": client_id, "iss": _ISSUER, "aud": _AUDIENCE, "exp": expires_at}
-        return jwt.encode(claims, self._key, _ALGORITHM), expires_at
+    def _current(self) -> TokenKey:
+        keys = [key for key in self._store.all(TokenKey) if key.retired_at is None]
+        if keys and self._clock.now() - keys[0].made_at < self._key_age:
+            return keys[0]
+        return self.rotate(revoke_earlier=False)
 
-    def holder(self, token: str) -> str:
+    def rotate(self, *, revoke_earlier: bool) -> TokenKey:
+        now = self._clock.now()
+        for key in self._store.all(TokenKey):
+            if revoke_earlier:
+                self._store.delete(TokenKey, key.key_id)
+            elif key.retired_at is None:
+                self._store.put(key.key_id, replace(key, retired_at=now))
+        key = TokenKey(secrets.token_hex(8), secrets.token_bytes(32), now)
+        self._store.put(key.key_id, key)
+        return key
+
+    def issue(self, client: Client) -> tuple[str, datetime]:
+        key, expires_at = self._current(), self._clock.now() + self.lifetime
+        claims = {
+            "iss": ISSUER,
+            "aud": _AUDIENCE,
+            "sub": client.id,
+            "exp": expires_at,
+            "jti": secrets.token_urlsafe(12),
+            "credential": client.credential,
+        }
+        return jwt.encode(claims, key.key, _ALGORITHM, {"kid": key.key_id}), expires_at
+
+    def read(self, token: str) -> Claims:
         try:
+            key = self._store.get(TokenKey, str(jwt.get_unverified_header(token).get("kid")))
+            if key is None:
+                raise UnauthenticatedError("the token is not valid: its key is unknown or revoked")
             claims = jwt.decode(
                 token,
-                self._key.public_key(),
+                key.key.public_key(),
                 [_ALGORITHM],
-                issuer=_ISSUER,
+                issuer=ISSUER,
                 audience=_AUDIENCE,
-                options={"require": ["exp", "sub"]},
+                options={"require": ["exp", "sub", "credential"], "verify_exp": False},
             )
-        except jwt.ExpiredSignatureError:
-            raise UnauthenticatedError("the token has expired") from None
         except jwt.InvalidTokenError:
             raise UnauthenticatedError("the token is not valid") from None
-        return str(claims["sub"])
+        return Claims(claims["sub"], claims["credential"], expiry_of(claims, self._clock.now()))
+
+    def revoke(self, token: str, expires_at: datetime) -> None:
+        self._store.put(_digest(token), RevokedToken(_digest(token), expires_at))
+
+    def is_revoked(self, token: str) -> bool:
+        return self._store.get(RevokedToken, _digest(token)) is not None
+
+    def forget_expired(self) -> None:
+        now = self._clock.now()
+        for revoked in self._store.all(RevokedToken):
+            if revoked.expires_at < now:
+                self._store.delete(RevokedToken, revoked.digest)
+        for key in self._store.all(TokenKey):
+            if key.retired_at is not None and key.retired_at + LONGEST_LIFETIME < now:
+                self._store.delete(TokenKey, key.key_id)

@@ -9,6 +9,7 @@ from skerry_bsp.tso_api import TsoApi
 from skerry_domain.fleet import Fleet
 from skerry_domain.readings import GRID_METER
 from skerry_domain.slots import HOUR
+from skerry_runtime.box_reports import of_own_sites
 from skerry_runtime.clock import Stage, Timer
 from skerry_runtime.events import DerivedLights, Readings, ReserveAward, Schedule, Telemetry
 from skerry_runtime.reserve_contracts import keep_contract
@@ -65,7 +66,7 @@ def build(context: Context) -> Service:
             ),
             Timer("derived", HOUR, Stage.DECIDE, context.for_each_fleet(renew_derived)),
         ],
-        streams=[Subscription(Telemetry, balancing.on_telemetry)],
+        streams=[Subscription(Telemetry, of_own_sites(context, balancing.on_telemetry))],
         rpcs={
             pb.SetLightRequest: api.set_light,
             pb.CancelLightRequest: api.cancel_light,

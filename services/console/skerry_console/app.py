@@ -11,10 +11,16 @@ from plotly.offline import get_plotlyjs
 
 from skerry_console.overview import overview
 from skerry_console.plots import templates
-from skerry_domain.errors import DeniedError, NotFoundError, SkerryError, UnauthenticatedError
+from skerry_domain.errors import (
+    DeniedError,
+    NotFoundError,
+    RateLimitedError,
+    SkerryError,
+    UnauthenticatedError,
+)
 from skerry_runtime.rpc import Channels
 
-_STATUS = {UnauthenticatedError: 401, DeniedError: 403, NotFoundError: 404}
+_STATUS = {UnauthenticatedError: 401, DeniedError: 403, NotFoundError: 404, RateLimitedError: 429}
 _TOKEN = re.compile(r"[\w.-]{1,4000}", re.ASCII)
 _LONGEST_FORM = 10_000
 _HEADERS = {"Cache-Control": "no-store", "X-Frame-Options": "DENY"}
@@ -54,7 +60,13 @@ def create_app(channels: Channels, usual_community: str) -> FastAPI:
         if not _TOKEN.fullmatch(token):
             return sign_in_page(community, 401, "that is not a token")
         response = RedirectResponse("?" + urlencode({"community": community}), 303)
-        response.set_cookie("skerry_token", token, httponly=True, samesite="strict")
+        response.set_cookie(
+            "skerry_token",
+            token,
+            secure=request.url.scheme == "https",
+            httponly=True,
+            samesite="strict",
+        )
         return response
 
     @app.get("/plotly.js")

@@ -13,7 +13,10 @@ from skerry_console.app import create_app
 from skerry_runtime.ports import require_free
 from skerry_runtime.rpc import Channels
 from skerry_runtime.service import Context, Service
-from skerry_runtime.settings import DEFAULT_PORT, EnvironmentSettings, Port
+from skerry_runtime.settings import DEFAULT_PORT, EnvironmentSettings, Port, Settings
+
+# Further ones get 503.
+_MOST_CONNECTIONS = 200
 
 
 class ConsoleSettings(EnvironmentSettings):
@@ -25,9 +28,19 @@ class ConsoleSettings(EnvironmentSettings):
 
 
 @contextmanager
-def _serving(app: FastAPI, host: str, port: int) -> Iterator[None]:
+def _serving(app: FastAPI, settings: Settings, port: int) -> Iterator[None]:
+    host = settings.host
     require_free(host, port, "set SKERRY_CONSOLE_HTTP_PORT to a free port")
-    config = uvicorn.Config(app, host, port, log_config=None, timeout_graceful_shutdown=5)
+    config = uvicorn.Config(
+        app,
+        host,
+        port,
+        log_config=None,
+        timeout_graceful_shutdown=5,
+        limit_concurrency=_MOST_CONNECTIONS,
+        ssl_certfile=settings.tls_cert_file,
+        ssl_keyfile=settings.tls_key_file,
+    )
     server = uvicorn.Server(config)
     thread = threading.Thread(target=server.run, name="http", daemon=True)
     thread.start()
@@ -44,5 +57,5 @@ def build(context: Context) -> Service:
     settings, channels = ConsoleSettings.load(), Channels(context.settings)
     app = create_app(channels, settings.community)
     return Service(
-        resources=[closing(channels), _serving(app, context.settings.host, settings.http_port)]
+        resources=[closing(channels), _serving(app, context.settings, settings.http_port)]
     )

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from datetime import timedelta
 
+import numpy as np
 from prometheus_client import Counter
 
 from skerry_domain.errors import BadInputError
@@ -14,7 +15,7 @@ from skerry_ingest.findings import FINDINGS, Finding
 from skerry_ingest.gap_filling import fill
 from skerry_ingest.quality import MeterWatch
 from skerry_ingest.validation import checked_readings, place_of
-from skerry_runtime.events import Readings
+from skerry_runtime.events import Readings, SharedReadings
 from skerry_runtime.service import Context
 from skerry_runtime.stubs.ingest.v1 import ingest_pb2 as pb
 from skerry_runtime.tables import READINGS, store_readings
@@ -93,8 +94,17 @@ class Intake:
             # A clock may stand still between a reading and its correction.
             self._issued_at = max(self._context.clock.now(), self._issued_at + timedelta.resolution)
             self._context.bus.publish(Readings.of(fleet.community, changed, self._issued_at))
+            self._share(fleet, changed)
             self._on_stored(fleet, changed)
         return changed
+
+    def _share(self, fleet: Fleet, batch: Batch) -> None:
+        withheld = fleet.portfolio.sites_without("share")
+        if len(withheld) < len(fleet.site_ids):
+            is_shared = np.array([site not in withheld for site, _ in batch.meters], bool)
+            if len(shared := batch.take(is_shared[batch.meter])):
+                event = SharedReadings.of(fleet.community, shared, self._issued_at)
+                self._context.bus.publish(event)
 
 
 def _storable(name: str) -> str:

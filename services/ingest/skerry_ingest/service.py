@@ -43,12 +43,16 @@ def build(context: Context, retention_settings: RetentionSettings | None = None)
     def list_readings(request: pb.ListReadingsRequest) -> pb.ListReadingsResponse:
         fleet = context.fleet(request.community)
         start, end = span_fields(request, 400 * DAY)
-        if slots_between(start, end) * len(fleet.meters) > MAX_LISTED_READINGS:
+        only = {"site": request.site} if request.site else {}
+        if only and request.site not in fleet.site_index:
+            raise NotFoundError(f"{fleet.community!r} has no site {request.site[:200]!r}")
+        meters = sum(request.site in ("", site) for site, _ in fleet.meters)
+        if slots_between(start, end) * meters > MAX_LISTED_READINGS:
             raise BadInputError(
                 f"the span could hold over {MAX_LISTED_READINGS:,} readings; ask for a shorter one"
             )
         readings = store.select(
-            REPLACED if request.replaced else READINGS, fleet.community, start, end
+            REPLACED if request.replaced else READINGS, fleet.community, start, end, **only
         )
         return pb.ListReadingsResponse(series=to_series(readings))
 

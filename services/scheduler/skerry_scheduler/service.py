@@ -3,6 +3,7 @@
 import numpy as np
 
 from skerry_domain.errors import NotFoundError
+from skerry_runtime.box_reports import of_own_sites
 from skerry_runtime.clock import Stage, Timer
 from skerry_runtime.events import (
     BrokerPlans,
@@ -71,7 +72,7 @@ def build(context: Context) -> Service:
             Subscription(Position, planner.on_position),
             Subscription(ReserveAward, planner.on_award),
             Subscription(FlexibilityRequests, planner.on_requests),
-            Subscription(Telemetry, planner.on_telemetry),
+            Subscription(Telemetry, of_own_sites(context, planner.on_telemetry)),
             Subscription(BrokerPlans, planner.brokers.on_plans),
             Subscription(Trades, planner.on_trades),
             Subscription(ClearingPrices, planner.trader.on_clearing),

@@ -3,6 +3,7 @@
 from dataclasses import asdict
 
 from skerry_domain.errors import NotFoundError
+from skerry_runtime.box_reports import of_own_sites
 from skerry_runtime.clock import Stage, Timer
 from skerry_runtime.events import (
     Allocation,
@@ -52,7 +53,7 @@ def build(context: Context) -> Service:
             context.follow_portfolios(),
             Subscription(Schedule, dispatching.on_replacement),
             Subscription(FlexibilityRequests, dispatching.on_replacement, is_urgent=True),
-            Subscription(Telemetry, on_telemetry),
+            Subscription(Telemetry, of_own_sites(context, on_telemetry)),
             Subscription(Forecast, offering.on_forecast),
             Subscription(Prices, offering.on_prices),
             Subscription(Allocation, offering.on_allocation),

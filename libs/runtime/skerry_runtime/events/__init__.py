@@ -38,6 +38,7 @@ from skerry_runtime.events.metering import MeterRun as MeterRun
 from skerry_runtime.events.metering import PortfolioRevision as PortfolioRevision
 from skerry_runtime.events.metering import Readings as Readings
 from skerry_runtime.events.metering import Segments as Segments
+from skerry_runtime.events.metering import SharedReadings as SharedReadings
 from skerry_runtime.events.metering import SiteSegment as SiteSegment
 from skerry_runtime.events.orders import BlockBid as BlockBid
 from skerry_runtime.events.orders import ClearingPrices as ClearingPrices

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Annotated, NamedTuple
 
+from skerry_runtime.signing import box_subject
 from skerry_runtime.topics import Event, box_key, topic
 
 
@@ -89,3 +90,7 @@ class Telemetry(Event):
     box: str
     measured_at: datetime
     sites: list[SiteState]
+
+    @property
+    def signed_by(self) -> str:
+        return box_subject(self.community, self.box)

@@ -24,7 +24,7 @@ class WeatherHour(NamedTuple):
     wind_direction_degrees: Annotated[float, "Where it blows from, clockwise from north."]
 
 
-@topic("weather.v1", owner="forecast", readers="forecast", retention_days=7)
+@topic("weather.v1", owner="forecast", readers="forecast", retention_days=7, is_personal=False)
 @dataclass(frozen=True, eq=False)
 class WeatherForecast(Event):
     """Each row replaces any with the same start, site and time of availability."""

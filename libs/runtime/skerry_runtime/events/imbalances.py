@@ -17,7 +17,13 @@ class ImbalancePrice(NamedTuple):
     long_per_mwh: Annotated[float, "Received for drawing less."]
 
 
-@topic("imbalance-prices.v1", owner="settlement", readers="scheduler", retention_days=100)
+@topic(
+    "imbalance-prices.v1",
+    owner="settlement",
+    readers="scheduler",
+    retention_days=100,
+    is_personal=False,
+)
 @dataclass(frozen=True, eq=False)
 class ImbalancePrices(Event):
     """New and corrected prices. Each replaces any with the same start."""

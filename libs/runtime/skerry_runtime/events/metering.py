@@ -16,7 +16,10 @@ from skerry_runtime.topics import SERVICES_WITH_PORTFOLIO, Event, topic
 
 
 @topic(
-    "portfolios.v1", owner="ingest", readers=f"{SERVICES_WITH_PORTFOLIO} twin", retention_days=None
+    "portfolios.v1",
+    owner="ingest",
+    readers=f"{SERVICES_WITH_PORTFOLIO} aai twin",
+    retention_days=None,
 )
 @dataclass(frozen=True, eq=False)
 class PortfolioRevision(Event):
@@ -93,6 +96,12 @@ class Readings(Event):
         drawn = np.concatenate([[], *(run.import_kwh for run in self.runs)])
         fed = np.concatenate([[], *(run.export_kwh for run in self.runs)])
         return Batch(list(meters), meter, slot, quality, np.array([drawn, fed]))
+
+
+@topic("shared-readings.v1", owner="ingest", readers="", retention_days=7, is_personal=False)
+@dataclass(frozen=True, eq=False)
+class SharedReadings(Readings):
+    """The readings of members who consent to share them, for outside subscribers."""
 
 
 class SiteSegment(NamedTuple):

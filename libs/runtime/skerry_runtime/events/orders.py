@@ -42,7 +42,13 @@ class FlexibleBid(NamedTuple):
     lots: int
 
 
-@topic("day-ahead-bids.v1", owner="scheduler", readers="market-gateway", retention_days=30)
+@topic(
+    "day-ahead-bids.v1",
+    owner="scheduler",
+    readers="market-gateway",
+    retention_days=30,
+    is_personal=False,
+)
 @dataclass(frozen=True, eq=False)
 class DayAheadBid(Event):
     """Everything bid for a day. Before gate closure it replaces the last bid, unless refused."""
@@ -67,7 +73,13 @@ class IntradayOrder(NamedTuple):
     expires_at: Annotated[datetime | None, "Of a timed order."] = None
 
 
-@topic("intraday-orders.v1", owner="scheduler", readers="market-gateway", retention_days=30)
+@topic(
+    "intraday-orders.v1",
+    owner="scheduler",
+    readers="market-gateway",
+    retention_days=30,
+    is_personal=False,
+)
 @dataclass(frozen=True, eq=False)
 class IntradayOrders(Event):
     """New orders, and earlier ones to take back."""
@@ -95,7 +107,13 @@ class OrderState(NamedTuple):
     updated_at: datetime
 
 
-@topic("order-states.v1", owner="market-gateway", readers="market-gateway", retention_days=30)
+@topic(
+    "order-states.v1",
+    owner="market-gateway",
+    readers="market-gateway",
+    retention_days=30,
+    is_personal=False,
+)
 @dataclass(frozen=True, eq=False)
 class OrderStates(Event):
     """Each replaces the last state with its client id."""
@@ -117,7 +135,13 @@ class Trade(NamedTuple):
     traded_at: datetime
 
 
-@topic("trades.v1", owner="market-gateway", readers="scheduler settlement", retention_days=400)
+@topic(
+    "trades.v1",
+    owner="market-gateway",
+    readers="scheduler settlement",
+    retention_days=400,
+    is_personal=False,
+)
 @dataclass(frozen=True, eq=False)
 class Trades(Event):
     """New trades. The day's position is published with them."""
@@ -126,7 +150,11 @@ class Trades(Event):
 
 
 @topic(
-    "clearing-prices.v1", owner="market-gateway", readers="scheduler settlement", retention_days=400
+    "clearing-prices.v1",
+    owner="market-gateway",
+    readers="scheduler settlement",
+    retention_days=400,
+    is_personal=False,
 )
 @dataclass(frozen=True, eq=False)
 class ClearingPrices(Event):
@@ -139,7 +167,9 @@ class ClearingPrices(Event):
     currency: str
 
 
-@topic("quotes.v1", owner="market-gateway", readers="scheduler", retention_days=1)
+@topic(
+    "quotes.v1", owner="market-gateway", readers="scheduler", retention_days=1, is_personal=False
+)
 @dataclass(frozen=True, eq=False)
 class Quotes(Event):
     """The best intraday prices of consecutive open periods, fetched at the top of each hour."""

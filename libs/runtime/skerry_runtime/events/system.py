@@ -12,6 +12,7 @@ from skerry_runtime.topics import SERVICES_WITH_PORTFOLIO, Event, topic
     owner="twin",
     readers=f"{SERVICES_WITH_PORTFOLIO} edge ingest twin",
     retention_days=1,
+    is_personal=False,
 )
 @dataclass(frozen=True, eq=False)
 class Tick(Event):

@@ -22,6 +22,7 @@ class Price(NamedTuple):
     owner="market-gateway",
     readers="forecast scheduler settlement vess",
     retention_days=30,
+    is_personal=False,
 )
 @dataclass(frozen=True, eq=False)
 class Prices(Event):
@@ -31,7 +32,7 @@ class Prices(Event):
     prices: list[Price]
 
 
-@topic("bids.v1", owner="scheduler", readers="market-gateway", retention_days=30)
+@topic("bids.v1", owner="scheduler", readers="market-gateway", retention_days=30, is_personal=False)
 @dataclass(frozen=True, eq=False)
 class Bid(Event):
     """Day-ahead volumes at any price. Until gate closure it replaces the last bid for the day."""
@@ -42,7 +43,13 @@ class Bid(Event):
     energy_kwh: Annotated[Series, "One per quarter-hour. Buying is positive."]
 
 
-@topic("positions.v1", owner="market-gateway", readers="scheduler settlement", retention_days=400)
+@topic(
+    "positions.v1",
+    owner="market-gateway",
+    readers="scheduler settlement",
+    retention_days=400,
+    is_personal=False,
+)
 @dataclass(frozen=True, eq=False)
 class Position(Event):
     """The volumes that the community is committed to. Every trade replaces its day's position."""

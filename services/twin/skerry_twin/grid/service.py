@@ -11,6 +11,7 @@ from prometheus_client import Gauge
 from skerry_domain.errors import BadInputError, NotFoundError
 from skerry_domain.fleet import Fleet
 from skerry_domain.slots import floor_time
+from skerry_runtime.box_reports import of_own_sites
 from skerry_runtime.events import DerivedLights, GridState, Schedule, Telemetry
 from skerry_runtime.events.grid import derived_key
 from skerry_runtime.service import Context, Service, Subscription
@@ -178,7 +179,7 @@ def build(context: Context) -> Service:
             context.follow_portfolios(twin.on_portfolio),
             Subscription(Schedule, twin.on_schedule, keys=twin.watched),
             Subscription(GridState, twin.on_lights),
-            Subscription(Telemetry, twin.on_telemetry, keys=twin.watched),
+            Subscription(Telemetry, of_own_sites(context, twin.on_telemetry), keys=twin.watched),
         ],
         rpcs={
             pb.PutNetworkRequest: twin.put_network,

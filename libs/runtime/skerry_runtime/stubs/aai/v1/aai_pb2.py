@@ -25,13 +25,15 @@ _sym_db = _symbol_database.Default()
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17skerry/aai/v1/aai.proto\x12\rskerry.aai.v1\x1a\x1fgoogle/protobuf/timestamp.proto\"=\n\x11IssueTokenRequest\x12\x11\n\tclient_id\x18\x01 \x01(\t\x12\x15\n\rclient_secret\x18\x02 \x01(\t\"m\n\x12IssueTokenResponse\x12\r\n\x05token\x18\x01 \x01(\t\x12.\n\nexpires_at\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x18\n\x10lifetime_seconds\x18\x03 \x01(\x05\"\xa0\x01\n\x10\x41uthorizeRequest\x12\r\n\x05token\x18\x01 \x01(\t\x12\x0e\n\x06\x61\x63tion\x18\x02 \x01(\t\x12\x11\n\tcommunity\x18\x03 \x01(\t\x12\x0f\n\x07section\x18\x04 \x01(\t\x12\x0e\n\x06member\x18\x05 \x01(\t\x12\r\n\x05sites\x18\x06 \x03(\t\x12\x0c\n\x04site\x18\x07 \x01(\t\x12\x0b\n\x03\x62ox\x18\x08 \x01(\t\x12\x0f\n\x07subject\x18\t \x01(\t\"I\n\x11\x41uthorizeResponse\x12\x0f\n\x07\x61llowed\x18\x01 \x01(\x08\x12\x11\n\tclient_id\x18\x02 \x01(\t\x12\x10\n\x08policies\x18\x03 \x03(\t\"9\n\x12RegisterKeyRequest\x12\x0f\n\x07subject\x18\x01 \x01(\t\x12\x12\n\npublic_key\x18\x02 \x01(\x0c\"%\n\x13RegisterKeyResponse\x12\x0e\n\x06key_id\x18\x01 \x01(\t\"#\n\x0fListKeysRequest\x12\x10\n\x08subjects\x18\x01 \x03(\t\":\n\x10ListKeysResponse\x12&\n\x04keys\x18\x01 \x03(\x0b\x32\x18.skerry.aai.v1.PublicKey\"@\n\tPublicKey\x12\x0f\n\x07subject\x18\x01 \x01(\t\x12\x0e\n\x06key_id\x18\x02 \x01(\t\x12\x12\n\npublic_key\x18\x03 \x01(\x0c\x32\xd2\x02\n\nAaiService\x12Q\n\nIssueToken\x12 .skerry.aai.v1.IssueTokenRequest\x1a!.skerry.aai.v1.IssueTokenResponse\x12N\n\tAuthorize\x12\x1f.skerry.aai.v1.AuthorizeRequest\x1a .skerry.aai.v1.AuthorizeResponse\x12T\n\x0bRegisterKey\x12!.skerry.aai.v1.RegisterKeyRequest\x1a\".skerry.aai.v1.RegisterKeyResponse\x12K\n\x08ListKeys\x12\x1e.skerry.aai.v1.ListKeysRequest\x1a\x1f.skerry.aai.v1.ListKeysResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17skerry/aai/v1/aai.proto\x12\rskerry.aai.v1\x1a\x1fgoogle/protobuf/timestamp.proto\"=\n\x11IssueTokenRequest\x12\x11\n\tclient_id\x18\x01 \x01(\t\x12\x15\n\rclient_secret\x18\x02 \x01(\t\"m\n\x12IssueTokenResponse\x12\r\n\x05token\x18\x01 \x01(\t\x12.\n\nexpires_at\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x18\n\x10lifetime_seconds\x18\x03 \x01(\x05\"\xa0\x01\n\x10\x41uthorizeRequest\x12\r\n\x05token\x18\x01 \x01(\t\x12\x0e\n\x06\x61\x63tion\x18\x02 \x01(\t\x12\x11\n\tcommunity\x18\x03 \x01(\t\x12\x0f\n\x07section\x18\x04 \x01(\t\x12\x0e\n\x06member\x18\x05 \x01(\t\x12\r\n\x05sites\x18\x06 \x03(\t\x12\x0c\n\x04site\x18\x07 \x01(\t\x12\x0b\n\x03\x62ox\x18\x08 \x01(\t\x12\x0f\n\x07subject\x18\t \x01(\t\"I\n\x11\x41uthorizeResponse\x12\x0f\n\x07\x61llowed\x18\x01 \x01(\x08\x12\x11\n\tclient_id\x18\x02 \x01(\t\x12\x10\n\x08policies\x18\x03 \x03(\t\"#\n\x12RevokeTokenRequest\x12\r\n\x05token\x18\x01 \x01(\t\"(\n\x13RevokeTokenResponse\x12\x11\n\tclient_id\x18\x01 \x01(\t\"\x1c\n\x0c\x45nrolRequest\x12\x0c\n\x04\x63ode\x18\x01 \x01(\t\"\xc8\x02\n\rEnrolResponse\x12\x11\n\tcommunity\x18\x01 \x01(\t\x12\x0b\n\x03\x62ox\x18\x02 \x01(\t\x12\x11\n\tclient_id\x18\x03 \x01(\t\x12\x15\n\rclient_secret\x18\x04 \x01(\t\x12\x11\n\tnamespace\x18\x05 \x01(\t\x12\x15\n\rcycle_seconds\x18\x06 \x01(\x05\x12\x36\n\x05peers\x18\x07 \x03(\x0b\x32\'.skerry.aai.v1.EnrolResponse.PeersEntry\x12\x17\n\x0fkafka_bootstrap\x18\x08 \x01(\t\x12\x16\n\x0ekafka_username\x18\t \x01(\t\x12\x16\n\x0ekafka_password\x18\n \x01(\t\x12\x14\n\x0ckafka_ca_pem\x18\x0b \x01(\x0c\x1a,\n\nPeersEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"9\n\x12RegisterKeyRequest\x12\x0f\n\x07subject\x18\x01 \x01(\t\x12\x12\n\npublic_key\x18\x02 \x01(\x0c\"%\n\x13RegisterKeyResponse\x12\x0e\n\x06key_id\x18\x01 \x01(\t\"#\n\x0fListKeysRequest\x12\x10\n\x08subjects\x18\x01 \x03(\t\":\n\x10ListKeysResponse\x12&\n\x04keys\x18\x01 \x03(\x0b\x32\x18.skerry.aai.v1.PublicKey\"@\n\tPublicKey\x12\x0f\n\x07subject\x18\x01 \x01(\t\x12\x0e\n\x06key_id\x18\x02 \x01(\t\x12\x12\n\npublic_key\x18\x03 \x01(\x0c\x32\xec\x03\n\nAaiService\x12Q\n\nIssueToken\x12 .skerry.aai.v1.IssueTokenRequest\x1a!.skerry.aai.v1.IssueTokenResponse\x12N\n\tAuthorize\x12\x1f.skerry.aai.v1.AuthorizeRequest\x1a .skerry.aai.v1.AuthorizeResponse\x12T\n\x0bRevokeToken\x12!.skerry.aai.v1.RevokeTokenRequest\x1a\".skerry.aai.v1.RevokeTokenResponse\x12\x42\n\x05\x45nrol\x12\x1b.skerry.aai.v1.EnrolRequest\x1a\x1c.skerry.aai.v1.EnrolResponse\x12T\n\x0bRegisterKey\x12!.skerry.aai.v1.RegisterKeyRequest\x1a\".skerry.aai.v1.RegisterKeyResponse\x12K\n\x08ListKeys\x12\x1e.skerry.aai.v1.ListKeysRequest\x1a\x1f.skerry.aai.v1.ListKeysResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'skerry_runtime.stubs.aai.v1.aai_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
+  _globals['_ENROLRESPONSE_PEERSENTRY']._loaded_options = None
+  _globals['_ENROLRESPONSE_PEERSENTRY']._serialized_options = b'8\001'
   _globals['_ISSUETOKENREQUEST']._serialized_start=75
   _globals['_ISSUETOKENREQUEST']._serialized_end=136
   _globals['_ISSUETOKENRESPONSE']._serialized_start=138
@@ -40,16 +42,26 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_AUTHORIZEREQUEST']._serialized_end=410
   _globals['_AUTHORIZERESPONSE']._serialized_start=412
   _globals['_AUTHORIZERESPONSE']._serialized_end=485
-  _globals['_REGISTERKEYREQUEST']._serialized_start=487
-  _globals['_REGISTERKEYREQUEST']._serialized_end=544
-  _globals['_REGISTERKEYRESPONSE']._serialized_start=546
-  _globals['_REGISTERKEYRESPONSE']._serialized_end=583
-  _globals['_LISTKEYSREQUEST']._serialized_start=585
-  _globals['_LISTKEYSREQUEST']._serialized_end=620
-  _globals['_LISTKEYSRESPONSE']._serialized_start=622
-  _globals['_LISTKEYSRESPONSE']._serialized_end=680
-  _globals['_PUBLICKEY']._serialized_start=682
-  _globals['_PUBLICKEY']._serialized_end=746
-  _globals['_AAISERVICE']._serialized_start=749
-  _globals['_AAISERVICE']._serialized_end=1087
+  _globals['_REVOKETOKENREQUEST']._serialized_start=487
+  _globals['_REVOKETOKENREQUEST']._serialized_end=522
+  _globals['_REVOKETOKENRESPONSE']._serialized_start=524
+  _globals['_REVOKETOKENRESPONSE']._serialized_end=564
+  _globals['_ENROLREQUEST']._serialized_start=566
+  _globals['_ENROLREQUEST']._serialized_end=594
+  _globals['_ENROLRESPONSE']._serialized_start=597
+  _globals['_ENROLRESPONSE']._serialized_end=925
+  _globals['_ENROLRESPONSE_PEERSENTRY']._serialized_start=881
+  _globals['_ENROLRESPONSE_PEERSENTRY']._serialized_end=925
+  _globals['_REGISTERKEYREQUEST']._serialized_start=927
+  _globals['_REGISTERKEYREQUEST']._serialized_end=984
+  _globals['_REGISTERKEYRESPONSE']._serialized_start=986
+  _globals['_REGISTERKEYRESPONSE']._serialized_end=1023
+  _globals['_LISTKEYSREQUEST']._serialized_start=1025
+  _globals['_LISTKEYSREQUEST']._serialized_end=1060
+  _globals['_LISTKEYSRESPONSE']._serialized_start=1062
+  _globals['_LISTKEYSRESPONSE']._serialized_end=1120
+  _globals['_PUBLICKEY']._serialized_start=1122
+  _globals['_PUBLICKEY']._serialized_end=1186
+  _globals['_AAISERVICE']._serialized_start=1189
+  _globals['_AAISERVICE']._serialized_end=1681
 # @@protoc_insertion_point(module_scope)

@@ -59,6 +59,57 @@ class AuthorizeResponse(_message.Message):
     policies: _containers.RepeatedScalarFieldContainer[str]
     def __init__(self, allowed: _Optional[bool] = ..., client_id: _Optional[str] = ..., policies: _Optional[_Iterable[str]] = ...) -> None: ...
 
+class RevokeTokenRequest(_message.Message):
+    __slots__ = ("token",)
+    TOKEN_FIELD_NUMBER: _ClassVar[int]
+    token: str
+    def __init__(self, token: _Optional[str] = ...) -> None: ...
+
+class RevokeTokenResponse(_message.Message):
+    __slots__ = ("client_id",)
+    CLIENT_ID_FIELD_NUMBER: _ClassVar[int]
+    client_id: str
+    def __init__(self, client_id: _Optional[str] = ...) -> None: ...
+
+class EnrolRequest(_message.Message):
+    __slots__ = ("code",)
+    CODE_FIELD_NUMBER: _ClassVar[int]
+    code: str
+    def __init__(self, code: _Optional[str] = ...) -> None: ...
+
+class EnrolResponse(_message.Message):
+    __slots__ = ("community", "box", "client_id", "client_secret", "namespace", "cycle_seconds", "peers", "kafka_bootstrap", "kafka_username", "kafka_password", "kafka_ca_pem")
+    class PeersEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: str
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[str] = ...) -> None: ...
+    COMMUNITY_FIELD_NUMBER: _ClassVar[int]
+    BOX_FIELD_NUMBER: _ClassVar[int]
+    CLIENT_ID_FIELD_NUMBER: _ClassVar[int]
+    CLIENT_SECRET_FIELD_NUMBER: _ClassVar[int]
+    NAMESPACE_FIELD_NUMBER: _ClassVar[int]
+    CYCLE_SECONDS_FIELD_NUMBER: _ClassVar[int]
+    PEERS_FIELD_NUMBER: _ClassVar[int]
+    KAFKA_BOOTSTRAP_FIELD_NUMBER: _ClassVar[int]
+    KAFKA_USERNAME_FIELD_NUMBER: _ClassVar[int]
+    KAFKA_PASSWORD_FIELD_NUMBER: _ClassVar[int]
+    KAFKA_CA_PEM_FIELD_NUMBER: _ClassVar[int]
+    community: str
+    box: str
+    client_id: str
+    client_secret: str
+    namespace: str
+    cycle_seconds: int
+    peers: _containers.ScalarMap[str, str]
+    kafka_bootstrap: str
+    kafka_username: str
+    kafka_password: str
+    kafka_ca_pem: bytes
+    def __init__(self, community: _Optional[str] = ..., box: _Optional[str] = ..., client_id: _Optional[str] = ..., client_secret: _Optional[str] = ..., namespace: _Optional[str] = ..., cycle_seconds: _Optional[int] = ..., peers: _Optional[_Mapping[str, str]] = ..., kafka_bootstrap: _Optional[str] = ..., kafka_username: _Optional[str] = ..., kafka_password: _Optional[str] = ..., kafka_ca_pem: _Optional[bytes] = ...) -> None: ...
+
 class RegisterKeyRequest(_message.Message):
     __slots__ = ("subject", "public_key")
     SUBJECT_FIELD_NUMBER: _ClassVar[int]

@@ -45,6 +45,16 @@ class AaiServiceStub:
                 request_serializer=skerry_dot_aai_dot_v1_dot_aai__pb2.AuthorizeRequest.SerializeToString,
                 response_deserializer=skerry_dot_aai_dot_v1_dot_aai__pb2.AuthorizeResponse.FromString,
                 _registered_method=True)
+        self.RevokeToken = channel.unary_unary(
+                '/skerry.aai.v1.AaiService/RevokeToken',
+                request_serializer=skerry_dot_aai_dot_v1_dot_aai__pb2.RevokeTokenRequest.SerializeToString,
+                response_deserializer=skerry_dot_aai_dot_v1_dot_aai__pb2.RevokeTokenResponse.FromString,
+                _registered_method=True)
+        self.Enrol = channel.unary_unary(
+                '/skerry.aai.v1.AaiService/Enrol',
+                request_serializer=skerry_dot_aai_dot_v1_dot_aai__pb2.EnrolRequest.SerializeToString,
+                response_deserializer=skerry_dot_aai_dot_v1_dot_aai__pb2.EnrolResponse.FromString,
+                _registered_method=True)
         self.RegisterKey = channel.unary_unary(
                 '/skerry.aai.v1.AaiService/RegisterKey',
                 request_serializer=skerry_dot_aai_dot_v1_dot_aai__pb2.RegisterKeyRequest.SerializeToString,
@@ -70,6 +80,20 @@ class AaiServiceServicer:
 
     def Authorize(self, request, context):
         """Decides one call from the Cedar policies. A bad token is UNAUTHENTICATED.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def RevokeToken(self, request, context):
+        """Ends a token before its time. Holding it is proof enough.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def Enrol(self, request, context):
+        """Trades a box's one-time code for its credentials and the plant's addresses.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -101,6 +125,16 @@ def add_AaiServiceServicer_to_server(servicer, server):
                     servicer.Authorize,
                     request_deserializer=skerry_dot_aai_dot_v1_dot_aai__pb2.AuthorizeRequest.FromString,
                     response_serializer=skerry_dot_aai_dot_v1_dot_aai__pb2.AuthorizeResponse.SerializeToString,
+            ),
+            'RevokeToken': grpc.unary_unary_rpc_method_handler(
+                    servicer.RevokeToken,
+                    request_deserializer=skerry_dot_aai_dot_v1_dot_aai__pb2.RevokeTokenRequest.FromString,
+                    response_serializer=skerry_dot_aai_dot_v1_dot_aai__pb2.RevokeTokenResponse.SerializeToString,
+            ),
+            'Enrol': grpc.unary_unary_rpc_method_handler(
+                    servicer.Enrol,
+                    request_deserializer=skerry_dot_aai_dot_v1_dot_aai__pb2.EnrolRequest.FromString,
+                    response_serializer=skerry_dot_aai_dot_v1_dot_aai__pb2.EnrolResponse.SerializeToString,
             ),
             'RegisterKey': grpc.unary_unary_rpc_method_handler(
                     servicer.RegisterKey,
@@ -168,6 +202,60 @@ class AaiService:
             '/skerry.aai.v1.AaiService/Authorize',
             skerry_dot_aai_dot_v1_dot_aai__pb2.AuthorizeRequest.SerializeToString,
             skerry_dot_aai_dot_v1_dot_aai__pb2.AuthorizeResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def RevokeToken(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/skerry.aai.v1.AaiService/RevokeToken',
+            skerry_dot_aai_dot_v1_dot_aai__pb2.RevokeTokenRequest.SerializeToString,
+            skerry_dot_aai_dot_v1_dot_aai__pb2.RevokeTokenResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def Enrol(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/skerry.aai.v1.AaiService/Enrol',
+            skerry_dot_aai_dot_v1_dot_aai__pb2.EnrolRequest.SerializeToString,
+            skerry_dot_aai_dot_v1_dot_aai__pb2.EnrolResponse.FromString,
             options,
             channel_credentials,
             insecure,

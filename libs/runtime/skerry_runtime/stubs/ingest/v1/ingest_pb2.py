@@ -25,17 +25,17 @@ _sym_db = _symbol_database.Default()
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1dskerry/ingest/v1/ingest.proto\x12\x10skerry.ingest.v1\x1a\x1fgoogle/protobuf/timestamp.proto\"@\n\x13PutPortfolioRequest\x12\x11\n\tcommunity\x18\x01 \x01(\t\x12\x16\n\x0eportfolio_json\x18\x02 \x01(\t\"(\n\x14PutPortfolioResponse\x12\x10\n\x08revision\x18\x01 \x01(\x05\"(\n\x13GetPortfolioRequest\x12\x11\n\tcommunity\x18\x01 \x01(\t\"@\n\x14GetPortfolioResponse\x12\x16\n\x0eportfolio_json\x18\x01 \x01(\t\x12\x10\n\x08revision\x18\x02 \x01(\x05\"\xa9\x01\n\x0bMeterSeries\x12\x0c\n\x04site\x18\x01 \x01(\t\x12\r\n\x05meter\x18\x02 \x01(\t\x12)\n\x05start\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x12\n\nimport_kwh\x18\x04 \x03(\x01\x12\x12\n\nexport_kwh\x18\x05 \x03(\x01\x12*\n\x07quality\x18\x06 \x01(\x0e\x32\x19.skerry.ingest.v1.Quality\"\x86\x01\n\x15SubmitReadingsRequest\x12\x11\n\tcommunity\x18\x01 \x01(\t\x12-\n\x06series\x18\x02 \x03(\x0b\x32\x1d.skerry.ingest.v1.MeterSeries\x12\x15\n\raccept_partly\x18\x03 \x01(\x08\x12\x14\n\x0cis_confirmed\x18\x04 \x01(\x08\"R\n\x07Refusal\x12\x0e\n\x06series\x18\x01 \x01(\x05\x12(\n\x06reason\x18\x02 \x01(\x0e\x32\x18.skerry.ingest.v1.Reason\x12\r\n\x05\x63\x61use\x18\x03 \x01(\t\"\x85\x01\n\x16SubmitReadingsResponse\x12\x0e\n\x06stored\x18\x01 \x01(\x05\x12\x11\n\tunchanged\x18\x02 \x01(\x05\x12\x0c\n\x04held\x18\x03 \x01(\x05\x12\x0e\n\x06\x66illed\x18\x04 \x01(\x05\x12*\n\x07refused\x18\x05 \x03(\x0b\x32\x19.skerry.ingest.v1.Refusal\"\x8e\x01\n\x13ListReadingsRequest\x12\x11\n\tcommunity\x18\x01 \x01(\t\x12)\n\x05start\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\'\n\x03\x65nd\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x10\n\x08replaced\x18\x04 \x01(\x08\"E\n\x14ListReadingsResponse\x12-\n\x06series\x18\x01 \x03(\x0b\x32\x1d.skerry.ingest.v1.MeterSeries\"|\n\x13ListFindingsRequest\x12\x11\n\tcommunity\x18\x01 \x01(\t\x12)\n\x05start\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\'\n\x03\x65nd\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\"~\n\x07\x46inding\x12)\n\x05start\x18\x01 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x0c\n\x04site\x18\x02 \x01(\t\x12\r\n\x05meter\x18\x03 \x01(\t\x12\x0c\n\x04kind\x18\x04 \x01(\t\x12\r\n\x05slots\x18\x05 \x01(\x05\x12\x0e\n\x06\x64\x65tail\x18\x06 \x01(\t\"R\n\x14ListFindingsResponse\x12+\n\x08\x66indings\x18\x01 \x03(\x0b\x32\x19.skerry.ingest.v1.Finding\x12\r\n\x05total\x18\x02 \x01(\x05\"\'\n\x12GetSegmentsRequest\x12\x11\n\tcommunity\x18\x01 \x01(\t\"a\n\x0bSiteSegment\x12\x0c\n\x04site\x18\x01 \x01(\t\x12\x0f\n\x07segment\x18\x02 \x01(\x05\x12\r\n\x05group\x18\x03 \x01(\x05\x12\x11\n\tdaily_kwh\x18\x04 \x01(\x01\x12\x11\n\tpeak_hour\x18\x05 \x01(\x05\"`\n\x0f\x42\x65haviourChange\x12\x0c\n\x04site\x18\x01 \x01(\t\x12\x0c\n\x04kind\x18\x02 \x01(\t\x12\x18\n\x10\x64\x61ily_kwh_before\x18\x03 \x01(\x01\x12\x17\n\x0f\x64\x61ily_kwh_after\x18\x04 \x01(\x01\"\x89\x01\n\x13GetSegmentsResponse\x12\x10\n\x08last_day\x18\x01 \x01(\t\x12,\n\x05sites\x18\x02 \x03(\x0b\x32\x1d.skerry.ingest.v1.SiteSegment\x12\x32\n\x07\x63hanges\x18\x03 \x03(\x0b\x32!.skerry.ingest.v1.BehaviourChange*c\n\x07Quality\x12\x17\n\x13QUALITY_UNSPECIFIED\x10\x00\x12\x14\n\x10QUALITY_MEASURED\x10\x01\x12\x15\n\x11QUALITY_ESTIMATED\x10\x02\x12\x12\n\x0eQUALITY_FILLED\x10\x03*Q\n\x06Reason\x12\x16\n\x12REASON_UNSPECIFIED\x10\x00\x12\x18\n\x14REASON_UNKNOWN_METER\x10\x01\x12\x15\n\x11REASON_NO_CONSENT\x10\x02\x32\xcc\x04\n\rIngestService\x12]\n\x0cPutPortfolio\x12%.skerry.ingest.v1.PutPortfolioRequest\x1a&.skerry.ingest.v1.PutPortfolioResponse\x12]\n\x0cGetPortfolio\x12%.skerry.ingest.v1.GetPortfolioRequest\x1a&.skerry.ingest.v1.GetPortfolioResponse\x12\x63\n\x0eSubmitReadings\x12\'.skerry.ingest.v1.SubmitReadingsRequest\x1a(.skerry.ingest.v1.SubmitReadingsResponse\x12]\n\x0cListReadings\x12%.skerry.ingest.v1.ListReadingsRequest\x1a&.skerry.ingest.v1.ListReadingsResponse\x12]\n\x0cListFindings\x12%.skerry.ingest.v1.ListFindingsRequest\x1a&.skerry.ingest.v1.ListFindingsResponse\x12Z\n\x0bGetSegments\x12$.skerry.ingest.v1.GetSegmentsRequest\x1a%.skerry.ingest.v1.GetSegmentsResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1dskerry/ingest/v1/ingest.proto\x12\x10skerry.ingest.v1\x1a\x1fgoogle/protobuf/timestamp.proto\"@\n\x13PutPortfolioRequest\x12\x11\n\tcommunity\x18\x01 \x01(\t\x12\x16\n\x0eportfolio_json\x18\x02 \x01(\t\"(\n\x14PutPortfolioResponse\x12\x10\n\x08revision\x18\x01 \x01(\x05\"(\n\x13GetPortfolioRequest\x12\x11\n\tcommunity\x18\x01 \x01(\t\"@\n\x14GetPortfolioResponse\x12\x16\n\x0eportfolio_json\x18\x01 \x01(\t\x12\x10\n\x08revision\x18\x02 \x01(\x05\"\xa9\x01\n\x0bMeterSeries\x12\x0c\n\x04site\x18\x01 \x01(\t\x12\r\n\x05meter\x18\x02 \x01(\t\x12)\n\x05start\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x12\n\nimport_kwh\x18\x04 \x03(\x01\x12\x12\n\nexport_kwh\x18\x05 \x03(\x01\x12*\n\x07quality\x18\x06 \x01(\x0e\x32\x19.skerry.ingest.v1.Quality\"\x86\x01\n\x15SubmitReadingsRequest\x12\x11\n\tcommunity\x18\x01 \x01(\t\x12-\n\x06series\x18\x02 \x03(\x0b\x32\x1d.skerry.ingest.v1.MeterSeries\x12\x15\n\raccept_partly\x18\x03 \x01(\x08\x12\x14\n\x0cis_confirmed\x18\x04 \x01(\x08\"R\n\x07Refusal\x12\x0e\n\x06series\x18\x01 \x01(\x05\x12(\n\x06reason\x18\x02 \x01(\x0e\x32\x18.skerry.ingest.v1.Reason\x12\r\n\x05\x63\x61use\x18\x03 \x01(\t\"\x85\x01\n\x16SubmitReadingsResponse\x12\x0e\n\x06stored\x18\x01 \x01(\x05\x12\x11\n\tunchanged\x18\x02 \x01(\x05\x12\x0c\n\x04held\x18\x03 \x01(\x05\x12\x0e\n\x06\x66illed\x18\x04 \x01(\x05\x12*\n\x07refused\x18\x05 \x03(\x0b\x32\x19.skerry.ingest.v1.Refusal\"\x9c\x01\n\x13ListReadingsRequest\x12\x11\n\tcommunity\x18\x01 \x01(\t\x12)\n\x05start\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\'\n\x03\x65nd\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x10\n\x08replaced\x18\x04 \x01(\x08\x12\x0c\n\x04site\x18\x05 \x01(\t\"E\n\x14ListReadingsResponse\x12-\n\x06series\x18\x01 \x03(\x0b\x32\x1d.skerry.ingest.v1.MeterSeries\"|\n\x13ListFindingsRequest\x12\x11\n\tcommunity\x18\x01 \x01(\t\x12)\n\x05start\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\'\n\x03\x65nd\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\"~\n\x07\x46inding\x12)\n\x05start\x18\x01 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x0c\n\x04site\x18\x02 \x01(\t\x12\r\n\x05meter\x18\x03 \x01(\t\x12\x0c\n\x04kind\x18\x04 \x01(\t\x12\r\n\x05slots\x18\x05 \x01(\x05\x12\x0e\n\x06\x64\x65tail\x18\x06 \x01(\t\"R\n\x14ListFindingsResponse\x12+\n\x08\x66indings\x18\x01 \x03(\x0b\x32\x19.skerry.ingest.v1.Finding\x12\r\n\x05total\x18\x02 \x01(\x05\"\'\n\x12GetSegmentsRequest\x12\x11\n\tcommunity\x18\x01 \x01(\t\"a\n\x0bSiteSegment\x12\x0c\n\x04site\x18\x01 \x01(\t\x12\x0f\n\x07segment\x18\x02 \x01(\x05\x12\r\n\x05group\x18\x03 \x01(\x05\x12\x11\n\tdaily_kwh\x18\x04 \x01(\x01\x12\x11\n\tpeak_hour\x18\x05 \x01(\x05\"`\n\x0f\x42\x65haviourChange\x12\x0c\n\x04site\x18\x01 \x01(\t\x12\x0c\n\x04kind\x18\x02 \x01(\t\x12\x18\n\x10\x64\x61ily_kwh_before\x18\x03 \x01(\x01\x12\x17\n\x0f\x64\x61ily_kwh_after\x18\x04 \x01(\x01\"\x89\x01\n\x13GetSegmentsResponse\x12\x10\n\x08last_day\x18\x01 \x01(\t\x12,\n\x05sites\x18\x02 \x03(\x0b\x32\x1d.skerry.ingest.v1.SiteSegment\x12\x32\n\x07\x63hanges\x18\x03 \x03(\x0b\x32!.skerry.ingest.v1.BehaviourChange*c\n\x07Quality\x12\x17\n\x13QUALITY_UNSPECIFIED\x10\x00\x12\x14\n\x10QUALITY_MEASURED\x10\x01\x12\x15\n\x11QUALITY_ESTIMATED\x10\x02\x12\x12\n\x0eQUALITY_FILLED\x10\x03*Q\n\x06Reason\x12\x16\n\x12REASON_UNSPECIFIED\x10\x00\x12\x18\n\x14REASON_UNKNOWN_METER\x10\x01\x12\x15\n\x11REASON_NO_CONSENT\x10\x02\x32\xcc\x04\n\rIngestService\x12]\n\x0cPutPortfolio\x12%.skerry.ingest.v1.PutPortfolioRequest\x1a&.skerry.ingest.v1.PutPortfolioResponse\x12]\n\x0cGetPortfolio\x12%.skerry.ingest.v1.GetPortfolioRequest\x1a&.skerry.ingest.v1.GetPortfolioResponse\x12\x63\n\x0eSubmitReadings\x12\'.skerry.ingest.v1.SubmitReadingsRequest\x1a(.skerry.ingest.v1.SubmitReadingsResponse\x12]\n\x0cListReadings\x12%.skerry.ingest.v1.ListReadingsRequest\x1a&.skerry.ingest.v1.ListReadingsResponse\x12]\n\x0cListFindings\x12%.skerry.ingest.v1.ListFindingsRequest\x1a&.skerry.ingest.v1.ListFindingsResponse\x12Z\n\x0bGetSegments\x12$.skerry.ingest.v1.GetSegmentsRequest\x1a%.skerry.ingest.v1.GetSegmentsResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'skerry_runtime.stubs.ingest.v1.ingest_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_QUALITY']._serialized_start=1761
-  _globals['_QUALITY']._serialized_end=1860
-  _globals['_REASON']._serialized_start=1862
-  _globals['_REASON']._serialized_end=1943
+  _globals['_QUALITY']._serialized_start=1775
+  _globals['_QUALITY']._serialized_end=1874
+  _globals['_REASON']._serialized_start=1876
+  _globals['_REASON']._serialized_end=1957
   _globals['_PUTPORTFOLIOREQUEST']._serialized_start=84
   _globals['_PUTPORTFOLIOREQUEST']._serialized_end=148
   _globals['_PUTPORTFOLIORESPONSE']._serialized_start=150
@@ -53,23 +53,23 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_SUBMITREADINGSRESPONSE']._serialized_start=694
   _globals['_SUBMITREADINGSRESPONSE']._serialized_end=827
   _globals['_LISTREADINGSREQUEST']._serialized_start=830
-  _globals['_LISTREADINGSREQUEST']._serialized_end=972
-  _globals['_LISTREADINGSRESPONSE']._serialized_start=974
-  _globals['_LISTREADINGSRESPONSE']._serialized_end=1043
-  _globals['_LISTFINDINGSREQUEST']._serialized_start=1045
-  _globals['_LISTFINDINGSREQUEST']._serialized_end=1169
-  _globals['_FINDING']._serialized_start=1171
-  _globals['_FINDING']._serialized_end=1297
-  _globals['_LISTFINDINGSRESPONSE']._serialized_start=1299
-  _globals['_LISTFINDINGSRESPONSE']._serialized_end=1381
-  _globals['_GETSEGMENTSREQUEST']._serialized_start=1383
-  _globals['_GETSEGMENTSREQUEST']._serialized_end=1422
-  _globals['_SITESEGMENT']._serialized_start=1424
-  _globals['_SITESEGMENT']._serialized_end=1521
-  _globals['_BEHAVIOURCHANGE']._serialized_start=1523
-  _globals['_BEHAVIOURCHANGE']._serialized_end=1619
-  _globals['_GETSEGMENTSRESPONSE']._serialized_start=1622
-  _globals['_GETSEGMENTSRESPONSE']._serialized_end=1759
-  _globals['_INGESTSERVICE']._serialized_start=1946
-  _globals['_INGESTSERVICE']._serialized_end=2534
+  _globals['_LISTREADINGSREQUEST']._serialized_end=986
+  _globals['_LISTREADINGSRESPONSE']._serialized_start=988
+  _globals['_LISTREADINGSRESPONSE']._serialized_end=1057
+  _globals['_LISTFINDINGSREQUEST']._serialized_start=1059
+  _globals['_LISTFINDINGSREQUEST']._serialized_end=1183
+  _globals['_FINDING']._serialized_start=1185
+  _globals['_FINDING']._serialized_end=1311
+  _globals['_LISTFINDINGSRESPONSE']._serialized_start=1313
+  _globals['_LISTFINDINGSRESPONSE']._serialized_end=1395
+  _globals['_GETSEGMENTSREQUEST']._serialized_start=1397
+  _globals['_GETSEGMENTSREQUEST']._serialized_end=1436
+  _globals['_SITESEGMENT']._serialized_start=1438
+  _globals['_SITESEGMENT']._serialized_end=1535
+  _globals['_BEHAVIOURCHANGE']._serialized_start=1537
+  _globals['_BEHAVIOURCHANGE']._serialized_end=1633
+  _globals['_GETSEGMENTSRESPONSE']._serialized_start=1636
+  _globals['_GETSEGMENTSRESPONSE']._serialized_end=1773
+  _globals['_INGESTSERVICE']._serialized_start=1960
+  _globals['_INGESTSERVICE']._serialized_end=2548
 # @@protoc_insertion_point(module_scope)

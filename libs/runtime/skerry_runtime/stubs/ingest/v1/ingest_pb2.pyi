@@ -111,16 +111,18 @@ class SubmitReadingsResponse(_message.Message):
     def __init__(self, stored: _Optional[int] = ..., unchanged: _Optional[int] = ..., held: _Optional[int] = ..., filled: _Optional[int] = ..., refused: _Optional[_Iterable[_Union[Refusal, _Mapping]]] = ...) -> None: ...
 
 class ListReadingsRequest(_message.Message):
-    __slots__ = ("community", "start", "end", "replaced")
+    __slots__ = ("community", "start", "end", "replaced", "site")
     COMMUNITY_FIELD_NUMBER: _ClassVar[int]
     START_FIELD_NUMBER: _ClassVar[int]
     END_FIELD_NUMBER: _ClassVar[int]
     REPLACED_FIELD_NUMBER: _ClassVar[int]
+    SITE_FIELD_NUMBER: _ClassVar[int]
     community: str
     start: _timestamp_pb2.Timestamp
     end: _timestamp_pb2.Timestamp
     replaced: bool
-    def __init__(self, community: _Optional[str] = ..., start: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., end: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., replaced: _Optional[bool] = ...) -> None: ...
+    site: str
+    def __init__(self, community: _Optional[str] = ..., start: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., end: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., replaced: _Optional[bool] = ..., site: _Optional[str] = ...) -> None: ...
 
 class ListReadingsResponse(_message.Message):
     __slots__ = ("series",)
