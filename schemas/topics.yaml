@@ -2,10 +2,24 @@
 skerry.bills.v1:
   schema: bills.v1.avsc
   key: community
+  retention: 3700 days
+  owner: settlement
+  readers: []
+  personal: true
+skerry.statements.v1:
+  schema: statements.v1.avsc
+  key: community
   retention: 400 days
   owner: settlement
   readers: []
   personal: true
+skerry.checkpoints.v1:
+  schema: checkpoints.v1.avsc
+  key: community
+  retention: 3700 days
+  owner: settlement
+  readers: []
+  personal: false
 skerry.setpoints.v1:
   schema: setpoints.v1.avsc
   key: community/box

@@ -12,6 +12,7 @@ from skerry_cli.commands import (
     clients,
     grid,
     imbalance,
+    ledger,
     light,
     market,
     p2p,
@@ -19,9 +20,11 @@ from skerry_cli.commands import (
     policy,
     prices,
     reserve,
+    sharing,
     tokens,
 )
 from skerry_cli.commands.audit import audit
+from skerry_cli.commands.bill import bill
 from skerry_cli.commands.data import export, findings, import_, segments
 from skerry_cli.commands.demo import demo
 from skerry_cli.commands.forecast import forecast
@@ -51,6 +54,9 @@ app.add_typer(clients.app, name="client")
 app.add_typer(clients.box_app, name="box")
 app.add_typer(policy.app, name="policy")
 app.add_typer(tokens.keys_app, name="keys")
+app.command()(bill)
+app.add_typer(ledger.app, name="ledger")
+app.add_typer(sharing.app, name="sharing")
 app.add_typer(assets.app, name="assets")
 app.add_typer(light.app, name="light")
 app.add_typer(market.app, name="market")

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from skerry_cli.billing.coefficient_file import with_coefficient_files
 from skerry_cli.text_files import read_text
 from skerry_domain.portfolio import Portfolio
 from skerry_runtime.yaml_files import Parsed, parse_yaml
@@ -12,4 +13,4 @@ def read_model(path: Path, model: type[Parsed]) -> Parsed:
 
 
 def read_portfolio(path: Path) -> Portfolio:
-    return read_model(path, Portfolio)
+    return with_coefficient_files(read_model(path, Portfolio), path)

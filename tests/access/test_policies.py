@@ -54,6 +54,7 @@ CASES = {
     ),
     "tsos-award-and-activate-reserve": ("tso", ("Activate", {}), ("SetLight", {})),
     "members-read-their-own-bills": ("member", ("ListBills", {"member": "a"}), ("ListBills", {})),
+    "members-check-the-log": ("member", ("GetCheckpoint", {}), ("ListRecords", {})),
     "members-read-their-own-p2p-records": (
         "member",
         ("ListP2pContracts", {"member": "a"}),

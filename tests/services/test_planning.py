@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from skerry_domain.fleet import Fleet
-from skerry_runtime.events import Bills, Position
+from skerry_runtime.events import Position, Statements
 from skerry_twin.outcome import without_control
 from skerry_twin.replay import Replay
 from skerry_twin.script import MarketPrices
@@ -64,7 +64,7 @@ def test_a_section_keeps_its_limit_when_load_is_above_the_forecast():
 def test_position_and_bills_cover_a_day_with_a_clock_change(start, day, slots):
     community = portfolio([], timezone="Europe/Vienna")
     replay = Replay(steady_script(community, start, start + (at(50) - at(0)), load_kw=2))
-    positions, bills = listen(replay, Position), listen(replay, Bills)
+    positions, bills = listen(replay, Position), listen(replay, Statements)
     replay.finish()
     assert (positions[0].day, positions[0].recorded_at) == (day, start + (at(12) - at(0)))
     assert positions[0].energy_kwh == pytest.approx([0.5] * slots)

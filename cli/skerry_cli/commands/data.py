@@ -6,7 +6,14 @@ from typing import Annotated
 
 import typer
 
-from skerry_cli.commands.options import Community, DataFolder, day_option
+from skerry_cli.commands.options import (
+    Community,
+    DataFolder,
+    OneWay,
+    SiteNames,
+    SkipUnknown,
+    day_option,
+)
 from skerry_cli.output import JsonFlag, as_plain, print_json, results
 from skerry_cli.readers.hints import Hints, with_hints
 
@@ -16,16 +23,9 @@ def import_(
     files: Annotated[
         list[Path], typer.Argument(help="Meter or price files, as `read` knows them.")
     ],
-    site: Annotated[
-        list[str] | None,
-        typer.Option(help="SITE for a file of one site, or NAME_IN_FILE=SITE. Repeatable."),
-    ] = None,
-    skip_unknown: Annotated[
-        bool, typer.Option("--skip-unknown", help="Leave out what the portfolio has no meter for.")
-    ] = False,
-    one_way: Annotated[
-        bool, typer.Option("--one-way", help="Take a meter's missing direction as zero.")
-    ] = False,
+    site: SiteNames = None,
+    skip_unknown: SkipUnknown = False,
+    one_way: OneWay = False,
     confirmed: Annotated[
         bool, typer.Option("--confirmed", help="Store values even if they look like spikes.")
     ] = False,

@@ -16,6 +16,16 @@ ReportFile = Annotated[Path, typer.Option(help="Where to write the HTML report."
 FirstPort = Annotated[
     int | None, typer.Option(min=1, max=65_000, help="The first of the loopback ports to use.")
 ]
+SiteNames = Annotated[
+    list[str] | None,
+    typer.Option(help="SITE for a file of one site, or NAME_IN_FILE=SITE. Repeatable."),
+]
+SkipUnknown = Annotated[
+    bool, typer.Option("--skip-unknown", help="Leave out what the portfolio has no meter for.")
+]
+OneWay = Annotated[
+    bool, typer.Option("--one-way", help="Take a meter's missing direction as zero.")
+]
 Community = Annotated[str | None, typer.Option(help="By default that of the local plant.")]
 Platform = Annotated[
     bool, typer.Option("--platform", help="As an admin of the platform, outside any community.")

@@ -25,6 +25,10 @@ class DeniedError(SkerryError):
     """No policy allows the call."""
 
 
+class DamagedError(SkerryError):
+    """The database no longer holds what was written to it."""
+
+
 class UnavailableError(SkerryError):
     """A port, broker, database, service or device cannot be used now. Trying again may work."""
 

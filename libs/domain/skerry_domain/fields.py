@@ -1,9 +1,10 @@
 """Building blocks of the files that users write."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any
+from datetime import date
+from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
 
 from skerry_domain.errors import BadInputError
 
@@ -20,6 +21,29 @@ class FieldError(ValueError):
     def __init__(self, path: tuple[str | int, ...], cause: str) -> None:
         super().__init__(cause)
         self.path = path
+
+
+class Dated(Model):
+    """Holds on the local days from the first to the last. One that is left out sets no bound."""
+
+    first_day: date | None = None
+    last_day: date | None = None
+
+    @model_validator(mode="after")
+    def _days_in_order(self) -> Self:
+        if self.days[1] < self.days[0]:
+            raise FieldError(("last_day",), "is before first_day")
+        return self
+
+    @property
+    def days(self) -> tuple[date, date]:
+        return self.first_day or date.min, self.last_day or date.max
+
+    def holds_on(self, day: date) -> bool:
+        return self.days[0] <= day <= self.days[1]
+
+    def overlaps(self, other: "Dated") -> bool:
+        return self.days[0] <= other.days[1] and other.days[0] <= self.days[1]
 
 
 def path_and_cause(fault: Mapping[str, Any]) -> tuple[tuple[str | int, ...], str]:

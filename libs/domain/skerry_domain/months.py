@@ -4,7 +4,7 @@ import re
 from datetime import date, datetime, time, tzinfo
 
 from skerry_domain.errors import BadInputError
-from skerry_domain.slots import local_time
+from skerry_domain.slots import DAY, local_time
 
 
 def parse_month(text: str, name: str = "month") -> str:
@@ -24,6 +24,10 @@ def first_day(month: str) -> date:
 def next_month(month: str) -> str:
     day = first_day(month)
     return f"{day.year + day.month // 12}-{day.month % 12 + 1:02}"
+
+
+def previous_month(month: str) -> str:
+    return f"{first_day(month) - DAY:%Y-%m}"
 
 
 def month_bounds(month: str, zone: tzinfo) -> tuple[datetime, datetime]:

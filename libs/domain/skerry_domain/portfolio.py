@@ -8,7 +8,16 @@ from typing import Annotated, Literal, Self, get_args
 from pydantic import AfterValidator, Field, model_validator
 
 from skerry_domain.assets import Generator, ModbusAddress, Pv, Storage
-from skerry_domain.fields import FieldError, Model, Name, NotNegative, Positive, require_unique
+from skerry_domain.billing_terms import Billing
+from skerry_domain.fields import (
+    Dated,
+    FieldError,
+    Model,
+    Name,
+    NotNegative,
+    Positive,
+    require_unique,
+)
 from skerry_domain.grid import GridSetup, Reactive
 from skerry_domain.imbalance import Imbalance, require_known_suppliers
 from skerry_domain.modelled.asset import Modelled, Network
@@ -17,7 +26,14 @@ from skerry_domain.modelled.registry import Asset
 from skerry_domain.p2p.terms import P2p
 from skerry_domain.readings import GRID_METER, LOAD_METER
 from skerry_domain.reserve_terms import Reserve
+from skerry_domain.settlement_checks import (
+    require_fitting_agreements,
+    require_fitting_fees,
+    require_one_member_at_a_time,
+)
+from skerry_domain.sharing_terms import Agreement
 from skerry_domain.slots import DAY, local_time, parse_zone, seasonal_offsets
+from skerry_domain.spain import SupplyPoint
 from skerry_domain.tariff import ClockTime, Tariff
 from skerry_domain.trading import Trading
 
@@ -50,7 +66,7 @@ class Planning(Model):
     deviation_tolerance_kw_per_site: NotNegative = 1
 
 
-class Member(Model):
+class Member(Dated):
     id: Name
     name: Name | None = None
     consent: Consent = "keep"
@@ -118,11 +134,13 @@ class Premises(Model):
 
 class Site(Premises):
     member: Name
+    former_members: tuple[Name, ...] = ()
     section: Name
     box: Name = "box-1"
     supplier: Name | None = None
     node: Name | None = None
     reactive: Reactive | None = None
+    supply_point: SupplyPoint | None = None
 
 
 def draw_limits_kw(place: Premises | Section) -> tuple[float, float]:
@@ -142,6 +160,8 @@ class Portfolio(Model):
     grid: GridSetup | None = None
     reserve: Reserve = Reserve()
     p2p: P2p | None = None
+    billing: Billing = Billing()
+    sharing: tuple[Agreement, ...] = ()
     members: tuple[Member, ...]
     sections: tuple[Section, ...]
     sites: tuple[Site, ...]
@@ -194,6 +214,13 @@ class Portfolio(Model):
             units = {unit.site for unit in self.reserve.units} or {site.id for site in self.sites}
             offered = units if self.reserve.products else set()
             self.p2p.require_fit(self.sites, offered, self.planning.level)
+        return self
+
+    @model_validator(mode="after")
+    def _settlement_fits(self) -> Self:
+        require_one_member_at_a_time(self)
+        require_fitting_agreements(self)
+        require_fitting_fees(self)
         return self
 
     @model_validator(mode="after")
@@ -252,7 +279,19 @@ class Portfolio(Model):
         if self.p2p is None:
             return frozenset()
         listed = (site.id for site in self.sites) if self.p2p.sites is None else self.p2p.sites
-        return frozenset(listed) - self.sites_without("keep")
+        day = moment.astimezone(self.zone).date()
+        members = {member.id for member in self.members if member.holds_on(day)}
+        present = {site.id for site in self.sites if site.member in members}
+        return frozenset(present).intersection(listed) - self.sites_without("keep")
+
+    def sites_on(self, day: date) -> list[Site]:
+        """Those that have a member on a local day."""
+        members = {member.id for member in self.members if member.holds_on(day)}
+        return [
+            site
+            for site in self.sites
+            if not members.isdisjoint((site.member, *site.former_members))
+        ]
 
     def only(self, sites: Iterable[Site]) -> Self:
         kept = {site.id: site for site in sites}
@@ -260,6 +299,7 @@ class Portfolio(Model):
             **{name: getattr(self, name) for name in type(self).model_fields}
             | {"sites": tuple(kept.values()), "reserve": self.reserve.only(kept)}
             | {"p2p": self.p2p and self.p2p.only(kept)}
+            | {"billing": Billing(), "sharing": ()}
         )
 
     def section_path(self, section: str) -> list[str]:

@@ -1,6 +1,6 @@
 """Metered energy, one reading at a time or as columns."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from itertools import pairwise
@@ -57,6 +57,11 @@ class Batch:
 
     def of_meter(self, name: str) -> Self:
         return self.take(np.array([meter == name for _, meter in self.meters], bool)[self.meter])
+
+    def without_sites(self, sites: Collection[str]) -> Self:
+        if not sites:
+            return self
+        return self.take(np.array([site not in sites for site, _ in self.meters], bool)[self.meter])
 
     def within(self, spans: Iterable[tuple[datetime, datetime]]) -> Self:
         """The readings that start in any of the spans."""

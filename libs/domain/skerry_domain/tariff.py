@@ -1,5 +1,7 @@
 """What members pay for energy drawn and earn for energy fed in."""
 
+from calendar import SATURDAY
+from collections.abc import Sequence
 from datetime import datetime, time, tzinfo
 from typing import Annotated, Literal, Self
 
@@ -8,6 +10,9 @@ from pydantic import AfterValidator, Field, model_validator
 from skerry_domain.fields import FieldError, Model
 from skerry_domain.price_markets import Market, SourceName, find_market
 
+MAX_RATE = 1e9
+
+Rate = Annotated[float, Field(ge=-MAX_RATE, le=MAX_RATE)]
 Currency = Annotated[str, Field(pattern=r"^[A-Z]{3}$")]
 
 
@@ -20,41 +25,56 @@ def _on_a_quarter_hour(clock: time) -> time:
 ClockTime = Annotated[time, AfterValidator(_on_a_quarter_hour)]
 
 
-class Period(Model):
-    """Hours of every local day with their own prices. A period may run past midnight."""
+class Hours(Model):
+    """Hours of the local day. They may run past midnight; ending at the start, they are all day."""
 
     start: ClockTime
     end: ClockTime
-    buy_price_per_mwh: float
-    sell_price_per_mwh: float | None = None
+    days: Literal["all", "weekdays", "weekends"] = "all"
 
     def covers(self, clock: time) -> bool:
         if self.start < self.end:
             return self.start <= clock < self.end
         return clock >= self.start or clock < self.end
 
+    def holds(self, local: datetime) -> bool:
+        today = "weekends" if local.weekday() >= SATURDAY else "weekdays"
+        return self.days in ("all", today) and self.covers(local.time())
+
+
+def require_apart(periods: Sequence[Hours]) -> None:
+    for index, period in enumerate(periods):
+        for other in periods[:index]:
+            share_days = {period.days, other.days} != {"weekdays", "weekends"}
+            if share_days and (other.covers(period.start) or period.covers(other.start)):
+                cause = f"overlaps the period from {other.start:%H:%M}"
+                raise FieldError(("periods", index, "start"), cause)
+
+
+class Period(Hours):
+    buy_price_per_mwh: float
+    sell_price_per_mwh: float | None = None
+
 
 class TimeOfUse(Model):
-    kind: Literal["time_of_use"]
+    kind: Literal["flat", "time_of_use"]
     currency: Currency
     buy_price_per_mwh: float
     sell_price_per_mwh: float
     periods: tuple[Period, ...] = ()
 
     @model_validator(mode="after")
-    def _no_overlap(self) -> Self:
-        for index, period in enumerate(self.periods):
-            for other in self.periods[:index]:
-                if other.covers(period.start) or period.covers(other.start):
-                    cause = f"overlaps the period from {other.start:%H:%M}"
-                    raise FieldError(("periods", index, "start"), cause)
+    def _periods_fit(self) -> Self:
+        if self.kind == "flat" and self.periods:
+            raise FieldError(("periods",), "a flat tariff has none; set kind to time_of_use")
+        require_apart(self.periods)
         return self
 
     def prices_at(self, moment: datetime, zone: tzinfo) -> tuple[float, float]:
         """The buy and the sell price."""
-        clock = moment.astimezone(zone).time()
+        local = moment.astimezone(zone)
         for period in self.periods:
-            if period.covers(clock):
+            if period.holds(local):
                 sell = period.sell_price_per_mwh
                 return period.buy_price_per_mwh, self.sell_price_per_mwh if sell is None else sell
         return self.buy_price_per_mwh, self.sell_price_per_mwh

@@ -43,6 +43,10 @@ class SteppedClock:
         self._now = max(self._now, moment)
 
 
+# It may return further jobs. Each is a unit of work, so that one's failure spares the rest.
+Job = Callable[[], "Sequence[Job] | None"]
+
+
 @dataclass
 class Timer:
     """Runs at start and then once in each period. A period that was missed is not made up."""
@@ -50,8 +54,7 @@ class Timer:
     name: str
     period: timedelta
     stage: Stage
-    # It may return further jobs. Each is a unit of work, so that one's failure spares the rest.
-    job: Callable[[], Sequence[Callable[[], None]] | None]
+    job: Job
     _done: datetime | None = None
 
     def is_due(self, moment: datetime) -> bool:

@@ -56,7 +56,8 @@ class InProcessSystem:
         for stage in Stage:
             for timer in self._timers[stage]:
                 if timer.is_due(now):
-                    for part in timer.job() or ():
-                        part()
+                    jobs = [timer.job]
+                    for job in jobs:
+                        jobs += job() or ()
                     timer.mark_done(now)
             self.settle()

@@ -24,6 +24,7 @@ STATUS_CODES: dict[type[errors.SkerryError], grpc.StatusCode] = {
     errors.UnauthenticatedError: grpc.StatusCode.UNAUTHENTICATED,
     errors.DeniedError: grpc.StatusCode.PERMISSION_DENIED,
     errors.RateLimitedError: grpc.StatusCode.RESOURCE_EXHAUSTED,
+    errors.DamagedError: grpc.StatusCode.DATA_LOSS,
     errors.UnavailableError: grpc.StatusCode.UNAVAILABLE,
 }
 _ERRORS = {code: error for error, code in STATUS_CODES.items()}

@@ -15,7 +15,7 @@ from google.protobuf.message import Message
 
 from skerry_domain.errors import NotFoundError
 from skerry_domain.fleet import Fleet
-from skerry_runtime.clock import Clock, Timer
+from skerry_runtime.clock import Clock, Job, Timer
 from skerry_runtime.events import Event, PortfolioRevision
 from skerry_runtime.settings import Settings
 from skerry_runtime.signing import Keys, SimulatedKeys
@@ -113,10 +113,10 @@ class Context:
         return True
 
     def for_each_fleet(
-        self, job: Callable[[Fleet], None]
-    ) -> Callable[[], list[Callable[[], None]]]:
-        def run(community: str) -> None:
-            job(self.fleet(community))
+        self, job: Callable[[Fleet], Sequence[Job] | None]
+    ) -> Callable[[], list[Job]]:
+        def run(community: str) -> Sequence[Job] | None:
+            return job(self.fleet(community))
 
         return lambda: [partial(run, fleet.community) for fleet in self.fleets()]
 

@@ -51,7 +51,13 @@ permit (
     Action::"skerry.settlement.v1.ReserveSettlementService/GetReserveStatement",
     Action::"skerry.settlement.v1.P2pService/ListP2pContracts",
     Action::"skerry.settlement.v1.P2pService/ListP2pReputations",
+    Action::"skerry.settlement.v1.LedgerService/GetBalances",
+    Action::"skerry.settlement.v1.LedgerService/GetCheckpoint",
+    Action::"skerry.settlement.v1.LedgerService/ListRecords",
+    Action::"skerry.settlement.v1.LedgerService/ProveConsistency",
+    Action::"skerry.settlement.v1.SettlementService/ExplainBill",
     Action::"skerry.settlement.v1.SettlementService/ListBills",
+    Action::"skerry.settlement.v1.SettlementService/ListMonthlyBills",
     Action::"skerry.twin.v1.TwinService/GetFlow",
     Action::"skerry.vess.v1.VessService/GetFleet",
     Action::"skerry.vess.v1.VessService/GetFlexibility"
@@ -74,7 +80,13 @@ permit (
     Action::"skerry.settlement.v1.P2pService/ListP2pContracts",
     Action::"skerry.settlement.v1.P2pService/ListP2pReputations",
     Action::"skerry.settlement.v1.ReserveSettlementService/GetReserveStatement",
-    Action::"skerry.settlement.v1.SettlementService/ListBills"
+    Action::"skerry.settlement.v1.LedgerService/GetBalances",
+    Action::"skerry.settlement.v1.LedgerService/GetCheckpoint",
+    Action::"skerry.settlement.v1.LedgerService/ListRecords",
+    Action::"skerry.settlement.v1.LedgerService/ProveConsistency",
+    Action::"skerry.settlement.v1.SettlementService/ExplainBill",
+    Action::"skerry.settlement.v1.SettlementService/ListBills",
+    Action::"skerry.settlement.v1.SettlementService/ListMonthlyBills"
   ],
   resource
 )
@@ -140,13 +152,34 @@ when { principal.role == "tso" && principal.communities.contains(resource.commun
 // Members, boxes and subscribers
 
 @id("members-read-their-own-bills")
-@says("A member reads their own bills.")
-permit (principal, action == Action::"skerry.settlement.v1.SettlementService/ListBills", resource)
+@says("A member reads their own bills, what they were made from, and their records in the log.")
+permit (
+  principal,
+  action in [
+    Action::"skerry.settlement.v1.LedgerService/ListRecords",
+    Action::"skerry.settlement.v1.SettlementService/ExplainBill",
+    Action::"skerry.settlement.v1.SettlementService/ListBills",
+    Action::"skerry.settlement.v1.SettlementService/ListMonthlyBills"
+  ],
+  resource
+)
 when {
   principal.role == "member" &&
   principal.communities.contains(resource.community) &&
   principal.members.contains(resource.member)
 };
+
+@id("members-check-the-log")
+@says("A member gets the checkpoints of their community's log, and proofs that it only grew.")
+permit (
+  principal,
+  action in [
+    Action::"skerry.settlement.v1.LedgerService/GetCheckpoint",
+    Action::"skerry.settlement.v1.LedgerService/ProveConsistency"
+  ],
+  resource
+)
+when { principal.role == "member" && principal.communities.contains(resource.community) };
 
 @id("members-read-their-own-p2p-records")
 @says("A member reads their own contracts with other members, and their own reputation.")

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, Self
 
 import jinja2
 
+from skerry_console.bill_lines import bill_columns
 from skerry_domain.arrays import Floats
 from skerry_domain.slots import SLOT
 
@@ -18,7 +19,9 @@ _RED = "rgba(214, 39, 40, 0.13)"
 
 def templates(*folders: Path) -> jinja2.Environment:
     loader = jinja2.FileSystemLoader([*folders, Path(__file__).with_name("templates")])
-    return jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined)
+    pages = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined)
+    pages.filters["bill_columns"] = bill_columns
+    return pages
 
 
 class Line(NamedTuple):

@@ -33,6 +33,8 @@ def checked_portfolio(text: str, community: str) -> Portfolio:
         raise BadInputError(f"{'.'.join(map(str, ('portfolio_json', *path)))}: {cause}") from None
     if portfolio.community != community:
         raise BadInputError(f"portfolio_json is for {portfolio.community!r}, not {community!r}")
+    if any(agreement.coefficient_file for agreement in portfolio.sharing):
+        raise BadInputError("portfolio_json must hold coefficients, and no coefficient_file")
     return portfolio
 
 

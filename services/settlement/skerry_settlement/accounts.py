@@ -20,5 +20,9 @@ def supplier(name: str) -> str:
     return f"supplier:{name}"
 
 
+def generator(site: str, asset: str) -> str:
+    return f"generator:{site}/{asset}"
+
+
 def member_of(account: str) -> str | None:
     return account.removeprefix(_MEMBER) if account.startswith(_MEMBER) else None

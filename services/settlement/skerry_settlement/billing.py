@@ -1,88 +1,80 @@
-"""Bills from grid meters. Sums are exact decimals, and each line is rounded once."""
+"""Turns transfers into the lines of members' bills, and works out their taxes."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+import json
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 
+from skerry_domain.billing_terms import Tax
 from skerry_domain.money import cents, exact
-from skerry_domain.portfolio import Portfolio
-from skerry_domain.readings import MEASURED, Reading
-from skerry_runtime.events import Bill, BillLine, Price
-from skerry_settlement.accounts import member
+from skerry_runtime.events import Bill, BillLine
+from skerry_settlement import accounts, line_kinds
+from skerry_settlement.energy_charges import Coverage
+from skerry_settlement.ledger import ZERO, Transfer
 from skerry_settlement.merkle_log import Record
 
-_KWH_PER_MWH = 1000
 
+class Lines:
+    """Exact sums of energy and money, by member, adjusted month and kind."""
 
-@dataclass
-class _Account:
-    open_slots: int = 0
-    estimated_slots: int = 0
-    drawn_kwh: Decimal = Decimal(0)
-    fed_kwh: Decimal = Decimal(0)
-    charge: Decimal = Decimal(0)
-    credit: Decimal = Decimal(0)
+    def __init__(self, transfers: Iterable[Transfer | Record] = ()) -> None:
+        self._sums: dict[str, dict[tuple[str, str], list[Decimal]]] = defaultdict(dict)
+        for transfer in transfers:
+            self.add(transfer)
 
-
-def _line(kind: str, energy_kwh: Decimal, kwh_times_price: Decimal) -> BillLine:
-    return BillLine(kind, float(energy_kwh), cents(kwh_times_price / _KWH_PER_MWH))
-
-
-def bill_members(
-    portfolio: Portfolio,
-    readings: Iterable[Reading],
-    prices: Iterable[Price],
-    slots: int,
-    reserve_earned: Mapping[str, Decimal],
-) -> list[Bill]:
-    """A bill for each member, from the grid meters' readings in a span of that many slots."""
-    currency = portfolio.tariff.currency
-    rates = {
-        price.start: (exact(price.buy_price_per_mwh), exact(price.sell_price_per_mwh))
-        for price in prices
-        if price.currency == currency
-    }
-    accounts = {member.id: _Account() for member in portfolio.members}
-    account_of = {site.id: accounts[site.member] for site in portfolio.sites}
-    for account in account_of.values():
-        account.open_slots += slots
-    for reading in readings:
-        if reading.site not in account_of or reading.start not in rates:
-            continue
-        account, (buy, sell) = account_of[reading.site], rates[reading.start]
-        drawn, fed = exact(reading.import_kwh), exact(reading.export_kwh)
-        account.open_slots -= 1
-        account.estimated_slots += reading.quality != MEASURED
-        account.drawn_kwh += drawn
-        account.fed_kwh += fed
-        account.charge += drawn * buy
-        account.credit += fed * sell
-    bills = []
-    for name, account in accounts.items():
-        lines = [
-            _line("energy_drawn", account.drawn_kwh, account.charge),
-            _line("energy_fed_in", account.fed_kwh, -account.credit),
-        ]
-        if name in reserve_earned:
-            lines.append(BillLine("reserve_share", 0, cents(-reserve_earned[name])))
-        amount = sum((line.amount for line in lines), Decimal(0))
-        bills.append(
-            Bill(name, currency, amount, lines, account.open_slots, account.estimated_slots)
+    def add(self, one: Transfer | Record, adjusts: str = "") -> None:
+        if not (one.amount or one.energy_kwh) or one.kind == line_kinds.ROUNDING:
+            return
+        sides = (
+            (one.payer, one.kind, one.amount),
+            (one.payee, one.payee_kind or one.kind, -one.amount),
         )
-    return bills
+        for account, kind, amount in sides:
+            if (member := accounts.member_of(account)) is not None:
+                sums = self._sums[member].setdefault((adjusts, kind), [ZERO, ZERO])
+                sums[0] += one.energy_kwh
+                sums[1] += amount
+
+    @property
+    def members(self) -> list[str]:
+        return list(self._sums)
+
+    def unrounded(self, member: str) -> Decimal:
+        return sum((amount for _, amount in self._sums.get(member, {}).values()), ZERO)
+
+    def taxes(self, taxes: Sequence[Tax]) -> Iterator[Transfer]:
+        for member, sums in self._sums.items() if taxes else ():
+            bases: dict[str | None, Decimal] = defaultdict(Decimal)
+            for (_, kind), (_, amount) in sums.items():
+                bases[line_kinds.tax_base(kind)] += cents(amount)
+            for tax in taxes:
+                due = cents(sum(bases[base] for base in set(tax.base)) * exact(tax.percent) / 100)
+                bases["taxes"] += due
+                yield Transfer(accounts.member(member), accounts.TAX, due, line_kinds.tax(tax.id))
+
+    def bill(self, member: str, currency: str, coverage: Coverage) -> Bill:
+        always = {("", kind): [ZERO, ZERO] for kind in (line_kinds.DRAWN, line_kinds.FED_IN)}
+        sums = always | {key: own for key, own in self._sums.get(member, {}).items() if any(own)}
+        lines = [
+            BillLine(kind, float(kwh), cents(amount), adjusts)
+            for (adjusts, kind), (kwh, amount) in sums.items()
+        ]
+        lines.sort(key=lambda line: (line.adjusts, line_kinds.rank(line.kind)))
+        amount = sum((line.amount for line in lines), ZERO)
+        return Bill(member, currency, amount, lines, coverage.missing, coverage.estimated)
 
 
-def with_entries(bills: list[Bill], entries: Iterable[Record]) -> list[Bill]:
-    sums: dict[str, dict[str, list[Decimal]]] = {member(bill.member): {} for bill in bills}
-    for entry in entries:
-        sides = (entry.payer, entry.kind, 1), (entry.payee, entry.payee_kind, -1)
-        for account, kind, sign in sides:
-            own = sums.get(account, {}).setdefault(kind, [Decimal(0), Decimal(0)])
-            own[0] += entry.energy_kwh
-            own[1] += sign * entry.amount
-    whole = []
-    for bill, posted in zip(bills, sums.values(), strict=True):
-        lines = [BillLine(kind, float(kwh), cents(due)) for kind, (kwh, due) in posted.items()]
-        amount = sum((line.amount for line in lines), bill.amount)
-        whole.append(replace(bill, amount=amount, lines=bill.lines + lines))
-    return whole
+def bill_details(bill: Bill) -> str:
+    """With a record's own fields, all of a closed bill."""
+    lines = [vars(line) | {"amount": str(line.amount)} for line in bill.lines]
+    slots = {"missing_slots": bill.missing_slots, "estimated_slots": bill.estimated_slots}
+    return json.dumps({"lines": lines} | slots, separators=(",", ":"))
+
+
+def recorded_bill(record: Record) -> Bill:
+    details = json.loads(record.details)
+    lines = [
+        BillLine(**line | {"amount": Decimal(line["amount"])}) for line in details.pop("lines")
+    ]
+    member = accounts.member_of(record.payer) or ""
+    return Bill(member, record.currency, cents(record.amount), lines, **details)

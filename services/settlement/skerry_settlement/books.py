@@ -1,34 +1,31 @@
-"""Keeps readings and prices, and issues each day's bills when the day has ended."""
+"""All that settlement keeps, and the jobs that settle each day and month when it has ended."""
 
 import hashlib
+from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import date
+from functools import partial
 
 from skerry_domain.fleet import Fleet
-from skerry_domain.slots import DAY, SLOT, day_bounds, slots_between
-from skerry_runtime.events import Bill, Bills, Prices, Readings, day_key
+from skerry_domain.portfolio import Portfolio
+from skerry_domain.slots import DAY, SLOT, day_bounds
+from skerry_runtime.events import Prices, Readings, Statements, day_key
 from skerry_runtime.service import Context
 from skerry_runtime.tables import PRICES
-from skerry_settlement.billing import bill_members, with_entries
 from skerry_settlement.imbalance_books import ImbalanceBooks
 from skerry_settlement.ledger import Ledger
-from skerry_settlement.merkle_log import ENTRY
 from skerry_settlement.meters import Meters
-from skerry_settlement.reserve_books import ReserveBooks, by_member
+from skerry_settlement.monthly_bills import MonthlyBills
+from skerry_settlement.periods import Periods
+from skerry_settlement.price_book import not_outdated
+from skerry_settlement.rating import Rating
+from skerry_settlement.reserve_books import ReserveBooks
 from skerry_settlement.traded_energy import TradedEnergy
 
 
 @dataclass(frozen=True)
-class Unbilled:
-    """The span of quarter-hours whose readings or prices are newer than their bills."""
-
-    first: datetime
-    last: datetime
-
-
-@dataclass(frozen=True)
 class IssuedDay:
-    """The last bills that went out for a day."""
+    """The last statements that went out for a day."""
 
     revision: int
     digest: bytes
@@ -37,69 +34,71 @@ class IssuedDay:
 class Books:
     def __init__(self, context: Context) -> None:
         self._context, self._store = context, context.store
+        self.periods = Periods(context.store)
         self.meters = Meters(context.store)
-        self.traded = TradedEnergy(context.store, self._reopen)
-        self.ledger = Ledger(context, self._reopen)
-        self.imbalances = ImbalanceBooks(context, self.meters, self._reopen)
-        self.reserve = ReserveBooks(context, self._reopen)
+        self.traded = TradedEnergy(context.store, self.periods.reopen)
+        self.ledger = Ledger(context, self.periods)
+        self.imbalances = ImbalanceBooks(context, self.meters, self.ledger, self.periods.reopen)
+        self.reserve = ReserveBooks(context, self.periods.reopen)
+        self.rating = Rating(context.store, self.meters, self.traded)
+        self.months = MonthlyBills(
+            context, self.periods, self.ledger, self.rating, self.reserve, self.meters
+        )
+
+    def on_portfolio(self, fleet: Fleet) -> None:
+        self.meters.erase_without_consent(fleet, self._context.clock.now())
+        self.months.note_first_month(fleet.portfolio)
 
     def on_readings(self, event: Readings) -> None:
         issued_at = event.issued_at or self._context.clock.now()
-        if len(changed := self.meters.keep(event.community, event.batch, issued_at)):
+        batch = event.batch
+        if fleet := self._context.find_fleet(event.community):
+            batch = batch.without_sites(fleet.portfolio.sites_without("keep"))
+        if len(changed := self.meters.keep(event.community, batch, issued_at)):
             start, end = changed.span
-            self._reopen(event.community, [start, end - SLOT])
+            self.periods.reopen(event.community, [start, end - SLOT])
 
     def on_prices(self, event: Prices) -> None:
-        changed = self._store.upsert(PRICES, event.community, event.prices)
-        self._reopen(event.community, [price.start for price in changed])
-        self.imbalances.announce(event.community, (price.start for price in changed))
+        prices = not_outdated(self._store, event.community, "price", event.prices, event.issued_at)
+        starts = [price.start for price in self._store.upsert(PRICES, event.community, prices)]
+        self.periods.reopen(event.community, starts)
+        self.imbalances.announce(event.community, starts)
 
-    def _reopen(self, community: str, starts: list[datetime]) -> None:
-        if not starts:
-            return
-        known = self._store.get(Unbilled, community)
-        span = Unbilled(min(starts), max(starts))
-        if known is not None:
-            span = Unbilled(min(span.first, known.first), max(span.last, known.last))
-        if span != known:
-            self._store.put(community, span)
+    def due_jobs(self, fleet: Fleet) -> list[Callable[[], None]]:
+        """Each is a unit of work: ended days that have changed, then adjustments, then closings."""
+        community, portfolio = fleet.community, fleet.portfolio
 
-    def bills(self, fleet: Fleet, start: datetime, end: datetime) -> list[Bill]:
-        bills = bill_members(
-            fleet.portfolio,
-            self.meters.readings(fleet.community, fleet.site_ids, start, end),
-            self._store.select(PRICES, fleet.community, start, end),
-            slots_between(start, end),
-            by_member(fleet, self.reserve.revenue(fleet.community, start, end)),
-        )
-        return with_entries(bills, self.ledger.log.find(fleet.community, start, end, type=ENTRY))
+        def settle_day(day: date) -> None:
+            self._settle_day(self._context.fleet(community), day)
 
-    def issue_ended_days(self, fleet: Fleet) -> None:
-        if (span := self._store.get(Unbilled, fleet.community)) is None:
-            return
-        zone = fleet.portfolio.zone
-        today = self._context.clock.now().astimezone(zone).date()
-        day, last_day = span.first.astimezone(zone).date(), span.last.astimezone(zone).date()
-        if day >= today:
-            return
-        while day < today and day <= last_day:
-            self._issue(fleet, day)
-            self.imbalances.issue(fleet, day)
-            day += DAY
-        if day > last_day:
-            self._store.delete(Unbilled, fleet.community)
-        else:
-            self._store.put(fleet.community, Unbilled(day_bounds(day, zone)[0], span.last))
+        def adjust(month: str) -> None:
+            self.months.adjust(community, month)
 
-    def _issue(self, fleet: Fleet, day: date) -> None:
-        start, end = day_bounds(day, fleet.portfolio.zone)
-        bills = self.bills(fleet, start, end)
-        slots = slots_between(start, end) * len(fleet.site_ids)
-        if sum(bill.missing_slots for bill in bills) == slots:
-            return
+        def close(month: str) -> None:
+            self.months.close(self._context.fleet(community).portfolio, month)
+
+        return [
+            *(partial(settle_day, day) for day in self._ended_days(portfolio)),
+            *(partial(adjust, month) for month in self.periods.calendar(community).stale),
+            *(partial(close, month) for month in self.months.due_to_close(portfolio)),
+        ]
+
+    def _ended_days(self, portfolio: Portfolio) -> list[date]:
+        zone, days = portfolio.zone, set()
+        yesterday = self._context.clock.now().astimezone(zone).date() - DAY
+        for start, end in self.periods.unsettled(portfolio.community):
+            first, last = start.astimezone(zone).date(), (end - SLOT).astimezone(zone).date()
+            days |= {first + DAY * n for n in range((min(last, yesterday) - first).days + 1)}
+        return sorted(days)
+
+    def _settle_day(self, fleet: Fleet, day: date) -> None:
+        span = day_bounds(day, fleet.portfolio.zone)
+        self.imbalances.issue(fleet, day)
+        self.periods.mark_settled(fleet.community, *span)
+        bills, is_billed = self.months.estimate(fleet.portfolio, *span)
         key, digest = day_key(fleet.community, day), hashlib.sha256(repr(bills).encode()).digest()
         issued = self._store.get(IssuedDay, key) or IssuedDay(0, b"")
-        if issued.digest != digest:
+        if is_billed and issued.digest != digest:
             revision, now = issued.revision + 1, self._context.clock.now()
             self._store.put(key, IssuedDay(revision, digest))
-            self._context.bus.publish(Bills(fleet.community, now, day, revision, bills))
+            self._context.bus.publish(Statements(fleet.community, now, day, revision, bills))

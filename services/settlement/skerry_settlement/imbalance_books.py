@@ -2,27 +2,32 @@
 
 import hashlib
 import math
-from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
 from typing import NamedTuple
 
+import numpy as np
+
 from skerry_domain.fleet import Fleet
 from skerry_domain.money import exact
 from skerry_domain.portfolio import Portfolio
-from skerry_domain.readings import MEASURED, Reading
-from skerry_domain.slots import SLOT, day_bounds, slot_starts
+from skerry_domain.readings import GRID_METER
+from skerry_domain.slots import SLOT, day_bounds, slot_starts, slots_between
 from skerry_domain.tariff import Dynamic
 from skerry_runtime import events
 from skerry_runtime.events import BalanceGroup, ImbalancePrice, Turnover, day_key
 from skerry_runtime.service import Context
 from skerry_runtime.store import Table
 from skerry_runtime.tables import PRICES
+from skerry_settlement.ledger import Ledger
+from skerry_settlement.market_postings import imbalance_posting, trade_posting
 from skerry_settlement.meters import Meters
 from skerry_settlement.netting import ZERO, Period, Rates, settle, to_money
+from skerry_settlement.price_book import not_outdated
 from skerry_settlement.reserve_books import activated_kwh
+from skerry_settlement.whole_numbers import as_kwh
 
 
 class PositionRow(NamedTuple):
@@ -65,14 +70,24 @@ def _exact(value: float) -> Decimal:
     return exact(round(value, 6))
 
 
+def _position_rows(
+    supplier: str, start: datetime, energy_kwh: Sequence[float]
+) -> list[PositionRow]:
+    return [PositionRow(start + SLOT * n, supplier, kwh) for n, kwh in enumerate(energy_kwh)]
+
+
 class ImbalanceBooks:
     """A community without the key `imbalance` is passed over."""
 
     def __init__(
-        self, context: Context, meters: Meters, reopen: Callable[[str, list[datetime]], None]
+        self,
+        context: Context,
+        meters: Meters,
+        ledger: Ledger,
+        reopen: Callable[[str, list[datetime]], None],
     ) -> None:
         self._context, self._store, self._reopen = context, context.store, reopen
-        self._meters = meters
+        self._meters, self._ledger = meters, ledger
 
     def _is_settled(self, community: str) -> bool:
         fleet = self._context.find_fleet(community)
@@ -82,12 +97,17 @@ class ImbalanceBooks:
     def on_position(self, position: events.Position) -> None:
         if self._is_settled(position.community):
             name = position.community
-            self.keep_position(name, name, position.start, position.energy_kwh.tolist())
+            rows = _position_rows(name, position.start, position.energy_kwh.tolist())
+            self._keep_rows(
+                name, not_outdated(self._store, name, "position", rows, position.recorded_at)
+            )
 
     def keep_position(
         self, community: str, supplier: str, start: datetime, energy_kwh: Sequence[float]
     ) -> int:
-        rows = [PositionRow(start + SLOT * n, supplier, kwh) for n, kwh in enumerate(energy_kwh)]
+        return self._keep_rows(community, _position_rows(supplier, start, energy_kwh))
+
+    def _keep_rows(self, community: str, rows: Sequence[PositionRow]) -> int:
         changed = self._store.upsert(POSITIONS, community, rows)
         self._reopen(community, [row.start for row in changed])
         return len(changed)
@@ -112,7 +132,10 @@ class ImbalanceBooks:
             for index, price in enumerate(event.price_per_mwh.tolist())
             if not math.isnan(price)
         ]
-        self.keep_prices(event.community, rows)
+        self.keep_prices(
+            event.community,
+            not_outdated(self._store, event.community, "clearing", rows, event.issued_at),
+        )
 
     def keep_prices(self, community: str, rows: Sequence[PriceRow]) -> int:
         starts = [row.start for row in self._store.upsert(MARKET_PRICES, community, rows)]
@@ -172,13 +195,12 @@ class ImbalanceBooks:
         community, span = portfolio.community, day_bounds(day, portfolio.zone)
         supplier_of = {
             site.id: site.supplier or community
-            for site in portfolio.sites
+            for site in portfolio.sites_on(day)
             if site.id not in portfolio.sites_without("keep")
         }
-        metered: dict[tuple[str, datetime], list[Reading]] = defaultdict(list)
-        for reading in self._meters.readings(community, list(supplier_of), *span):
-            if reading.site in supplier_of:
-                metered[supplier_of[reading.site], reading.start].append(reading)
+        meters = [(site, GRID_METER) for site in supplier_of]
+        metered = self._meters.read(community, meters, *span)
+        suppliers, net = np.array(list(supplier_of.values()), object), metered.drawn - metered.fed
         held = {
             (row.supplier, row.start): _exact(row.energy_kwh)
             for row in self._store.select(POSITIONS, community, *span)
@@ -190,16 +212,18 @@ class ImbalanceBooks:
         priced, settled = self._rates(portfolio, day), []
         groups = portfolio.imbalance.groups(community) if portfolio.imbalance else {}
         for group, names in groups.items():
-            sites, periods = sum(name in names for name in supplier_of.values()), []
+            net_by_supplier = [net[suppliers == name].sum(axis=0) for name in names]
+            quality, periods = metered.quality[np.isin(suppliers, names)], []
+            missing, doubtful = (quality < 0).sum(axis=0), (quality > 0).sum(axis=0)
             for slots, rates in priced:
-                read = [[one for slot in slots for one in metered[name, slot]] for name in names]
-                if rates is None or sum(map(len, read)) < sites * len(slots):
+                own = [slots_between(span[0], slot) for slot in slots]
+                if rates is None or missing[own].any():
                     continue
                 positions = [
                     sum((held.get((name, slot), ZERO) for slot in slots), ZERO) for name in names
                 ]
-                is_estimated = any(one.quality != MEASURED for own in read for one in own)
-                drawn = [_net_kwh(own) for own in read]
+                is_estimated = bool(doubtful[own].any())
+                drawn = [as_kwh(by_slot[own].sum()).normalize() for by_slot in net_by_supplier]
                 periods.append(Period(slots[0], rates, drawn, positions, is_estimated))
             settled.append((settle(group, names, periods, len(priced) - len(periods)), periods))
         return settled
@@ -223,10 +247,14 @@ class ImbalanceBooks:
         return sums
 
     def issue(self, fleet: Fleet, day: date) -> None:
-        portfolio = fleet.portfolio
+        """Post a day's trades and imbalances, and publish them if they have changed."""
+        portfolio, span = fleet.portfolio, day_bounds(day, fleet.portfolio.zone)
+        trades = sorted(self._store.select(TRADES, fleet.community, *span))
+        self._ledger.post(portfolio, [trade_posting(*trade) for trade in trades])
         if portfolio.imbalance is None:
             return
         groups = [group for group, _ in self.settle_day(portfolio, day)]
+        self._ledger.post(portfolio, [imbalance_posting(fleet.community, span[0], day, groups)])
         turnover = self.turnover(portfolio, [day])
         if not turnover and not any(group.settled_periods for group in groups):
             return
@@ -240,7 +268,3 @@ class ImbalanceBooks:
             self._context.bus.publish(
                 events.Imbalances(fleet.community, now, day, revision, currency, groups, turnover)
             )
-
-
-def _net_kwh(readings: Iterable[Reading]) -> Decimal:
-    return sum((_exact(one.import_kwh) - _exact(one.export_kwh) for one in readings), ZERO)

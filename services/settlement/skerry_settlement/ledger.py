@@ -6,21 +6,20 @@ difference from what it holds. So posting is idempotent, and a correction is a f
 
 import json
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
 from decimal import Decimal
 from typing import Any, NamedTuple
 
 from skerry_domain.errors import ConflictError
 from skerry_domain.money import millionths
-from skerry_domain.months import month_of, next_month
+from skerry_domain.months import month_of
 from skerry_domain.portfolio import Portfolio
 from skerry_domain.slots import SLOT
 from skerry_runtime.service import Context
-from skerry_runtime.topics import document_key
 from skerry_settlement.accounts import member_of
 from skerry_settlement.merkle_log import CONTRACT, ENTRY, MerkleLog, Record
+from skerry_settlement.periods import Periods
 
 ZERO = Decimal(0)
 
@@ -58,28 +57,10 @@ class Contract(NamedTuple):
     terms: Mapping[str, Any]
 
 
-@dataclass(frozen=True)
-class ClosedMonth:
-    """A month whose bills are final."""
-
-    closed_at: datetime
-
-
 class Ledger:
-    """`reopen` is told the quarter-hours in which a member's entries have changed."""
-
-    def __init__(self, context: Context, reopen: Callable[[str, list[datetime]], None]) -> None:
-        self._store, self._reopen = context.store, reopen
+    def __init__(self, context: Context, periods: Periods) -> None:
+        self._periods = periods
         self.log = MerkleLog(context)
-
-    def closed(self, community: str, month: str) -> ClosedMonth | None:
-        return self._store.get(ClosedMonth, document_key(community, month))
-
-    def open_month(self, community: str, month: str) -> str:
-        """The month whose bill takes what belongs to this one."""
-        while self.closed(community, month):
-            month = next_month(month)
-        return month
 
     def _held(
         self, community: str, record_type: str, wanted: Sequence[Posting] | Sequence[Contract]
@@ -95,23 +76,25 @@ class Ledger:
         entries = self.entries_due(portfolio, postings)
         self.log.append(portfolio.community, entries)
         billed = [one for one in entries if member_of(one.payer) or member_of(one.payee)]
-        self._reopen(portfolio.community, [entry.start for entry in billed])
+        self._periods.reopen(portfolio.community, [entry.start for entry in billed])
 
-    def entries_due(self, portfolio: Portfolio, postings: Iterable[Posting]) -> list[Record]:
-        """What `post` would add."""
-        community = portfolio.community
+    def entries_due(
+        self, portfolio: Portfolio, postings: Iterable[Posting], month: str = ""
+    ) -> list[Record]:
+        """What `post` would add. Given a month, it is all for that month's bills."""
+        community, calendar = portfolio.community, self._periods.calendar(portfolio.community)
         latest = {(posting.start, posting.reference): posting for posting in postings}
         held: dict[tuple[datetime, str], list[Record]] = defaultdict(list)
         for entry in self._held(community, ENTRY, list(latest.values())):
             held[entry.start, entry.reference].append(entry)
         entries = []
         for key, posting in latest.items():
-            month = self.open_month(community, month_of(posting.start, portfolio.zone))
+            billed_in = month or calendar.open_month(month_of(posting.start, portfolio.zone))
             entries += [
                 Record(
                     start=posting.start,
                     reference=posting.reference,
-                    month=month,
+                    month=billed_in,
                     currency=portfolio.tariff.currency,
                     details=posting.details,
                     **transfer._asdict(),

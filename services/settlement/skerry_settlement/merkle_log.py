@@ -2,21 +2,26 @@
 
 import json
 import secrets
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
 from functools import lru_cache
+from itertools import chain
+from operator import attrgetter
 from typing import NamedTuple
 
-from skerry_domain.errors import SkerryError
-from skerry_domain.merkle import HASH_BYTES, Frontier, Span, fold
+from skerry_domain.errors import DamagedError
+from skerry_domain.merkle import HASH_BYTES, Frontier, Span, fold, leaf_hash
 from skerry_domain.slots import EPOCH, stamp
 from skerry_runtime.service import Context
 from skerry_runtime.store import END_OF_TIME, Table, Wanted
 
 ENTRY, CONTRACT, BILL = "entry", "contract", "bill"
 
+PAGE = 10_000
+
+_position = attrgetter("position")
 _stamp = lru_cache(64)(stamp)
 _compact = json.JSONEncoder(separators=(",", ":")).encode
 
@@ -63,8 +68,12 @@ class LogHead:
     subtrees: list[bytes]
 
 
-class DamagedLogError(SkerryError):
-    """The database no longer holds what was written."""
+def _checked(records: list[Record]) -> list[Record]:
+    """No money is worked out from a row that was edited."""
+    for record in records:
+        if leaf_hash(record.leaf()) != record.hashes[:HASH_BYTES]:
+            raise DamagedError(f"the log's record {record.position} was changed in the database")
+    return records
 
 
 class MerkleLog:
@@ -87,25 +96,62 @@ class MerkleLog:
             self._store.append(LOG, community, rows)
             self._store.put(community, LogHead(frontier.size, frontier.subtrees))
 
+    def _select(
+        self, community: str, start: datetime, end: datetime, equal: Mapping[str, Wanted]
+    ) -> list[Record]:
+        return sorted(self._store.select(LOG, community, start, end, **equal), key=_position)
+
     def find(
-        self, community: str, start: datetime = EPOCH, end: datetime = END_OF_TIME, **equal: Wanted
+        self,
+        community: str,
+        start: datetime = EPOCH,
+        end: datetime = END_OF_TIME,
+        /,
+        **equal: Wanted,
     ) -> list[Record]:
         """In the log's order."""
-        rows = self._store.select(LOG, community, start, end, **equal)
-        return sorted(rows, key=lambda row: row.position)
+        return _checked(self._select(community, start, end, equal))
 
-    def of_account(self, community: str, account: str, **equal: Wanted) -> list[Record]:
-        paid = self.find(community, EPOCH, END_OF_TIME, payer=account, **equal)
-        received = self.find(community, EPOCH, END_OF_TIME, payee=account, **equal)
-        return sorted({*paid, *received}, key=lambda row: row.position)
+    def of_account(
+        self,
+        community: str,
+        account: str,
+        start: datetime = EPOCH,
+        end: datetime = END_OF_TIME,
+        /,
+        **equal: Wanted,
+    ) -> list[Record]:
+        return _checked(self.unchecked_of_account(community, account, start, end, **equal))
+
+    def unchecked_of_account(
+        self,
+        community: str,
+        account: str,
+        start: datetime = EPOCH,
+        end: datetime = END_OF_TIME,
+        /,
+        **equal: Wanted,
+    ) -> list[Record]:
+        sides = (
+            self._select(community, start, end, equal | {side: account})
+            for side in ("payer", "payee")
+        )
+        return sorted({*chain(*sides)}, key=_position)
+
+    def unchecked_at(self, community: str, positions: Collection[int]) -> list[Record]:
+        return self._select(community, EPOCH, END_OF_TIME, {"position": positions})
+
+    def scan(self, community: str) -> Iterator[Record]:
+        for first in range(0, self.frontier(community).size, PAGE):
+            yield from _checked(self.unchecked_at(community, range(first, first + PAGE)))
 
     def prove(self, community: str, paths: Sequence[Sequence[Span]]) -> list[list[bytes]]:
         """The hashes of each path's spans."""
         spans = {span for path in paths for span in path}
         wanted = {last for span in spans for last, _ in span.perfect_subtrees()}
-        stored = {row.position: row.hashes for row in self.find(community, position=wanted)}
+        stored = {row.position: row.hashes for row in self.unchecked_at(community, wanted)}
         if gone := wanted - stored.keys():
-            raise DamagedLogError(f"the log has lost its record {min(gone)}")
+            raise DamagedError(f"the log has lost its record {min(gone)}")
         hashes = {
             span: fold(
                 [

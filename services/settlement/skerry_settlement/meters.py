@@ -18,8 +18,8 @@ from skerry_domain.readings import GRID_METER, QUALITIES, Batch, Reading
 from skerry_domain.slots import DAY, EPOCH, SLOT, floor_time, slots_between
 from skerry_runtime.store import Store, Table
 from skerry_settlement.editions import current_edition
+from skerry_settlement.whole_numbers import MICRO
 
-MICRO = 1_000_000
 _SLOTS = DAY // SLOT
 _CELL = np.dtype("<i8")
 _EMPTY = bytes(3 * _SLOTS * _CELL.itemsize)
@@ -56,6 +56,14 @@ class Metered:
     def energy_kwh(self) -> Floats:
         """[import and export, meters, quarter-hours], with NaN where there is no reading."""
         return np.where(self.is_known, np.array([self.drawn, self.fed]) / MICRO, np.nan)
+
+
+@dataclass(frozen=True)
+class Erased:
+    """The sites without consent, and when a site last joined them."""
+
+    sites: list[str]
+    at: datetime
 
 
 def _cells(rows: Sequence[bytes]) -> Ints:
@@ -153,6 +161,15 @@ class Meters:
             for slot, site in np.argwhere(metered.is_known.T).tolist()
         ]
 
-    def erase_without_consent(self, fleet: Fleet) -> None:
-        for site in fleet.portfolio.sites_without("keep"):
+    def erase_without_consent(self, fleet: Fleet, now: datetime) -> None:
+        sites = fleet.portfolio.sites_without("keep")
+        known = self._store.get(Erased, fleet.community) or Erased([], EPOCH)
+        new = sites.difference(known.sites)
+        for site in new:
             self._store.erase(METER_DAYS, fleet.community, site=site)
+        if known.sites != sorted(sites):
+            self._store.put(fleet.community, Erased(sorted(sites), now if new else known.at))
+
+    def has_erased(self, community: str, since: datetime) -> bool:
+        known = self._store.get(Erased, community)
+        return known is not None and known.at >= since

@@ -1,12 +1,12 @@
 """Keeps awards and proofs of delivery, and settles them on request and for the bills."""
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from datetime import datetime
 from decimal import Decimal
 from typing import NamedTuple
 
-from skerry_domain.fleet import Fleet
+from skerry_domain.portfolio import Portfolio
 from skerry_domain.reserve_capacity import Direction
 from skerry_domain.slots import DAY, SLOT
 from skerry_runtime.events import ReserveAward, ReserveDelivery
@@ -16,6 +16,8 @@ from skerry_runtime.stubs.settlement.v1 import reserve_statement_pb2 as pb
 from skerry_runtime.tables import PRICES
 from skerry_runtime.topics import document_key
 from skerry_runtime.wire import span_fields
+from skerry_settlement import accounts, line_kinds
+from skerry_settlement.ledger import Transfer
 from skerry_settlement.reserve_revenue import ReserveRevenue
 
 
@@ -60,8 +62,10 @@ class ReserveBooks:
             self._store.upsert(UNITS, community, units)
             self._reopen(community, [start])
 
-    def revenue(self, community: str, start: datetime, end: datetime) -> ReserveRevenue:
-        revenue, store = ReserveRevenue(), self._store
+    def revenue(
+        self, community: str, start: datetime, end: datetime, traced_sites: Iterable[str] = ()
+    ) -> ReserveRevenue:
+        revenue, store = ReserveRevenue(traced={site: {} for site in traced_sites}), self._store
         awards = {
             award.bid_id: award
             for award in store.all(ReserveAward)
@@ -90,12 +94,26 @@ class ReserveBooks:
             )
         return revenue
 
+    def transfers(self, portfolio: Portfolio, start: datetime, end: datetime) -> list[Transfer]:
+        """The operator deals with the TSO, and passes the owners' shares on."""
+        revenue, operator = self.revenue(portfolio.community, start, end), accounts.OPERATOR
+        return [
+            Transfer(accounts.TSO, operator, revenue.capacity, "reserve_capacity"),
+            Transfer(accounts.TSO, operator, revenue.energy, "reserve_energy"),
+            Transfer(accounts.TSO, operator, revenue.penalties, "reserve_penalty"),
+            Transfer(accounts.RETAILER, operator, revenue.tariff_correction, "reserve_correction"),
+            *(
+                Transfer(operator, accounts.member(member), amount, line_kinds.RESERVE_SHARE)
+                for member, amount in by_member(portfolio, revenue).items()
+            ),
+        ]
+
     def get_statement(
         self, request: pb.GetReserveStatementRequest
     ) -> pb.GetReserveStatementResponse:
         fleet = self._context.fleet(request.community)
         revenue = self.revenue(fleet.community, *span_fields(request, 400 * DAY))
-        owners = by_member(fleet, revenue)
+        owners = by_member(fleet.portfolio, revenue)
         return pb.GetReserveStatementResponse(
             currency=fleet.portfolio.tariff.currency,
             capacity=str(revenue.capacity),
@@ -132,9 +150,9 @@ def activated_kwh(
     return {(site, at): total_kwh[at] * kwh / sums[at] for at, site, kwh in given}
 
 
-def by_member(fleet: Fleet, revenue: ReserveRevenue) -> dict[str, Decimal]:
+def by_member(portfolio: Portfolio, revenue: ReserveRevenue) -> dict[str, Decimal]:
     amounts: dict[str, Decimal] = defaultdict(Decimal)
-    for site in fleet.portfolio.sites:
+    for site in portfolio.sites:
         if site.id in revenue.by_site:
             amounts[site.member] += revenue.by_site[site.id]
     return dict(amounts)

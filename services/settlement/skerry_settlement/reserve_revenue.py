@@ -25,6 +25,8 @@ class ReserveRevenue:
     tariff_correction: Decimal = Decimal("0.00")
     penalties: Decimal = Decimal("0.00")
     by_site: dict[str, Decimal] = field(default_factory=lambda: defaultdict(Decimal))
+    # For the sites that it is given: their amounts by bid.
+    traced: dict[str, dict[str, Decimal]] = field(default_factory=dict)
     ordered_kwh: float = 0
     delivered_kwh: float = 0
     unpriced: set[datetime] = field(default_factory=set)
@@ -32,6 +34,11 @@ class ReserveRevenue:
     @property
     def total(self) -> Decimal:
         return self.capacity + self.energy + self.tariff_correction + self.penalties
+
+    def _credit(self, site: str, award: ReserveAward, amount: Decimal) -> None:
+        self.by_site[site] += amount
+        if (earned := self.traced.get(site)) is not None:
+            earned[award.bid_id] = earned.get(award.bid_id, 0) + amount
 
     def add_capacity(self, award: ReserveAward, start: datetime, end: datetime) -> None:
         whole = exact(award.awarded_mw) * award.capacity_price_per_mw
@@ -43,7 +50,7 @@ class ReserveRevenue:
 
         self.capacity += accrued(whole)
         for site, amount in _shares(whole * award.owners_share, dict(award.units)).items():
-            self.by_site[site] += accrued(amount)
+            self._credit(site, award, accrued(amount))
 
     def add_energy(
         self,
@@ -66,12 +73,12 @@ class ReserveRevenue:
         self.ordered_kwh += ordered_kwh
         self.delivered_kwh += delivered_kwh
         for site, amount in _shares((energy + correction) * award.owners_share, given_kwh).items():
-            self.by_site[site] += cents(amount)
+            self._credit(site, award, cents(amount))
         # A shortfall is the pool's, as the backup was, so all who were paid to stand by bear it.
         for site, amount in _shares(
             penalty * award.owners_share, dict(award.units) if penalty else {}
         ).items():
-            self.by_site[site] += cents(amount)
+            self._credit(site, award, cents(amount))
 
 
 def _shares(amount: Decimal, weights: Mapping[str, float]) -> dict[str, Decimal]:

@@ -7,6 +7,8 @@ module here registers its topics.
 from skerry_runtime.events.bills import Bill as Bill
 from skerry_runtime.events.bills import BillLine as BillLine
 from skerry_runtime.events.bills import Bills as Bills
+from skerry_runtime.events.bills import Checkpoint as Checkpoint
+from skerry_runtime.events.bills import Statements as Statements
 from skerry_runtime.events.boxes import AssetOrder as AssetOrder
 from skerry_runtime.events.boxes import AssetState as AssetState
 from skerry_runtime.events.boxes import Band as Band

@@ -1,20 +1,25 @@
-"""Bills, from settlement."""
+"""Bills, and checkpoints of the log that holds them, from settlement."""
 
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
 from typing import Annotated
 
+from skerry_domain.slots import stamp
+from skerry_runtime.signing import Signature
 from skerry_runtime.topics import Event, topic
+
+CHECKPOINT_PURPOSE, CHECKPOINT_SIGNER = "ledger-checkpoint", "settlement"
 
 
 @dataclass(frozen=True)
 class BillLine:
     """One kind of charge. The member pays a positive amount."""
 
-    kind: Annotated[str, "'energy_drawn', 'energy_fed_in' or 'reserve_share'."]
+    kind: Annotated[str, "Such as 'energy_drawn' or 'tax:vat'. docs/bills.md lists them."]
     energy_kwh: float
     amount: Decimal
+    adjusts: Annotated[str, "Empty, or the closed month that this line corrects."] = ""
 
 
 @dataclass(frozen=True)
@@ -29,12 +34,42 @@ class Bill:
     estimated_slots: int
 
 
-@topic("bills.v1", owner="settlement", readers="", retention_days=400)
+@topic("bills.v1", owner="settlement", readers="", retention_days=3700)
 @dataclass(frozen=True, eq=False)
 class Bills(Event):
-    """All bills for one local day. A late reading or price brings a higher revision."""
+    """All bills of a closed month. They never change: a correction is a line on a later bill."""
+
+    closed_at: datetime
+    month: Annotated[str, "YYYY-MM, in the community's time zone."]
+    bills: list[Bill]
+
+
+@topic("statements.v1", owner="settlement", readers="", retention_days=400)
+@dataclass(frozen=True, eq=False)
+class Statements(Event):
+    """What one local day has cost each member. A late reading or price brings a higher revision."""
 
     issued_at: datetime
     day: date
     revision: int
     bills: list[Bill]
+
+
+def checkpoint_payload(community: str, size: int, root: bytes, issued_at: datetime) -> bytes:
+    return f"{community}\n{size}\n{root.hex()}\n{stamp(issued_at)}\n".encode()
+
+
+@topic("checkpoints.v1", owner="settlement", readers="", retention_days=3700, is_personal=False)
+@dataclass(frozen=True, eq=False)
+class Checkpoint(Event):
+    """The signed state of a community's Merkle log. docs/ledger.md says how to check it."""
+
+    issued_at: datetime
+    size: Annotated[int, "The number of records."]
+    root: Annotated[bytes, "The Merkle tree hash of RFC 9162, with SHA-256."]
+    signature: Signature
+    public_key: Annotated[bytes, "Ed25519. Trust it only if you know it from before."]
+
+    @property
+    def payload(self) -> bytes:
+        return checkpoint_payload(self.community, self.size, self.root, self.issued_at)

@@ -66,3 +66,16 @@ CREATE TABLE issue_times (
     issued_at timestamptz NOT NULL,
     PRIMARY KEY (community, start, kind)
 );
+
+-- What a closed month was settled from, each time.
+CREATE TABLE settlements (
+    community text NOT NULL,
+    start timestamptz NOT NULL,
+    edition int8 NOT NULL,
+    month text NOT NULL,
+    portfolio_json text NOT NULL,
+    prices bytea NOT NULL,
+    PRIMARY KEY (community, start, edition)
+);
+CREATE TRIGGER append_only BEFORE UPDATE OR DELETE OR TRUNCATE ON settlements
+    FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();

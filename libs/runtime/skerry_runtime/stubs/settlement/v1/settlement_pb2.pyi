@@ -22,14 +22,16 @@ class ListBillsRequest(_message.Message):
     def __init__(self, community: _Optional[str] = ..., member: _Optional[str] = ..., start: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., end: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ...) -> None: ...
 
 class BillLine(_message.Message):
-    __slots__ = ("kind", "energy_kwh", "amount")
+    __slots__ = ("kind", "energy_kwh", "amount", "adjusts")
     KIND_FIELD_NUMBER: _ClassVar[int]
     ENERGY_KWH_FIELD_NUMBER: _ClassVar[int]
     AMOUNT_FIELD_NUMBER: _ClassVar[int]
+    ADJUSTS_FIELD_NUMBER: _ClassVar[int]
     kind: str
     energy_kwh: float
     amount: str
-    def __init__(self, kind: _Optional[str] = ..., energy_kwh: _Optional[float] = ..., amount: _Optional[str] = ...) -> None: ...
+    adjusts: str
+    def __init__(self, kind: _Optional[str] = ..., energy_kwh: _Optional[float] = ..., amount: _Optional[str] = ..., adjusts: _Optional[str] = ...) -> None: ...
 
 class Bill(_message.Message):
     __slots__ = ("member", "currency", "amount", "lines", "missing_slots", "estimated_slots")
@@ -52,6 +54,134 @@ class ListBillsResponse(_message.Message):
     BILLS_FIELD_NUMBER: _ClassVar[int]
     bills: _containers.RepeatedCompositeFieldContainer[Bill]
     def __init__(self, bills: _Optional[_Iterable[_Union[Bill, _Mapping]]] = ...) -> None: ...
+
+class ListMonthlyBillsRequest(_message.Message):
+    __slots__ = ("community", "member", "month")
+    COMMUNITY_FIELD_NUMBER: _ClassVar[int]
+    MEMBER_FIELD_NUMBER: _ClassVar[int]
+    MONTH_FIELD_NUMBER: _ClassVar[int]
+    community: str
+    member: str
+    month: str
+    def __init__(self, community: _Optional[str] = ..., member: _Optional[str] = ..., month: _Optional[str] = ...) -> None: ...
+
+class ListMonthlyBillsResponse(_message.Message):
+    __slots__ = ("month", "timezone", "closed_at", "bills")
+    MONTH_FIELD_NUMBER: _ClassVar[int]
+    TIMEZONE_FIELD_NUMBER: _ClassVar[int]
+    CLOSED_AT_FIELD_NUMBER: _ClassVar[int]
+    BILLS_FIELD_NUMBER: _ClassVar[int]
+    month: str
+    timezone: str
+    closed_at: _timestamp_pb2.Timestamp
+    bills: _containers.RepeatedCompositeFieldContainer[Bill]
+    def __init__(self, month: _Optional[str] = ..., timezone: _Optional[str] = ..., closed_at: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., bills: _Optional[_Iterable[_Union[Bill, _Mapping]]] = ...) -> None: ...
+
+class ExplainBillRequest(_message.Message):
+    __slots__ = ("community", "member", "month")
+    COMMUNITY_FIELD_NUMBER: _ClassVar[int]
+    MEMBER_FIELD_NUMBER: _ClassVar[int]
+    MONTH_FIELD_NUMBER: _ClassVar[int]
+    community: str
+    member: str
+    month: str
+    def __init__(self, community: _Optional[str] = ..., member: _Optional[str] = ..., month: _Optional[str] = ...) -> None: ...
+
+class BillEntry(_message.Message):
+    __slots__ = ("position", "start", "reference", "kind", "adjusts", "counterparty", "amount", "energy_kwh", "details")
+    POSITION_FIELD_NUMBER: _ClassVar[int]
+    START_FIELD_NUMBER: _ClassVar[int]
+    REFERENCE_FIELD_NUMBER: _ClassVar[int]
+    KIND_FIELD_NUMBER: _ClassVar[int]
+    ADJUSTS_FIELD_NUMBER: _ClassVar[int]
+    COUNTERPARTY_FIELD_NUMBER: _ClassVar[int]
+    AMOUNT_FIELD_NUMBER: _ClassVar[int]
+    ENERGY_KWH_FIELD_NUMBER: _ClassVar[int]
+    DETAILS_FIELD_NUMBER: _ClassVar[int]
+    position: int
+    start: _timestamp_pb2.Timestamp
+    reference: str
+    kind: str
+    adjusts: str
+    counterparty: str
+    amount: str
+    energy_kwh: float
+    details: str
+    def __init__(self, position: _Optional[int] = ..., start: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., reference: _Optional[str] = ..., kind: _Optional[str] = ..., adjusts: _Optional[str] = ..., counterparty: _Optional[str] = ..., amount: _Optional[str] = ..., energy_kwh: _Optional[float] = ..., details: _Optional[str] = ...) -> None: ...
+
+class QuarterHour(_message.Message):
+    __slots__ = ("start", "site", "quality", "import_kwh", "export_kwh", "p2p_bought_kwh", "p2p_sold_kwh", "shared_used_kwh", "shared_given_kwh", "shared_surplus_kwh", "drawn_kwh", "fed_in_kwh", "buy_price_per_mwh", "sell_price_per_mwh", "adjusts", "is_replaced")
+    START_FIELD_NUMBER: _ClassVar[int]
+    SITE_FIELD_NUMBER: _ClassVar[int]
+    QUALITY_FIELD_NUMBER: _ClassVar[int]
+    IMPORT_KWH_FIELD_NUMBER: _ClassVar[int]
+    EXPORT_KWH_FIELD_NUMBER: _ClassVar[int]
+    P2P_BOUGHT_KWH_FIELD_NUMBER: _ClassVar[int]
+    P2P_SOLD_KWH_FIELD_NUMBER: _ClassVar[int]
+    SHARED_USED_KWH_FIELD_NUMBER: _ClassVar[int]
+    SHARED_GIVEN_KWH_FIELD_NUMBER: _ClassVar[int]
+    SHARED_SURPLUS_KWH_FIELD_NUMBER: _ClassVar[int]
+    DRAWN_KWH_FIELD_NUMBER: _ClassVar[int]
+    FED_IN_KWH_FIELD_NUMBER: _ClassVar[int]
+    BUY_PRICE_PER_MWH_FIELD_NUMBER: _ClassVar[int]
+    SELL_PRICE_PER_MWH_FIELD_NUMBER: _ClassVar[int]
+    ADJUSTS_FIELD_NUMBER: _ClassVar[int]
+    IS_REPLACED_FIELD_NUMBER: _ClassVar[int]
+    start: _timestamp_pb2.Timestamp
+    site: str
+    quality: str
+    import_kwh: float
+    export_kwh: float
+    p2p_bought_kwh: float
+    p2p_sold_kwh: float
+    shared_used_kwh: float
+    shared_given_kwh: float
+    shared_surplus_kwh: float
+    drawn_kwh: float
+    fed_in_kwh: float
+    buy_price_per_mwh: float
+    sell_price_per_mwh: float
+    adjusts: str
+    is_replaced: bool
+    def __init__(self, start: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., site: _Optional[str] = ..., quality: _Optional[str] = ..., import_kwh: _Optional[float] = ..., export_kwh: _Optional[float] = ..., p2p_bought_kwh: _Optional[float] = ..., p2p_sold_kwh: _Optional[float] = ..., shared_used_kwh: _Optional[float] = ..., shared_given_kwh: _Optional[float] = ..., shared_surplus_kwh: _Optional[float] = ..., drawn_kwh: _Optional[float] = ..., fed_in_kwh: _Optional[float] = ..., buy_price_per_mwh: _Optional[float] = ..., sell_price_per_mwh: _Optional[float] = ..., adjusts: _Optional[str] = ..., is_replaced: _Optional[bool] = ...) -> None: ...
+
+class AwardShare(_message.Message):
+    __slots__ = ("site", "bid_id", "amount")
+    SITE_FIELD_NUMBER: _ClassVar[int]
+    BID_ID_FIELD_NUMBER: _ClassVar[int]
+    AMOUNT_FIELD_NUMBER: _ClassVar[int]
+    site: str
+    bid_id: str
+    amount: str
+    def __init__(self, site: _Optional[str] = ..., bid_id: _Optional[str] = ..., amount: _Optional[str] = ...) -> None: ...
+
+class ExplainBillResponse(_message.Message):
+    __slots__ = ("bill", "entries", "quarter_hours", "awards")
+    BILL_FIELD_NUMBER: _ClassVar[int]
+    ENTRIES_FIELD_NUMBER: _ClassVar[int]
+    QUARTER_HOURS_FIELD_NUMBER: _ClassVar[int]
+    AWARDS_FIELD_NUMBER: _ClassVar[int]
+    bill: Bill
+    entries: _containers.RepeatedCompositeFieldContainer[BillEntry]
+    quarter_hours: _containers.RepeatedCompositeFieldContainer[QuarterHour]
+    awards: _containers.RepeatedCompositeFieldContainer[AwardShare]
+    def __init__(self, bill: _Optional[_Union[Bill, _Mapping]] = ..., entries: _Optional[_Iterable[_Union[BillEntry, _Mapping]]] = ..., quarter_hours: _Optional[_Iterable[_Union[QuarterHour, _Mapping]]] = ..., awards: _Optional[_Iterable[_Union[AwardShare, _Mapping]]] = ...) -> None: ...
+
+class CloseMonthRequest(_message.Message):
+    __slots__ = ("community", "month", "rerate")
+    COMMUNITY_FIELD_NUMBER: _ClassVar[int]
+    MONTH_FIELD_NUMBER: _ClassVar[int]
+    RERATE_FIELD_NUMBER: _ClassVar[int]
+    community: str
+    month: str
+    rerate: bool
+    def __init__(self, community: _Optional[str] = ..., month: _Optional[str] = ..., rerate: _Optional[bool] = ...) -> None: ...
+
+class CloseMonthResponse(_message.Message):
+    __slots__ = ("records",)
+    RECORDS_FIELD_NUMBER: _ClassVar[int]
+    records: int
+    def __init__(self, records: _Optional[int] = ...) -> None: ...
 
 class SubmitSystemPricesRequest(_message.Message):
     __slots__ = ("community", "currency", "start", "system_price_per_mwh", "day_ahead_price_per_mwh")

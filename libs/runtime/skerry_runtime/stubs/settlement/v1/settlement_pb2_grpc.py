@@ -40,6 +40,21 @@ class SettlementServiceStub:
                 request_serializer=skerry_dot_settlement_dot_v1_dot_settlement__pb2.ListBillsRequest.SerializeToString,
                 response_deserializer=skerry_dot_settlement_dot_v1_dot_settlement__pb2.ListBillsResponse.FromString,
                 _registered_method=True)
+        self.ListMonthlyBills = channel.unary_unary(
+                '/skerry.settlement.v1.SettlementService/ListMonthlyBills',
+                request_serializer=skerry_dot_settlement_dot_v1_dot_settlement__pb2.ListMonthlyBillsRequest.SerializeToString,
+                response_deserializer=skerry_dot_settlement_dot_v1_dot_settlement__pb2.ListMonthlyBillsResponse.FromString,
+                _registered_method=True)
+        self.ExplainBill = channel.unary_unary(
+                '/skerry.settlement.v1.SettlementService/ExplainBill',
+                request_serializer=skerry_dot_settlement_dot_v1_dot_settlement__pb2.ExplainBillRequest.SerializeToString,
+                response_deserializer=skerry_dot_settlement_dot_v1_dot_settlement__pb2.ExplainBillResponse.FromString,
+                _registered_method=True)
+        self.CloseMonth = channel.unary_unary(
+                '/skerry.settlement.v1.SettlementService/CloseMonth',
+                request_serializer=skerry_dot_settlement_dot_v1_dot_settlement__pb2.CloseMonthRequest.SerializeToString,
+                response_deserializer=skerry_dot_settlement_dot_v1_dot_settlement__pb2.CloseMonthResponse.FromString,
+                _registered_method=True)
         self.SubmitSystemPrices = channel.unary_unary(
                 '/skerry.settlement.v1.SettlementService/SubmitSystemPrices',
                 request_serializer=skerry_dot_settlement_dot_v1_dot_settlement__pb2.SubmitSystemPricesRequest.SerializeToString,
@@ -62,7 +77,28 @@ class SettlementServiceServicer:
     """
 
     def ListBills(self, request, context):
-        """Bills a span from the readings and prices known now.
+        """Estimates any span from the readings, prices and trades known now.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListMonthlyBills(self, request, context):
+        """A closed month's bills, which never change, or an open month's drafts.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ExplainBill(self, request, context):
+        """One member's bill for a month, with all that its lines were made from.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CloseMonth(self, request, context):
+        """Makes an ended month's bills final. It is safe to repeat.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -96,6 +132,21 @@ def add_SettlementServiceServicer_to_server(servicer, server):
                     servicer.ListBills,
                     request_deserializer=skerry_dot_settlement_dot_v1_dot_settlement__pb2.ListBillsRequest.FromString,
                     response_serializer=skerry_dot_settlement_dot_v1_dot_settlement__pb2.ListBillsResponse.SerializeToString,
+            ),
+            'ListMonthlyBills': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListMonthlyBills,
+                    request_deserializer=skerry_dot_settlement_dot_v1_dot_settlement__pb2.ListMonthlyBillsRequest.FromString,
+                    response_serializer=skerry_dot_settlement_dot_v1_dot_settlement__pb2.ListMonthlyBillsResponse.SerializeToString,
+            ),
+            'ExplainBill': grpc.unary_unary_rpc_method_handler(
+                    servicer.ExplainBill,
+                    request_deserializer=skerry_dot_settlement_dot_v1_dot_settlement__pb2.ExplainBillRequest.FromString,
+                    response_serializer=skerry_dot_settlement_dot_v1_dot_settlement__pb2.ExplainBillResponse.SerializeToString,
+            ),
+            'CloseMonth': grpc.unary_unary_rpc_method_handler(
+                    servicer.CloseMonth,
+                    request_deserializer=skerry_dot_settlement_dot_v1_dot_settlement__pb2.CloseMonthRequest.FromString,
+                    response_serializer=skerry_dot_settlement_dot_v1_dot_settlement__pb2.CloseMonthResponse.SerializeToString,
             ),
             'SubmitSystemPrices': grpc.unary_unary_rpc_method_handler(
                     servicer.SubmitSystemPrices,
@@ -141,6 +192,87 @@ class SettlementService:
             '/skerry.settlement.v1.SettlementService/ListBills',
             skerry_dot_settlement_dot_v1_dot_settlement__pb2.ListBillsRequest.SerializeToString,
             skerry_dot_settlement_dot_v1_dot_settlement__pb2.ListBillsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListMonthlyBills(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/skerry.settlement.v1.SettlementService/ListMonthlyBills',
+            skerry_dot_settlement_dot_v1_dot_settlement__pb2.ListMonthlyBillsRequest.SerializeToString,
+            skerry_dot_settlement_dot_v1_dot_settlement__pb2.ListMonthlyBillsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ExplainBill(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/skerry.settlement.v1.SettlementService/ExplainBill',
+            skerry_dot_settlement_dot_v1_dot_settlement__pb2.ExplainBillRequest.SerializeToString,
+            skerry_dot_settlement_dot_v1_dot_settlement__pb2.ExplainBillResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CloseMonth(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/skerry.settlement.v1.SettlementService/CloseMonth',
+            skerry_dot_settlement_dot_v1_dot_settlement__pb2.CloseMonthRequest.SerializeToString,
+            skerry_dot_settlement_dot_v1_dot_settlement__pb2.CloseMonthResponse.FromString,
             options,
             channel_credentials,
             insecure,

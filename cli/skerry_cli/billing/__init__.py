@@ -1,0 +1,1 @@
+"""Bills from files, their outputs, coefficient files, and the check of the Merkle log."""

@@ -1,0 +1,134 @@
+"""`skerry ledger`: close months, show balances, and check the Merkle log."""
+
+from decimal import Decimal
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from skerry_cli.commands.options import Community, DataFolder
+from skerry_cli.output import JsonFlag, aligned, as_plain, print_json, printable, results
+
+app = typer.Typer(no_args_is_help=True, help="Close months, show balances and check the log.")
+
+
+@app.command()
+def close(
+    month: Annotated[str, typer.Argument(metavar="YYYY-MM", help="A month that has ended.")],
+    rerate: Annotated[
+        bool, typer.Option("--rerate", help="Settle a closed month again under today's portfolio.")
+    ] = False,
+    community: Community = None,
+    data_dir: DataFolder = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Make a month's bills final. It cannot be undone, and is safe to repeat."""
+    from skerry_cli.connection import connect
+    from skerry_runtime.stubs.settlement.v1 import settlement_pb2 as pb
+
+    connection = connect(data_dir, None, "operator")
+    request = pb.CloseMonthRequest(
+        community=connection.choose(community), month=month, rerate=rerate
+    )
+    records = connection.client.call(request, pb.CloseMonthResponse).records
+    if as_json:
+        print_json({"month": month, "records": records})
+    elif rerate:
+        results.print(f"{month} is settled again. Entries for the next open bill: {records:,}.")
+    else:
+        results.print(f"{month} is closed. Records added to the log: {records:,}.")
+
+
+@app.command()
+def balances(
+    month: Annotated[str, typer.Option(metavar="YYYY-MM", help="Only that month's bills.")] = "",
+    community: Community = None,
+    data_dir: DataFolder = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Show the trial balance. An account with a positive balance owes it."""
+    from skerry_cli.connection import connect
+    from skerry_runtime.stubs.settlement.v1 import ledger_pb2 as pb
+
+    connection = connect(data_dir, None, "viewer")
+    request = pb.GetBalancesRequest(community=connection.choose(community), month=month)
+    answer = connection.client.call(request, pb.GetBalancesResponse)
+    if as_json:
+        return print_json(as_plain(answer))
+    if not answer.balances:
+        return results.print("There are no entries. A month's energy is posted when it is closed.")
+    rows = [
+        [printable(one.account), one.currency, one.debits, one.credits, one.balance]
+        for one in answer.balances
+    ]
+    for currency in sorted({one.currency for one in answer.balances}):
+        own = [row[2:] for row in rows if row[1] == currency]
+        rows.append(
+            [
+                "Sum",
+                currency,
+                *(f"{sum(map(Decimal, column)):f}" for column in zip(*own, strict=True)),
+            ]
+        )
+    head = ["Account", "", "Debits", "Credits", "Balance"]
+    return results.print("\n".join(aligned([head, *rows], [True, True, False, False, False])))
+
+
+@app.command()
+def verify(
+    member: Annotated[
+        str, typer.Option(help="Prove this member's records. Without it, rebuild the whole log.")
+    ] = "",
+    keep: Annotated[
+        Path, typer.Option(help="Your checkpoints. They are checked, and the newest is added.")
+    ] = Path("checkpoints.jsonl"),
+    contract: Annotated[
+        list[str] | None, typer.Option(help="The id of one that must be there. Repeatable.")
+    ] = None,
+    also: Annotated[
+        list[Path] | None, typer.Option(help="Another member's checkpoints. Repeatable.")
+    ] = None,
+    topic: Annotated[
+        bool, typer.Option("--topic", help="Also check all checkpoints on Kafka.")
+    ] = False,
+    key: Annotated[
+        str | None, typer.Option(help="The public key to trust, in hex. By default the last kept.")
+    ] = None,
+    community: Community = None,
+    data_dir: DataFolder = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Check that records are in the signed log, and that it was not rewritten. Else exit with 1."""
+    from skerry_cli.billing.kept_file import KeptCheckpoint, add_kept, read_kept
+    from skerry_cli.billing.verifying import Verification
+    from skerry_cli.connection import connect
+
+    own = read_kept(keep) if keep.exists() else []
+    others = [
+        one for path in also or () for one in read_kept(path) if isinstance(one, KeptCheckpoint)
+    ]
+    connection = connect(data_dir, None, "viewer")
+    community = connection.choose(community)
+    if topic:
+        from skerry_cli.billing.published import published_checkpoints
+        from skerry_runtime.settings import Settings
+
+        others += published_checkpoints(Settings.load(), community)
+    pinned = [
+        one.public_key
+        for one in own
+        if isinstance(one, KeptCheckpoint) and one.community == community
+    ]
+    check = Verification(connection.client, community, member, [*own, *others])
+    check.check_signatures([key.lower()] if key else pinned[-1:])
+    check.check_history()
+    check.check_records()
+    check.check_contracts(contract or ())
+    if not check.faults:
+        known = set(own)
+        add_kept(keep, [one for one in check.worth_keeping() if one not in known])
+    if as_json:
+        print_json(check.as_document())
+    else:
+        results.print("\n".join(map(printable, check.lines(keep))))
+    raise typer.Exit(bool(check.faults))
