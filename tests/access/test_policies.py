@@ -153,8 +153,9 @@ def test_an_unknown_role_may_do_nothing():
 
 
 @pytest.mark.parametrize("named", [{}, {"member": "b"}, {"site": "b"}], ids=str)
-def test_a_member_gets_nothing_without_naming_what_is_their_own(named):
-    assert permitted("member", community="test", **named) == set()
+def test_a_member_gets_only_hashes_without_naming_what_is_their_own(named):
+    hashes = set() if named else {"GetCheckpoint", "ListConsistencyProofs"}
+    assert permitted("member", community="test", **named) == hashes
 
 
 @pytest.mark.parametrize("role", ["viewer", "manager", "subscriber"])

@@ -94,8 +94,8 @@ class Office:
         return {bill.member: bill for bill in self.month(month).bills}
 
     def explain(self, month, member):
-        request = pb.ExplainBillRequest(community="test", month=month, member=member)
-        return self.system.call(request, pb.ExplainBillResponse)
+        request = pb.GetBillSourcesRequest(community="test", month=month, member=member)
+        return self.system.call(request, pb.GetBillSourcesResponse)
 
     def close(self, month, rerate=False):
         request = pb.CloseMonthRequest(community="test", month=month, rerate=rerate)

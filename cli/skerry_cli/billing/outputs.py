@@ -48,7 +48,7 @@ class Table(NamedTuple):
 
 class Month(NamedTuple):
     listed: pb.ListMonthlyBillsResponse
-    sources: pb.ExplainBillResponse | None
+    sources: pb.GetBillSourcesResponse | None
 
     @property
     def status(self) -> str:
@@ -118,8 +118,8 @@ def fetch_month(
     )
     if not explain:
         return Month(listed, None)
-    request = pb.ExplainBillRequest(community=community, member=member, month=listed.month)
-    sources = settlement.call(request, pb.ExplainBillResponse)
+    request = pb.GetBillSourcesRequest(community=community, member=member, month=listed.month)
+    sources = settlement.call(request, pb.GetBillSourcesResponse)
     # A draft may have moved on between the two calls.
     listed.bills[0].CopyFrom(sources.bill)
     return Month(listed, sources)

@@ -79,11 +79,13 @@ class Verification:
         older = [one for one in self.checkpoints if one.size <= size]
         for first in range(0, len(older), _PROOFS_PER_CALL):
             some = older[first : first + _PROOFS_PER_CALL]
-            request = pb.ProveConsistencyRequest(
+            request = pb.ListConsistencyProofsRequest(
                 community=self._community, size=size, old_sizes=[one.size for one in some]
             )
             try:
-                proofs = iter(self._settlement.call(request, pb.ProveConsistencyResponse).proofs)
+                proofs = iter(
+                    self._settlement.call(request, pb.ListConsistencyProofsResponse).proofs
+                )
             except DamagedError as error:
                 self.faults.append(f"The server cannot prove its history: {error}.")
                 return

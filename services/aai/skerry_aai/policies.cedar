@@ -54,8 +54,8 @@ permit (
     Action::"skerry.settlement.v1.LedgerService/GetBalances",
     Action::"skerry.settlement.v1.LedgerService/GetCheckpoint",
     Action::"skerry.settlement.v1.LedgerService/ListRecords",
-    Action::"skerry.settlement.v1.LedgerService/ProveConsistency",
-    Action::"skerry.settlement.v1.SettlementService/ExplainBill",
+    Action::"skerry.settlement.v1.LedgerService/ListConsistencyProofs",
+    Action::"skerry.settlement.v1.SettlementService/GetBillSources",
     Action::"skerry.settlement.v1.SettlementService/ListBills",
     Action::"skerry.settlement.v1.SettlementService/ListMonthlyBills",
     Action::"skerry.twin.v1.TwinService/GetFlow",
@@ -83,8 +83,8 @@ permit (
     Action::"skerry.settlement.v1.LedgerService/GetBalances",
     Action::"skerry.settlement.v1.LedgerService/GetCheckpoint",
     Action::"skerry.settlement.v1.LedgerService/ListRecords",
-    Action::"skerry.settlement.v1.LedgerService/ProveConsistency",
-    Action::"skerry.settlement.v1.SettlementService/ExplainBill",
+    Action::"skerry.settlement.v1.LedgerService/ListConsistencyProofs",
+    Action::"skerry.settlement.v1.SettlementService/GetBillSources",
     Action::"skerry.settlement.v1.SettlementService/ListBills",
     Action::"skerry.settlement.v1.SettlementService/ListMonthlyBills"
   ],
@@ -157,7 +157,7 @@ permit (
   principal,
   action in [
     Action::"skerry.settlement.v1.LedgerService/ListRecords",
-    Action::"skerry.settlement.v1.SettlementService/ExplainBill",
+    Action::"skerry.settlement.v1.SettlementService/GetBillSources",
     Action::"skerry.settlement.v1.SettlementService/ListBills",
     Action::"skerry.settlement.v1.SettlementService/ListMonthlyBills"
   ],
@@ -175,7 +175,7 @@ permit (
   principal,
   action in [
     Action::"skerry.settlement.v1.LedgerService/GetCheckpoint",
-    Action::"skerry.settlement.v1.LedgerService/ProveConsistency"
+    Action::"skerry.settlement.v1.LedgerService/ListConsistencyProofs"
   ],
   resource
 )

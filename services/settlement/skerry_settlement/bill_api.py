@@ -46,7 +46,7 @@ class BillApi:
         return {
             pb.ListBillsRequest: self.list_bills,
             pb.ListMonthlyBillsRequest: self.list_monthly_bills,
-            pb.ExplainBillRequest: self.explain_bill,
+            pb.GetBillSourcesRequest: self.get_bill_sources,
             pb.CloseMonthRequest: self.close_month,
         }
 
@@ -91,7 +91,7 @@ class BillApi:
             bills=map(_message, self._bills(portfolio, month, request.member)),
         )
 
-    def explain_bill(self, request: pb.ExplainBillRequest) -> pb.ExplainBillResponse:
+    def get_bill_sources(self, request: pb.GetBillSourcesRequest) -> pb.GetBillSourcesResponse:
         portfolio = self._context.fleet(request.community).portfolio
         month, member = (
             self._month(portfolio, request.month),
@@ -99,7 +99,7 @@ class BillApi:
         )
         (bill,) = self._bills(portfolio, month, member)
         sources = BillSources(self._books, portfolio, month, member)
-        return pb.ExplainBillResponse(
+        return pb.GetBillSourcesResponse(
             bill=_message(bill),
             entries=sources.entries(),
             quarter_hours=sources.quarter_hours(),

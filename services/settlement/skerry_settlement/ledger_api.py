@@ -46,7 +46,7 @@ class LedgerApi:
         return {
             pb.GetBalancesRequest: self.get_balances,
             pb.GetCheckpointRequest: self.get_checkpoint,
-            pb.ProveConsistencyRequest: self.prove_consistency,
+            pb.ListConsistencyProofsRequest: self.list_consistency_proofs,
             pb.ListRecordsRequest: self.list_records,
         }
 
@@ -87,14 +87,16 @@ class LedgerApi:
         if not 0 <= size <= held:
             raise BadInputError(f"size must be from 0 to {held}, the log's, not {size}")
 
-    def prove_consistency(self, request: pb.ProveConsistencyRequest) -> pb.ProveConsistencyResponse:
+    def list_consistency_proofs(
+        self, request: pb.ListConsistencyProofsRequest
+    ) -> pb.ListConsistencyProofsResponse:
         self._require_size(request.community, request.size)
         sizes = request.old_sizes
         if len(sizes) > _MOST_PROOFS or not all(0 <= old <= request.size for old in sizes):
             raise BadInputError(f"old_sizes takes at most {_MOST_PROOFS:,} values, from 0 to size")
         paths = [consistency_path(old, request.size) for old in sizes]
         proofs = self._log.prove(request.community, paths)
-        return pb.ProveConsistencyResponse(proofs=[pb.Proof(hashes=proof) for proof in proofs])
+        return pb.ListConsistencyProofsResponse(proofs=[pb.Proof(hashes=proof) for proof in proofs])
 
     def list_records(self, request: pb.ListRecordsRequest) -> pb.ListRecordsResponse:
         """Records are served as stored, even if damaged: it is the caller who checks them."""

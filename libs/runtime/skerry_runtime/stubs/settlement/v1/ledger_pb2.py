@@ -25,7 +25,7 @@ _sym_db = _symbol_database.Default()
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n!skerry/settlement/v1/ledger.proto\x12\x14skerry.settlement.v1\x1a\x1fgoogle/protobuf/timestamp.proto\"6\n\x12GetBalancesRequest\x12\x11\n\tcommunity\x18\x01 \x01(\t\x12\r\n\x05month\x18\x02 \x01(\t\"^\n\x07\x42\x61lance\x12\x0f\n\x07\x61\x63\x63ount\x18\x01 \x01(\t\x12\x10\n\x08\x63urrency\x18\x02 \x01(\t\x12\x0e\n\x06\x64\x65\x62its\x18\x03 \x01(\t\x12\x0f\n\x07\x63redits\x18\x04 \x01(\t\x12\x0f\n\x07\x62\x61lance\x18\x05 \x01(\t\"F\n\x13GetBalancesResponse\x12/\n\x08\x62\x61lances\x18\x01 \x03(\x0b\x32\x1d.skerry.settlement.v1.Balance\")\n\x14GetCheckpointRequest\x12\x11\n\tcommunity\x18\x01 \x01(\t\"\x89\x01\n\x15GetCheckpointResponse\x12\x0c\n\x04size\x18\x01 \x01(\x03\x12\x0c\n\x04root\x18\x02 \x01(\x0c\x12-\n\tissued_at\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x12\n\npublic_key\x18\x04 \x01(\x0c\x12\x11\n\tsignature\x18\x05 \x01(\x0c\"M\n\x17ProveConsistencyRequest\x12\x11\n\tcommunity\x18\x01 \x01(\t\x12\x0c\n\x04size\x18\x02 \x01(\x03\x12\x11\n\told_sizes\x18\x03 \x03(\x03\"\x17\n\x05Proof\x12\x0e\n\x06hashes\x18\x01 \x03(\x0c\"G\n\x18ProveConsistencyResponse\x12+\n\x06proofs\x18\x01 \x03(\x0b\x32\x1b.skerry.settlement.v1.Proof\"]\n\x12ListRecordsRequest\x12\x11\n\tcommunity\x18\x01 \x01(\t\x12\x0e\n\x06member\x18\x02 \x01(\t\x12\x0c\n\x04size\x18\x03 \x01(\x03\x12\x16\n\x0e\x66irst_position\x18\x04 \x01(\x03\"n\n\tLogRecord\x12\x10\n\x08position\x18\x01 \x01(\x03\x12\x0c\n\x04leaf\x18\x02 \x01(\x0c\x12\x11\n\tleaf_hash\x18\x03 \x01(\x0c\x12.\n\tinclusion\x18\x04 \x01(\x0b\x32\x1b.skerry.settlement.v1.Proof\"^\n\x13ListRecordsResponse\x12\x30\n\x07records\x18\x01 \x03(\x0b\x32\x1f.skerry.settlement.v1.LogRecord\x12\x15\n\rnext_position\x18\x02 \x01(\x03\x32\xb4\x03\n\rLedgerService\x12\x62\n\x0bGetBalances\x12(.skerry.settlement.v1.GetBalancesRequest\x1a).skerry.settlement.v1.GetBalancesResponse\x12h\n\rGetCheckpoint\x12*.skerry.settlement.v1.GetCheckpointRequest\x1a+.skerry.settlement.v1.GetCheckpointResponse\x12q\n\x10ProveConsistency\x12-.skerry.settlement.v1.ProveConsistencyRequest\x1a..skerry.settlement.v1.ProveConsistencyResponse\x12\x62\n\x0bListRecords\x12(.skerry.settlement.v1.ListRecordsRequest\x1a).skerry.settlement.v1.ListRecordsResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n!skerry/settlement/v1/ledger.proto\x12\x14skerry.settlement.v1\x1a\x1fgoogle/protobuf/timestamp.proto\"6\n\x12GetBalancesRequest\x12\x11\n\tcommunity\x18\x01 \x01(\t\x12\r\n\x05month\x18\x02 \x01(\t\"^\n\x07\x42\x61lance\x12\x0f\n\x07\x61\x63\x63ount\x18\x01 \x01(\t\x12\x10\n\x08\x63urrency\x18\x02 \x01(\t\x12\x0e\n\x06\x64\x65\x62its\x18\x03 \x01(\t\x12\x0f\n\x07\x63redits\x18\x04 \x01(\t\x12\x0f\n\x07\x62\x61lance\x18\x05 \x01(\t\"F\n\x13GetBalancesResponse\x12/\n\x08\x62\x61lances\x18\x01 \x03(\x0b\x32\x1d.skerry.settlement.v1.Balance\")\n\x14GetCheckpointRequest\x12\x11\n\tcommunity\x18\x01 \x01(\t\"\x89\x01\n\x15GetCheckpointResponse\x12\x0c\n\x04size\x18\x01 \x01(\x03\x12\x0c\n\x04root\x18\x02 \x01(\x0c\x12-\n\tissued_at\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x12\n\npublic_key\x18\x04 \x01(\x0c\x12\x11\n\tsignature\x18\x05 \x01(\x0c\"R\n\x1cListConsistencyProofsRequest\x12\x11\n\tcommunity\x18\x01 \x01(\t\x12\x0c\n\x04size\x18\x02 \x01(\x03\x12\x11\n\told_sizes\x18\x03 \x03(\x03\"\x17\n\x05Proof\x12\x0e\n\x06hashes\x18\x01 \x03(\x0c\"L\n\x1dListConsistencyProofsResponse\x12+\n\x06proofs\x18\x01 \x03(\x0b\x32\x1b.skerry.settlement.v1.Proof\"]\n\x12ListRecordsRequest\x12\x11\n\tcommunity\x18\x01 \x01(\t\x12\x0e\n\x06member\x18\x02 \x01(\t\x12\x0c\n\x04size\x18\x03 \x01(\x03\x12\x16\n\x0e\x66irst_position\x18\x04 \x01(\x03\"n\n\tLogRecord\x12\x10\n\x08position\x18\x01 \x01(\x03\x12\x0c\n\x04leaf\x18\x02 \x01(\x0c\x12\x11\n\tleaf_hash\x18\x03 \x01(\x0c\x12.\n\tinclusion\x18\x04 \x01(\x0b\x32\x1b.skerry.settlement.v1.Proof\"^\n\x13ListRecordsResponse\x12\x30\n\x07records\x18\x01 \x03(\x0b\x32\x1f.skerry.settlement.v1.LogRecord\x12\x15\n\rnext_position\x18\x02 \x01(\x03\x32\xc4\x03\n\rLedgerService\x12\x62\n\x0bGetBalances\x12(.skerry.settlement.v1.GetBalancesRequest\x1a).skerry.settlement.v1.GetBalancesResponse\x12h\n\rGetCheckpoint\x12*.skerry.settlement.v1.GetCheckpointRequest\x1a+.skerry.settlement.v1.GetCheckpointResponse\x12\x80\x01\n\x15ListConsistencyProofs\x12\x32.skerry.settlement.v1.ListConsistencyProofsRequest\x1a\x33.skerry.settlement.v1.ListConsistencyProofsResponse\x12\x62\n\x0bListRecords\x12(.skerry.settlement.v1.ListRecordsRequest\x1a).skerry.settlement.v1.ListRecordsResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -42,18 +42,18 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_GETCHECKPOINTREQUEST']._serialized_end=357
   _globals['_GETCHECKPOINTRESPONSE']._serialized_start=360
   _globals['_GETCHECKPOINTRESPONSE']._serialized_end=497
-  _globals['_PROVECONSISTENCYREQUEST']._serialized_start=499
-  _globals['_PROVECONSISTENCYREQUEST']._serialized_end=576
-  _globals['_PROOF']._serialized_start=578
-  _globals['_PROOF']._serialized_end=601
-  _globals['_PROVECONSISTENCYRESPONSE']._serialized_start=603
-  _globals['_PROVECONSISTENCYRESPONSE']._serialized_end=674
-  _globals['_LISTRECORDSREQUEST']._serialized_start=676
-  _globals['_LISTRECORDSREQUEST']._serialized_end=769
-  _globals['_LOGRECORD']._serialized_start=771
-  _globals['_LOGRECORD']._serialized_end=881
-  _globals['_LISTRECORDSRESPONSE']._serialized_start=883
-  _globals['_LISTRECORDSRESPONSE']._serialized_end=977
-  _globals['_LEDGERSERVICE']._serialized_start=980
-  _globals['_LEDGERSERVICE']._serialized_end=1416
+  _globals['_LISTCONSISTENCYPROOFSREQUEST']._serialized_start=499
+  _globals['_LISTCONSISTENCYPROOFSREQUEST']._serialized_end=581
+  _globals['_PROOF']._serialized_start=583
+  _globals['_PROOF']._serialized_end=606
+  _globals['_LISTCONSISTENCYPROOFSRESPONSE']._serialized_start=608
+  _globals['_LISTCONSISTENCYPROOFSRESPONSE']._serialized_end=684
+  _globals['_LISTRECORDSREQUEST']._serialized_start=686
+  _globals['_LISTRECORDSREQUEST']._serialized_end=779
+  _globals['_LOGRECORD']._serialized_start=781
+  _globals['_LOGRECORD']._serialized_end=891
+  _globals['_LISTRECORDSRESPONSE']._serialized_start=893
+  _globals['_LISTRECORDSRESPONSE']._serialized_end=987
+  _globals['_LEDGERSERVICE']._serialized_start=990
+  _globals['_LEDGERSERVICE']._serialized_end=1442
 # @@protoc_insertion_point(module_scope)

@@ -57,7 +57,7 @@ class GetCheckpointResponse(_message.Message):
     signature: bytes
     def __init__(self, size: _Optional[int] = ..., root: _Optional[bytes] = ..., issued_at: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., public_key: _Optional[bytes] = ..., signature: _Optional[bytes] = ...) -> None: ...
 
-class ProveConsistencyRequest(_message.Message):
+class ListConsistencyProofsRequest(_message.Message):
     __slots__ = ("community", "size", "old_sizes")
     COMMUNITY_FIELD_NUMBER: _ClassVar[int]
     SIZE_FIELD_NUMBER: _ClassVar[int]
@@ -73,7 +73,7 @@ class Proof(_message.Message):
     hashes: _containers.RepeatedScalarFieldContainer[bytes]
     def __init__(self, hashes: _Optional[_Iterable[bytes]] = ...) -> None: ...
 
-class ProveConsistencyResponse(_message.Message):
+class ListConsistencyProofsResponse(_message.Message):
     __slots__ = ("proofs",)
     PROOFS_FIELD_NUMBER: _ClassVar[int]
     proofs: _containers.RepeatedCompositeFieldContainer[Proof]

@@ -45,10 +45,10 @@ class LedgerServiceStub:
                 request_serializer=skerry_dot_settlement_dot_v1_dot_ledger__pb2.GetCheckpointRequest.SerializeToString,
                 response_deserializer=skerry_dot_settlement_dot_v1_dot_ledger__pb2.GetCheckpointResponse.FromString,
                 _registered_method=True)
-        self.ProveConsistency = channel.unary_unary(
-                '/skerry.settlement.v1.LedgerService/ProveConsistency',
-                request_serializer=skerry_dot_settlement_dot_v1_dot_ledger__pb2.ProveConsistencyRequest.SerializeToString,
-                response_deserializer=skerry_dot_settlement_dot_v1_dot_ledger__pb2.ProveConsistencyResponse.FromString,
+        self.ListConsistencyProofs = channel.unary_unary(
+                '/skerry.settlement.v1.LedgerService/ListConsistencyProofs',
+                request_serializer=skerry_dot_settlement_dot_v1_dot_ledger__pb2.ListConsistencyProofsRequest.SerializeToString,
+                response_deserializer=skerry_dot_settlement_dot_v1_dot_ledger__pb2.ListConsistencyProofsResponse.FromString,
                 _registered_method=True)
         self.ListRecords = channel.unary_unary(
                 '/skerry.settlement.v1.LedgerService/ListRecords',
@@ -75,7 +75,7 @@ class LedgerServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
-    def ProveConsistency(self, request, context):
+    def ListConsistencyProofs(self, request, context):
         """Proves that the log of one size extends those of older sizes.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
@@ -102,10 +102,10 @@ def add_LedgerServiceServicer_to_server(servicer, server):
                     request_deserializer=skerry_dot_settlement_dot_v1_dot_ledger__pb2.GetCheckpointRequest.FromString,
                     response_serializer=skerry_dot_settlement_dot_v1_dot_ledger__pb2.GetCheckpointResponse.SerializeToString,
             ),
-            'ProveConsistency': grpc.unary_unary_rpc_method_handler(
-                    servicer.ProveConsistency,
-                    request_deserializer=skerry_dot_settlement_dot_v1_dot_ledger__pb2.ProveConsistencyRequest.FromString,
-                    response_serializer=skerry_dot_settlement_dot_v1_dot_ledger__pb2.ProveConsistencyResponse.SerializeToString,
+            'ListConsistencyProofs': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListConsistencyProofs,
+                    request_deserializer=skerry_dot_settlement_dot_v1_dot_ledger__pb2.ListConsistencyProofsRequest.FromString,
+                    response_serializer=skerry_dot_settlement_dot_v1_dot_ledger__pb2.ListConsistencyProofsResponse.SerializeToString,
             ),
             'ListRecords': grpc.unary_unary_rpc_method_handler(
                     servicer.ListRecords,
@@ -179,7 +179,7 @@ class LedgerService:
             _registered_method=True)
 
     @staticmethod
-    def ProveConsistency(request,
+    def ListConsistencyProofs(request,
             target,
             options=(),
             channel_credentials=None,
@@ -192,9 +192,9 @@ class LedgerService:
         return grpc.experimental.unary_unary(
             request,
             target,
-            '/skerry.settlement.v1.LedgerService/ProveConsistency',
-            skerry_dot_settlement_dot_v1_dot_ledger__pb2.ProveConsistencyRequest.SerializeToString,
-            skerry_dot_settlement_dot_v1_dot_ledger__pb2.ProveConsistencyResponse.FromString,
+            '/skerry.settlement.v1.LedgerService/ListConsistencyProofs',
+            skerry_dot_settlement_dot_v1_dot_ledger__pb2.ListConsistencyProofsRequest.SerializeToString,
+            skerry_dot_settlement_dot_v1_dot_ledger__pb2.ListConsistencyProofsResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -77,7 +77,7 @@ class ListMonthlyBillsResponse(_message.Message):
     bills: _containers.RepeatedCompositeFieldContainer[Bill]
     def __init__(self, month: _Optional[str] = ..., timezone: _Optional[str] = ..., closed_at: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., bills: _Optional[_Iterable[_Union[Bill, _Mapping]]] = ...) -> None: ...
 
-class ExplainBillRequest(_message.Message):
+class GetBillSourcesRequest(_message.Message):
     __slots__ = ("community", "member", "month")
     COMMUNITY_FIELD_NUMBER: _ClassVar[int]
     MEMBER_FIELD_NUMBER: _ClassVar[int]
@@ -155,7 +155,7 @@ class AwardShare(_message.Message):
     amount: str
     def __init__(self, site: _Optional[str] = ..., bid_id: _Optional[str] = ..., amount: _Optional[str] = ...) -> None: ...
 
-class ExplainBillResponse(_message.Message):
+class GetBillSourcesResponse(_message.Message):
     __slots__ = ("bill", "entries", "quarter_hours", "awards")
     BILL_FIELD_NUMBER: _ClassVar[int]
     ENTRIES_FIELD_NUMBER: _ClassVar[int]

@@ -45,10 +45,10 @@ class SettlementServiceStub:
                 request_serializer=skerry_dot_settlement_dot_v1_dot_settlement__pb2.ListMonthlyBillsRequest.SerializeToString,
                 response_deserializer=skerry_dot_settlement_dot_v1_dot_settlement__pb2.ListMonthlyBillsResponse.FromString,
                 _registered_method=True)
-        self.ExplainBill = channel.unary_unary(
-                '/skerry.settlement.v1.SettlementService/ExplainBill',
-                request_serializer=skerry_dot_settlement_dot_v1_dot_settlement__pb2.ExplainBillRequest.SerializeToString,
-                response_deserializer=skerry_dot_settlement_dot_v1_dot_settlement__pb2.ExplainBillResponse.FromString,
+        self.GetBillSources = channel.unary_unary(
+                '/skerry.settlement.v1.SettlementService/GetBillSources',
+                request_serializer=skerry_dot_settlement_dot_v1_dot_settlement__pb2.GetBillSourcesRequest.SerializeToString,
+                response_deserializer=skerry_dot_settlement_dot_v1_dot_settlement__pb2.GetBillSourcesResponse.FromString,
                 _registered_method=True)
         self.CloseMonth = channel.unary_unary(
                 '/skerry.settlement.v1.SettlementService/CloseMonth',
@@ -90,7 +90,7 @@ class SettlementServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
-    def ExplainBill(self, request, context):
+    def GetBillSources(self, request, context):
         """One member's bill for a month, with all that its lines were made from.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
@@ -138,10 +138,10 @@ def add_SettlementServiceServicer_to_server(servicer, server):
                     request_deserializer=skerry_dot_settlement_dot_v1_dot_settlement__pb2.ListMonthlyBillsRequest.FromString,
                     response_serializer=skerry_dot_settlement_dot_v1_dot_settlement__pb2.ListMonthlyBillsResponse.SerializeToString,
             ),
-            'ExplainBill': grpc.unary_unary_rpc_method_handler(
-                    servicer.ExplainBill,
-                    request_deserializer=skerry_dot_settlement_dot_v1_dot_settlement__pb2.ExplainBillRequest.FromString,
-                    response_serializer=skerry_dot_settlement_dot_v1_dot_settlement__pb2.ExplainBillResponse.SerializeToString,
+            'GetBillSources': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetBillSources,
+                    request_deserializer=skerry_dot_settlement_dot_v1_dot_settlement__pb2.GetBillSourcesRequest.FromString,
+                    response_serializer=skerry_dot_settlement_dot_v1_dot_settlement__pb2.GetBillSourcesResponse.SerializeToString,
             ),
             'CloseMonth': grpc.unary_unary_rpc_method_handler(
                     servicer.CloseMonth,
@@ -230,7 +230,7 @@ class SettlementService:
             _registered_method=True)
 
     @staticmethod
-    def ExplainBill(request,
+    def GetBillSources(request,
             target,
             options=(),
             channel_credentials=None,
@@ -243,9 +243,9 @@ class SettlementService:
         return grpc.experimental.unary_unary(
             request,
             target,
-            '/skerry.settlement.v1.SettlementService/ExplainBill',
-            skerry_dot_settlement_dot_v1_dot_settlement__pb2.ExplainBillRequest.SerializeToString,
-            skerry_dot_settlement_dot_v1_dot_settlement__pb2.ExplainBillResponse.FromString,
+            '/skerry.settlement.v1.SettlementService/GetBillSources',
+            skerry_dot_settlement_dot_v1_dot_settlement__pb2.GetBillSourcesRequest.SerializeToString,
+            skerry_dot_settlement_dot_v1_dot_settlement__pb2.GetBillSourcesResponse.FromString,
             options,
             channel_credentials,
             insecure,
