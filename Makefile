@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
 
-.PHONY: setup demo test test-slow test-timescale lint generate constraints
+.PHONY: setup demo test test-slow test-timescale lint generate baseline constraints
 
 setup: $(READY)
 
@@ -32,9 +32,14 @@ lint: $(READY)
 	$(BIN)/lint-imports
 	$(BIN)/buf lint
 	$(BIN)/python tools/generate.py --check
+	$(BIN)/python tools/compatibility.py check
 
 generate: $(READY)
 	$(BIN)/python tools/generate.py
+
+baseline: $(READY)
+	$(BIN)/python tools/generate.py --check
+	$(BIN)/python tools/compatibility.py release
 
 constraints:
 	{ echo '# The versions that Skerry is tested with. `make constraints` writes this file.'; \

@@ -1,8 +1,9 @@
-"""Writes the gRPC stubs from proto/, and schemas/ from the event classes.
+"""Writes the gRPC stubs from proto/, and schemas/ and docs/topics.md from the event classes.
 
 With --check it writes nothing, and fails if a generated file is out of date.
 """
 
+import copy
 import json
 import re
 import subprocess
@@ -11,6 +12,7 @@ import tempfile
 from pathlib import Path
 
 import yaml
+from field_notes import add_notes
 
 ROOT = Path(__file__).resolve().parent.parent
 STUBS = ROOT / "libs/runtime/skerry_runtime/stubs"
@@ -35,12 +37,16 @@ def stubs() -> dict[Path, str]:
 
 
 def schemas() -> dict[Path, str]:
+    from topic_reference import asyncapi, reference
+
     from skerry_runtime.avro import codec
     from skerry_runtime.events import TOPICS
 
-    files, listing = {}, {}
+    files, listing, noted = {}, {}, {}
     for kind, topic in TOPICS.items():
-        files[SCHEMAS / f"{topic.name}.avsc"] = json.dumps(codec(kind).schema, indent=2) + "\n"
+        schema = noted[topic.full_name("skerry")] = copy.deepcopy(codec(kind).schema)
+        add_notes(schema)
+        files[SCHEMAS / f"{topic.name}.avsc"] = json.dumps(schema, indent=2) + "\n"
         listing[topic.full_name("skerry")] = {
             "schema": f"{topic.name}.avsc",
             "key": topic.key,
@@ -51,7 +57,11 @@ def schemas() -> dict[Path, str]:
         }
     heading = "# Written by `make generate` from skerry_runtime/events/.\n"
     text = yaml.safe_dump(listing, sort_keys=False, default_flow_style=None)
-    return files | {SCHEMAS / "topics.yaml": heading + text}
+    return files | {
+        SCHEMAS / "topics.yaml": heading + text,
+        SCHEMAS / "asyncapi.yaml": heading + asyncapi(listing, noted),
+        ROOT / "docs/topics.md": reference(listing, noted),
+    }
 
 
 def retire(path: Path, new_text: str) -> None:
@@ -75,7 +85,7 @@ def main() -> int:
     stale = sorted(
         path
         for path in wanted.keys() | present
-        if path not in present or path.read_text() != wanted.get(path)
+        if not path.exists() or path.read_text() != wanted.get(path)
     )
     if "--check" in sys.argv:
         for path in stale:

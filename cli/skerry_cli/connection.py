@@ -40,6 +40,17 @@ def open_channels(data_dir: Path | None) -> Channels:
     return _channels(settings, _local_plant(settings, data_dir))
 
 
+def broker_settings(data_dir: Path | None) -> Settings:
+    """Those that lead to the broker in the environment, or else to a local plant's."""
+    settings = Settings.load()
+    if data_dir is None and "kafka_bootstrap" in settings.model_fields_set:
+        return settings
+    access = Access.load(data_dir or settings.data_dir)
+    if access is None and data_dir is not None:
+        raise BadInputError(f"no plant keeps its data in {data_dir}")
+    return Settings.load(**access.broker) if access else settings
+
+
 def connect(data_dir: Path | None, client: str | None, usual_client: str) -> Connection:
     """With the identity in the settings, or else one from a local plant's data."""
     settings = Settings.load()

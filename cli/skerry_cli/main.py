@@ -22,6 +22,7 @@ from skerry_cli.commands import (
     reserve,
     sharing,
     tokens,
+    topics,
 )
 from skerry_cli.commands.audit import audit
 from skerry_cli.commands.bill import bill
@@ -66,6 +67,7 @@ app.add_typer(prices.app, name="prices")
 app.add_typer(plan.app, name="plan")
 app.add_typer(imbalance.app, name="imbalance")
 app.add_typer(reserve.app, name="reserve")
+app.add_typer(topics.app, name="topics")
 app.add_typer(forecast, name="forecast")
 
 

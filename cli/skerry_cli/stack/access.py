@@ -22,6 +22,8 @@ class Access(BaseModel):
     secrets: dict[str, str] = {}
     # The TLS settings with which commands reach a secured plant.
     tls: dict[str, Path] = {}
+    # The settings that lead to its topics.
+    broker: dict[str, str] = {}
 
     @classmethod
     def load(cls, folder: Path) -> Self | None:

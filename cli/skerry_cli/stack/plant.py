@@ -130,13 +130,14 @@ class Plant:
         return str(path)
 
 
-def _as_environment(settings: dict[str, object]) -> dict[str, str]:
-    def text(value: object) -> str:
-        if isinstance(value, SecretStr):
-            return value.get_secret_value()
-        return json.dumps(value) if isinstance(value, dict) else "" if value is None else str(value)
+def _as_text(value: object) -> str:
+    if isinstance(value, SecretStr):
+        return value.get_secret_value()
+    return json.dumps(value) if isinstance(value, dict) else "" if value is None else str(value)
 
-    return {f"SKERRY_{name.upper()}": text(value) for name, value in settings.items()}
+
+def _as_environment(settings: dict[str, object]) -> dict[str, str]:
+    return {f"SKERRY_{name.upper()}": _as_text(value) for name, value in settings.items()}
 
 
 @contextmanager
@@ -184,6 +185,11 @@ def running_plant(
         access = Access.load(folder) or Access()
         access.community, access.peers = portfolio.community, peers
         access.tls = {name: path.absolute() for name, path in settings if path and name in _TLS}
+        access.broker = {
+            name: _as_text(value)
+            for name, value in settings
+            if value and name.startswith(("kafka_", "namespace"))
+        }
         plant = Plant(
             portfolio,
             folder,

@@ -1,0 +1,1 @@
+"""Looking at the topics of a running system."""
