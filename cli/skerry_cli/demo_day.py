@@ -14,6 +14,7 @@ from pathlib import Path
 from skerry_cli.demo_trading import with_exchange
 from skerry_cli.live_run import LiveRun
 from skerry_cli.output import messages, print_json
+from skerry_cli.p2p.reporting import with_p2p
 from skerry_cli.progress import Steps, progress
 from skerry_cli.reports.pages import require_writable, write_demo_report
 from skerry_cli.reports.summaries import demo_figures, demo_rows, print_summary
@@ -71,7 +72,7 @@ def stepped_plant(script: Script, first_port: int | None, steps: Steps) -> Itera
 
 
 def run_demo(script: Script, report: Path, port: int | None, *, keep: bool, as_json: bool) -> None:
-    script, began = with_exchange(with_evening_light(script)), time.monotonic()
+    script, began = with_p2p(with_exchange(with_evening_light(script))), time.monotonic()
     require_writable(report)
     with progress() as steps, stepped_plant(script, port, steps) as plant:
 

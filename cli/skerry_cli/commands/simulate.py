@@ -10,8 +10,6 @@ from skerry_cli.commands.options import PricesFile, ReportFile, day_option
 from skerry_cli.output import JsonFlag, print_json
 from skerry_cli.readers.hints import Hints, with_hints
 
-_SCENARIO_SUFFIXES = (".yaml", ".yml", ".json")
-
 
 @with_hints
 def simulate(
@@ -32,15 +30,12 @@ def simulate(
 ) -> None:
     """Replay days or a year without Kafka, with no control, with forecasts and with foresight."""
     from skerry_cli.comparison import compare
-    from skerry_cli.portfolio_file import read_model
     from skerry_cli.reports.pages import require_writable, write_simulation_report
     from skerry_cli.reports.summaries import print_summary, simulation_figures, simulation_rows
-    from skerry_cli.scenarios.model import Scenario, with_flags
+    from skerry_cli.scenarios.model import read_scenario, with_flags
     from skerry_cli.scenarios.scripting import write_script
 
-    given = Scenario(readings=scenario)
-    if scenario.suffix.lower() in _SCENARIO_SUFFIXES:
-        given = read_model(scenario, Scenario).beside(scenario, data)
+    given = read_scenario(scenario, data)
     given = with_flags(given, prices=prices, start=day and day.date(), days=days)
     if study := given.trading_study:
         from skerry_cli.trading_study.command import simulate_trading

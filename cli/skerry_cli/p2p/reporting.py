@@ -5,7 +5,6 @@ from typing import Any
 
 from skerry_console.plots import BLUE, ORANGE, Line
 from skerry_domain.p2p.terms import P2p
-from skerry_domain.portfolio import Portfolio
 from skerry_domain.slots import SLOT_HOURS
 from skerry_twin.outcome import Outcome
 from skerry_twin.p2p_outcome import P2pOutcome
@@ -20,8 +19,7 @@ def with_p2p(script: Script) -> Script:
     brokered = [site.id for site in portfolio.sites[_BROKERED_EVERY - 1 :: _BROKERED_EVERY]]
     if (planning.level, planning.objective) != ("site", "cost"):
         brokered = []
-    terms = {"p2p": P2p(brokered=tuple(brokered))}
-    return replace(script, portfolio=Portfolio.model_validate(dict(portfolio) | terms))
+    return replace(script, portfolio=portfolio.replaced(p2p=P2p(brokered=tuple(brokered))))
 
 
 def p2p_figures(outcome: Outcome, p2p: P2pOutcome) -> dict[str, Any]:

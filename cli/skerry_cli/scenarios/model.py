@@ -6,6 +6,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, ValidationError, model_validator
 
+from skerry_cli.portfolio_file import read_model
 from skerry_cli.trading_study.model import TradingStudy
 from skerry_domain.assets import Battery
 from skerry_domain.errors import BadInputError
@@ -16,6 +17,7 @@ from skerry_domain.portfolio import MAX_SITES, Planning, ZoneName
 from skerry_domain.tariff import ClockTime, Tariff
 
 MAX_DAYS = 399
+_SUFFIXES = (".yaml", ".yml", ".json")
 
 Day = Annotated[date, Field(ge=date(1971, 1, 1), le=date(2200, 1, 1))]
 
@@ -95,6 +97,13 @@ class Scenario(Model):
             }
             | ({"tso": self.tso.inside(data or file.parent)} if self.tso else {})
         )
+
+
+def read_scenario(path: Path, data: Path | None) -> Scenario:
+    """A file of readings is a scenario by itself."""
+    if path.suffix.lower() in _SUFFIXES:
+        return read_model(path, Scenario).beside(path, data)
+    return Scenario(readings=path)
 
 
 def with_flags(scenario: Scenario, **flags: object) -> Scenario:

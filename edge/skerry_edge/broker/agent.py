@@ -11,6 +11,7 @@ import numpy as np
 
 from skerry_domain.assets import Battery
 from skerry_domain.devices import Key, Measurement
+from skerry_domain.errors import UnavailableError
 from skerry_domain.p2p.terms import ORDERS_DUE, slot_within
 from skerry_domain.readings import GRID_METER
 from skerry_domain.slots import EPOCH, SLOT, floor_time, slots_between, stamp
@@ -84,8 +85,16 @@ class Agent:
 
     def observe(self, now: datetime, measured: Mapping[Key, Measurement]) -> None:
         self._bands = {}
-        if (outlook := self._outlook(now)) is None:
-            return
+        try:
+            if outlook := self._outlook(now):
+                self._act(outlook, now, measured)
+        except UnavailableError as error:
+            # The box's control must go on without its disk, its key or the broker.
+            log.warning("the bidding agent is held up", extra={"cause": str(error)})
+
+    def _act(
+        self, outlook: BrokerOutlook, now: datetime, measured: Mapping[Key, Measurement]
+    ) -> None:
         if now < self._slot:
             # The clock has been set back, to before the plan's start.
             self._planned_from = None

@@ -14,6 +14,11 @@ MAX_NAME_LENGTH = 128
 class Model(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
+    def replaced(self, **changes: object) -> Self:
+        """A validated copy. `model_copy` would skip the checks and keep what was cached."""
+        given = {name: getattr(self, name) for name in self.model_fields_set}
+        return type(self).model_validate(given | changes)
+
 
 class FieldError(ValueError):
     """A fault found by comparing fields, with the path from the model to the wrong one."""

@@ -30,6 +30,7 @@ class TradingBoxes:
 class Brokers:
     def __init__(self, context: Context) -> None:
         self._context, self._store = context, context.store
+        context.keys.signer("scheduler")
 
     def on_plans(self, event: BrokerPlans) -> None:
         key = document_key(event.community, event.box)

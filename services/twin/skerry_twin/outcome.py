@@ -26,6 +26,11 @@ from skerry_twin.script import Script
 from skerry_twin.world import World
 
 
+def spared_per_mwh(prices_per_mwh: Floats) -> float:
+    """The last day's cheapest purchase."""
+    return max(float(prices_per_mwh[0, -(DAY // SLOT) :].min()), 0)
+
+
 @dataclass(frozen=True, eq=False)
 class Flows:
     """Sums over all sites, one value per quarter-hour."""
@@ -58,7 +63,7 @@ class Flows:
 
         Stored energy is valued at the last day's cheapest purchase that it could replace.
         """
-        cheapest = max(prices_per_mwh[0][-(DAY // SLOT) :].min(), 0)
+        cheapest = spared_per_mwh(prices_per_mwh)
         stored = cheapest * (self.stored_change_kwh @ fleet.storages.discharge_efficiency)
         wear = self.discharged_kwh @ fleet.storages.wear_per_mwh
         bill = self.energy_bill(prices_per_mwh).sum()

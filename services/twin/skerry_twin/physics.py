@@ -20,6 +20,10 @@ _INSTANT_HOURS = 1 / 3600
 _FIRST_CHARGE = 0.5
 
 
+def first_charge_kwh(spec: Storage) -> float:
+    return max(spec.capacity_kwh * _FIRST_CHARGE, spec.min_kwh)
+
+
 class SimulatedDevice:
     """By itself, a site's meter."""
 
@@ -100,7 +104,7 @@ class SimulatedStorage(SimulatedDevice):
     def __init__(self, site: "SimulatedSite", spec: Storage) -> None:
         super().__init__(site)
         self.spec = spec
-        self.energy_kwh = max(spec.capacity_kwh * _FIRST_CHARGE, spec.min_kwh)
+        self.energy_kwh = first_charge_kwh(spec)
         self._own_kw = spec.max_charge_kw if isinstance(spec, WaterHeater) else 0
         self._use_kwh = spec.daily_use_kwh
 

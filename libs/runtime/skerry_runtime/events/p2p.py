@@ -7,7 +7,7 @@ from decimal import Decimal
 from typing import Annotated, NamedTuple
 
 from skerry_domain.slots import stamp
-from skerry_runtime.signing import Signature
+from skerry_runtime.signing import Signature, box_subject
 from skerry_runtime.topics import Event, box_key, topic
 
 ORDER_PURPOSE = "p2p-order"
@@ -38,6 +38,10 @@ class P2pOrders(Event):
     start: datetime
     currency: str
     orders: list[P2pOrder]
+
+    @property
+    def signed_by(self) -> str:
+        return box_subject(self.community, self.box)
 
 
 class P2pParty(NamedTuple):
@@ -70,6 +74,10 @@ class P2pContracts(Event):
     tolerance: Annotated[Decimal, "The share of its contracts that a site may miss unpunished."]
     contracts: list[P2pContract]
     excused: Annotated[list[str], "Sites that a light or an activation kept from their contracts."]
+
+    @property
+    def signed_by(self) -> str:
+        return "market-gateway"
 
 
 class P2pFill(NamedTuple):
@@ -132,3 +140,7 @@ class P2pReputations(Event):
 
     issued_at: datetime
     sites: list[SiteReputation]
+
+    @property
+    def signed_by(self) -> str:
+        return "settlement"

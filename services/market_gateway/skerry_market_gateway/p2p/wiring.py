@@ -7,6 +7,7 @@ from skerry_runtime.service import Context, Service, Subscription
 
 
 def p2p_market(context: Context) -> Service:
+    context.keys.signer("market-gateway")
     market = Market(context)
     close_gates = context.for_each_fleet(market.close_gate)
     return Service(

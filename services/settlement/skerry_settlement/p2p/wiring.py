@@ -13,6 +13,7 @@ from skerry_settlement.p2p.settling import Settling
 
 def p2p_settlement(context: Context, books: Books) -> Service:
     """It goes before billing, so that a day's first bills have its last quarter-hour's trades."""
+    context.keys.signer("settlement")
     reputations = Reputations(context)
     settling, api = Settling(context, books, reputations), P2pApi(context, reputations)
     publish = context.for_each_fleet(reputations.publish)
