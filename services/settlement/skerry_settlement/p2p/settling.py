@@ -3,12 +3,12 @@
 A verdict rests only on what is stored, so events may come twice and in any order.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from functools import partial
 from itertools import groupby
 
+from skerry_domain.fleet import Fleet
 from skerry_domain.money import exact
 from skerry_domain.p2p.delivery import Counted, judge
 from skerry_domain.readings import FILLED, GRID_METER
@@ -83,16 +83,14 @@ class Settling:
             if due != known:
                 self._store.put(due.key, due)
 
-    def due_jobs(self) -> list[Callable[[], None]]:
+    def settle_due(self, fleet: Fleet) -> None:
         """Many boxes' readings arrive together, and are judged in one go."""
-        waiting = self._store.all(UnsettledP2p)
-        find = self._context.find_fleet
-        return [partial(self._settle, due.key) for due in waiting if find(due.community)]
+        for due in self._store.all(UnsettledP2p):
+            if due.community == fleet.community:
+                self._store.delete(UnsettledP2p, due.key)
+                self._settle(due)
 
-    def _settle(self, key: str) -> None:
-        if (due := self._store.get(UnsettledP2p, key)) is None:
-            return
-        self._store.delete(UnsettledP2p, key)
+    def _settle(self, due: UnsettledP2p) -> None:
         if not (old := sorted(self._store.select(DEALS, due.community, due.start, due.end))):
             return
         meters, new = self._meters(due, old), []

@@ -16,6 +16,7 @@ def p2p_settlement(context: Context, books: Books) -> Service:
     context.keys.signer("settlement")
     reputations = Reputations(context)
     settling, api = Settling(context, books, reputations), P2pApi(context, reputations)
+    settle = context.for_each_fleet(settling.settle_due)
     publish = context.for_each_fleet(reputations.publish)
     return Service(
         subscriptions=[
@@ -23,7 +24,7 @@ def p2p_settlement(context: Context, books: Books) -> Service:
             Subscription(Readings, settling.on_readings),
         ],
         timers=[
-            Timer("p2p", context.settings.cycle, Stage.DECIDE, settling.due_jobs),
+            Timer("p2p", context.settings.cycle, Stage.DECIDE, settle),
             # A stage before the gate, so that on a stepped clock the gateway has them by then.
             Timer("reputations", HOUR, Stage.MEASURE, publish),
         ],
