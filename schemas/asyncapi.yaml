@@ -584,7 +584,7 @@ channels:
             key:
               type: string
               description: community/box
-        x-fingerprint: 5b0a0266b62ab245
+        x-fingerprint: fb0edbffbd97b541
     bindings:
       kafka:
         topicConfiguration:

@@ -8,7 +8,14 @@ from skerry_domain.lights import Colour
 from skerry_domain.portfolio import Premises
 from skerry_edge.broker.experience import Chance, MarketExperience
 from skerry_edge.broker.strategy import Horizon, Strategy
-from skerry_runtime.events import BrokerOutlook, BrokerPlans, P2pFill, P2pOrders, P2pQuote, Schedule
+from skerry_runtime.events import (
+    BrokerOutlook,
+    BrokerPlans,
+    P2pOrders,
+    P2pQuote,
+    P2pSiteResult,
+    Schedule,
+)
 from skerry_twin.replay import Replay
 from skerry_twin.script import Order, put_portfolio
 from support.plants import PEAK, at, battery, listen, portfolio, steady_script
@@ -93,10 +100,10 @@ def test_it_charges_for_neighbours_who_have_bought_at_that_hour_before():
 
 
 def test_it_learns_from_its_trades_and_from_bids_that_were_left_but_not_from_useless_ones():
-    sold, left = P2pFill("a", -0.25, 350), P2pQuote(150, 0.25)
+    result = P2pSiteResult("a", -0.25, 350, bid=P2pQuote(150, 0.25), offer=P2pQuote(450, 9))
     learnt = MarketExperience.none()
     for _ in range(40):
-        learnt = learnt.after(7, (450, 50), sold, left, P2pQuote(450, 9))
+        learnt = learnt.after(7, (450, 50), result)
     times = np.array([7, 8])
     assert np.array(learnt.selling.chance(times, 0.9)) == pytest.approx(
         np.array([[2, 0], [0.5, 0.9]]), abs=1e-4

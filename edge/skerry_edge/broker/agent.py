@@ -16,7 +16,7 @@ from skerry_domain.p2p.terms import ORDERS_DUE, slot_within
 from skerry_domain.readings import GRID_METER
 from skerry_domain.slots import EPOCH, SLOT, floor_time, slots_between, stamp
 from skerry_edge.broker.batteries import BrokeredBattery
-from skerry_edge.broker.bidding import Retail, Step, agreed_draw_kw, orders_of
+from skerry_edge.broker.bidding import Retail, agreed_draw_kw, orders_of
 from skerry_edge.broker.experience import SLOTS_PER_DAY, MarketExperience
 from skerry_edge.broker.strategy import Band, Horizon
 from skerry_edge.config import BoxConfig
@@ -66,11 +66,11 @@ class Agent:
 
     def _learn(self, outlook: BrokerOutlook, result: P2pResult) -> None:
         retail, time_of_day = _retail(outlook, result.start), _time_of_day(result.start)
-        fills = {fill.site: fill for fill in result.fills}
-        for site in outlook.brokered:
-            known = self._store.get(MarketExperience, site) or MarketExperience.none()
-            learnt = known.after(time_of_day, retail, fills.get(site), result.bid, result.offer)
-            self._store.put(site, learnt)
+        for own in result.sites:
+            self._store.put(own.site, self._experience(own.site).after(time_of_day, retail, own))
+
+    def _experience(self, site: str) -> MarketExperience:
+        return self._store.get(MarketExperience, site) or MarketExperience.none()
 
     def _outlook(self, moment: datetime) -> BrokerOutlook | None:
         """If it is recent, and reaches the quarter-hour after that moment's."""
@@ -104,7 +104,7 @@ class Agent:
         if outlook is not self._planned_from:
             self._plan(outlook, now, measured)
         result = self._store.get(P2pResult, stamp(self._slot))
-        contracted_kwh = {fill.site: fill.energy_kwh for fill in (result.fills if result else ())}
+        contracted_kwh = {own.site: own.energy_kwh for own in (result.sites if result else ())}
         # Those that answer, with the charge of a brokered battery.
         present: dict[str, float | None] = {}
         for site in outlook.sites:
@@ -151,7 +151,7 @@ class Agent:
         ahead = slice(first, first + SLOTS_PER_DAY)
         rest_kw = outlook.rest_kw[outlook.sites.index(site), ahead]
         times = (_time_of_day(self._slot) + np.arange(len(rest_kw))) % SLOTS_PER_DAY
-        known = self._store.get(MarketExperience, site) or MarketExperience.none()
+        known = self._experience(site)
         return Horizon(
             rest_kw,
             outlook.buy_price_per_mwh[ahead],
@@ -176,11 +176,12 @@ class Agent:
         for site, own_kw in zip(outlook.sites, planned_kw, strict=True):
             if site not in present:
                 continue
-            seen_kw, steps = fmean(self._seen_kw[site]), list[Step]()
+            seen_kw = fmean(self._seen_kw[site])
             if (energy_kwh := present[site]) is None:
                 steps = [retail.step(agreed_draw_kw(seen_kw, own_kw), outlook.margin)]
             else:
-                steps = self._batteries[site].steps(now, energy_kwh, seen_kw, outlook.margin)
+                sides = self._batteries[site].steps(now, energy_kwh, seen_kw, outlook.margin)
+                steps = sides.choose(self._experience(site).favours_selling(_time_of_day(start)))
             orders += [self._signed(outlook, start, order) for order in orders_of(site, steps)]
         if orders:
             self._context.bus.publish(

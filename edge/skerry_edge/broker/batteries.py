@@ -6,7 +6,7 @@ from skerry_domain.assets import Battery
 from skerry_domain.devices import Key
 from skerry_domain.portfolio import Premises
 from skerry_domain.slots import HOUR, SLOT, SLOT_HOURS, floor_time, slots_between
-from skerry_edge.broker.bidding import Step
+from skerry_edge.broker.bidding import Sides
 from skerry_edge.broker.strategy import Band, Horizon, Strategy, keeping
 from skerry_runtime.events import BatteryPlan
 
@@ -30,7 +30,7 @@ class BrokeredBattery:
             self._slot, self._usual_kw = slot, self._strategy.band_kw(slot, energy_kwh)
         self.band_kw = keeping(self._usual_kw, contracted_kwh / SLOT_HOURS, rest_kw)
 
-    def steps(self, now: datetime, energy_kwh: float, rest_kw: float, margin: float) -> list[Step]:
+    def steps(self, now: datetime, energy_kwh: float, rest_kw: float, margin: float) -> Sides:
         """For the next quarter-hour, from the charge that this one will leave."""
         power_kw = min(max(-rest_kw, self.band_kw[0]), self.band_kw[1])
         hours = (floor_time(now) + SLOT - now) / HOUR

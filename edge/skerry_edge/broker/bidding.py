@@ -22,6 +22,16 @@ class Step(NamedTuple):
     price_per_mwh: float
 
 
+class Sides(NamedTuple):
+    """A battery may gain by either, but a site can be on only one side of an auction."""
+
+    buying: list[Step]
+    selling: list[Step]
+
+    def choose(self, favours_selling: bool) -> list[Step]:
+        return (self.selling or self.buying) if favours_selling else (self.buying or self.selling)
+
+
 class Retail(NamedTuple):
     """The tariff in one quarter-hour."""
 

@@ -7,8 +7,9 @@ import numpy as np
 
 from skerry_domain.arrays import Floats, Ints
 from skerry_domain.slots import DAY, SLOT, SLOT_HOURS
+from skerry_edge.broker.bidding import Retail
 from skerry_runtime.avro import Series
-from skerry_runtime.events import P2pFill, P2pQuote
+from skerry_runtime.events import P2pQuote, P2pSiteResult
 
 SLOTS_PER_DAY = DAY // SLOT
 # The weight of the latest day.
@@ -52,33 +53,34 @@ class MarketExperience:
 
     selling: MarketSide
     buying: MarketSide
+    # How much more it could have sold than bought in the last auction.
+    last_excess_kw: float = 0
 
     @classmethod
     def none(cls) -> Self:
         return cls(MarketSide.unseen(), MarketSide.unseen())
 
-    def after(
-        self,
-        time_of_day: int,
-        tariff: tuple[float, float],
-        fill: P2pFill | None,
-        bid: P2pQuote | None,
-        offer: P2pQuote | None,
-    ) -> Self:
+    def after(self, time_of_day: int, retail: Retail, result: P2pSiteResult) -> Self:
         """It could have had what it got, and its share of what was left at the best price."""
-        buy, sell = tariff
+        buy, sell = retail
 
         def seen(sign: int, left: P2pQuote | None) -> tuple[float, float]:
-            parts = [(left.energy_kwh, left.price_per_mwh)] if left else []
-            if fill and sign * fill.energy_kwh > 0:
-                parts.append((abs(fill.energy_kwh), fill.price_per_mwh))
-            useful = [(kwh / SLOT_HOURS, price) for kwh, price in parts if sell < price < buy]
+            quotes = [left] if left else []
+            if result.price_per_mwh is not None and sign * result.energy_kwh > 0:
+                quotes.append(P2pQuote(result.price_per_mwh, abs(result.energy_kwh)))
+            useful = [(kwh / SLOT_HOURS, price) for price, kwh in quotes if sell < price < buy]
             return (
                 sum(kw for kw, _ in useful),
                 sum(kw * (price - sell) / (buy - sell) for kw, price in useful),
             )
 
+        selling, buying = seen(-1, result.bid), seen(1, result.offer)
         return type(self)(
-            self.selling.after(time_of_day, *seen(-1, bid)),
-            self.buying.after(time_of_day, *seen(1, offer)),
+            self.selling.after(time_of_day, *selling),
+            self.buying.after(time_of_day, *buying),
+            selling[0] - buying[0],
         )
+
+    def favours_selling(self, time_of_day: int) -> bool:
+        usual_excess_kw = self.selling.room_kw[time_of_day] - self.buying.room_kw[time_of_day]
+        return bool(usual_excess_kw + self.last_excess_kw > 0)

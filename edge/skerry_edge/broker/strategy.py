@@ -8,7 +8,7 @@ from skerry_domain.arrays import Floats
 from skerry_domain.assets import Battery
 from skerry_domain.portfolio import Premises
 from skerry_domain.slots import SLOT_HOURS
-from skerry_edge.broker.bidding import DOUBT, Retail, Step
+from skerry_edge.broker.bidding import DOUBT, Retail, Sides, Step
 from skerry_edge.broker.experience import Chance
 from skerry_edge.broker.worth import DrawPrices, Worth
 
@@ -81,7 +81,7 @@ class Strategy:
         loss = battery.charge_efficiency if power_kw > 0 else 1 / battery.discharge_efficiency
         return min(max(energy_kwh + power_kw * loss * hours, 0), battery.capacity_kwh)
 
-    def steps(self, slot: int, energy_kwh: float, rest_now_kw: float, margin: float) -> list[Step]:
+    def steps(self, slot: int, energy_kwh: float, rest_now_kw: float, margin: float) -> Sides:
         """What it would exchange with the retailer anyway, and what more at the market's price."""
         horizon, retail = self.horizon, self.horizon.retail(slot)
         rest_kw = float(
@@ -101,11 +101,7 @@ class Strategy:
             steps = [retail.step(sign * anyway_kw, margin), Step(sign * more_kw, price)]
             return [step for step in steps if sign * step.power_kw > 0]
 
-        buying, selling = side(1, horizon.buying, low_kw), side(-1, horizon.selling, high_kw)
-        if not (buying and selling):
-            return buying or selling
-        has_more_buyers = horizon.selling.room_kw[slot] > horizon.buying.room_kw[slot]
-        return selling if has_more_buyers else buying
+        return Sides(side(1, horizon.buying, low_kw), side(-1, horizon.selling, high_kw))
 
 
 def keeping(band_kw: Band, contracted_kw: float, rest_kw: float) -> Band:

@@ -56,7 +56,6 @@ from skerry_runtime.events.orders import Trade as Trade
 from skerry_runtime.events.orders import Trades as Trades
 from skerry_runtime.events.p2p import P2pContract as P2pContract
 from skerry_runtime.events.p2p import P2pContracts as P2pContracts
-from skerry_runtime.events.p2p import P2pFill as P2pFill
 from skerry_runtime.events.p2p import P2pOrder as P2pOrder
 from skerry_runtime.events.p2p import P2pOrders as P2pOrders
 from skerry_runtime.events.p2p import P2pParty as P2pParty
@@ -64,6 +63,7 @@ from skerry_runtime.events.p2p import P2pQuote as P2pQuote
 from skerry_runtime.events.p2p import P2pRefusal as P2pRefusal
 from skerry_runtime.events.p2p import P2pReputations as P2pReputations
 from skerry_runtime.events.p2p import P2pResult as P2pResult
+from skerry_runtime.events.p2p import P2pSiteResult as P2pSiteResult
 from skerry_runtime.events.p2p import SiteReputation as SiteReputation
 from skerry_runtime.events.plans import Allocation as Allocation
 from skerry_runtime.events.plans import Flexibility as Flexibility

@@ -80,14 +80,6 @@ class P2pContracts(Event):
         return "market-gateway"
 
 
-class P2pFill(NamedTuple):
-    """What one site has contracted."""
-
-    site: str
-    energy_kwh: Annotated[float, "Bought energy is positive."]
-    price_per_mwh: Annotated[float, "The mean over its contracts."]
-
-
 class P2pRefusal(NamedTuple):
     """An order that did not enter the auction."""
 
@@ -97,10 +89,20 @@ class P2pRefusal(NamedTuple):
 
 
 class P2pQuote(NamedTuple):
-    """The best price that found no partner."""
+    """The best price among other sites' orders that found no partner."""
 
     price_per_mwh: float
     energy_kwh: Annotated[float, "What was left at that price, for each eBroker to have."]
+
+
+class P2pSiteResult(NamedTuple):
+    """What one brokered site has contracted, and what else was on offer."""
+
+    site: str
+    energy_kwh: Annotated[float, "Bought energy is positive."]
+    price_per_mwh: Annotated[float | None, "The mean over its contracts."]
+    bid: P2pQuote | None
+    offer: P2pQuote | None
 
 
 @topic(
@@ -112,10 +114,8 @@ class P2pResult(Event):
 
     box: str
     start: datetime
-    fills: list[P2pFill]
+    sites: list[P2pSiteResult]
     refusals: list[P2pRefusal]
-    bid: P2pQuote | None
-    offer: P2pQuote | None
 
     @property
     def key(self) -> str:

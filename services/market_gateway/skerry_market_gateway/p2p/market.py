@@ -2,35 +2,33 @@
 
 import hashlib
 import logging
-from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
-from decimal import Decimal
 
 from prometheus_client import Counter
 
 from skerry_domain.errors import BadInputError
 from skerry_domain.fleet import Fleet
 from skerry_domain.money import exact, millionths
-from skerry_domain.p2p.auction import Order, Side, clear
+from skerry_domain.p2p.auction import Order, clear
 from skerry_domain.p2p.terms import GATE_CLOSURE, P2p, slot_within
 from skerry_domain.slots import DAY, SLOT, floor_time, stamp
 from skerry_market_gateway.p2p.admission import Admission
 from skerry_market_gateway.p2p.restrictions import restrictions
+from skerry_market_gateway.p2p.results import site_results
 from skerry_runtime.events import (
     FlexibilityRequests,
     GridState,
     P2pContract,
     P2pContracts,
-    P2pFill,
     P2pOrder,
     P2pOrders,
     P2pParty,
-    P2pQuote,
     P2pRefusal,
     P2pReputations,
     P2pResult,
+    P2pSiteResult,
 )
 from skerry_runtime.events.p2p import ORDER_PURPOSE
 from skerry_runtime.service import Context
@@ -158,20 +156,27 @@ class Market:
                     excused=[],
                 )
             )
-        brokered = trading.intersection(terms.brokered)
-        bid = _quote(clearing.unmatched, "buy", len(brokered))
-        offer = _quote(clearing.unmatched, "sell", len(brokered))
-        fills = _fills(contracts)
+        unmatched = [
+            admitted[int(left.id)]._replace(energy_kwh=left.energy_kwh)
+            for left in clearing.unmatched
+        ]
+        results = site_results(trading.intersection(terms.brokered), contracts, unmatched)
+        self._tell_boxes(fleet, start, results, refusals)
+
+    def _tell_boxes(
+        self,
+        fleet: Fleet,
+        start: datetime,
+        results: Mapping[str, P2pSiteResult],
+        refusals: Mapping[str, list[P2pRefusal]],
+    ) -> None:
+        """Only those with an eBroker or a refusal: the others would do nothing with it."""
         for box in sorted({*fleet.box_sites, *refusals}):
-            sites = [fleet.site_ids[index] for index in fleet.box_sites.get(box, ())]
-            # Other boxes do nothing with a result, but log what was refused.
-            if refusals.get(box) or brokered.intersection(sites):
-                filled = [fills[site] for site in sites if site in fills]
-                self._context.bus.publish(
-                    P2pResult(
-                        fleet.community, box, start, filled, refusals.get(box, []), bid, offer
-                    )
-                )
+            sites = (fleet.site_ids[index] for index in fleet.box_sites.get(box, ()))
+            own, refused = [results[site] for site in sites if site in results], refusals.get(box)
+            if own or refused:
+                result = P2pResult(fleet.community, box, start, own, refused or [])
+                self._context.bus.publish(result)
 
     def _ranked(self, fleet: Fleet, orders: Sequence[P2pOrder]) -> list[Order]:
         """For the auction, each named by its place in the list."""
@@ -196,23 +201,3 @@ class Market:
 def _lot(start: datetime, site: str) -> bytes:
     """Breaks ties anew in each quarter-hour, so that neither a name nor a fast link wins them."""
     return hashlib.sha256(f"{stamp(start)} {site}".encode()).digest()
-
-
-def _quote(unmatched: Sequence[Order], side: Side, brokers: int) -> P2pQuote | None:
-    if not (orders := [order for order in unmatched if order.side == side]):
-        return None
-    best = (max if side == "buy" else min)(order.price_per_mwh for order in orders)
-    energy_kwh = sum(order.energy_kwh for order in orders if order.price_per_mwh == best)
-    return P2pQuote(float(best), float(energy_kwh) / max(brokers, 1))
-
-
-def _fills(contracts: Sequence[P2pContract]) -> dict[str, P2pFill]:
-    energy_kwh: dict[str, Decimal] = defaultdict(Decimal)
-    paid: dict[str, Decimal] = defaultdict(Decimal)
-    for contract in contracts:
-        for party, sign in ((contract.buyer, 1), (contract.seller, -1)):
-            energy_kwh[party.order.site] += sign * contract.energy_kwh
-            paid[party.order.site] += sign * contract.energy_kwh * contract.price_per_mwh
-    return {
-        site: P2pFill(site, float(kwh), float(paid[site] / kwh)) for site, kwh in energy_kwh.items()
-    }
