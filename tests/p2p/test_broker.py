@@ -25,7 +25,7 @@ def strategy(spec, rest_kw, buy, sell, selling=None, **site):
     rest_kw, buy, sell = np.broadcast_arrays(
         *(np.array(one, float) for one in (rest_kw, buy, sell))
     )
-    nothing = Chance(np.zeros(len(buy)), np.full(len(buy), 0.5))
+    nothing = Chance(np.zeros(len(buy)), np.full(len(buy), 0.25))
     spec = Battery(**spec)
     horizon = Horizon(rest_kw, buy, sell, selling or nothing, nothing)
     return Strategy(Premises(id="a", assets=(spec,), **site), spec, horizon)
@@ -101,9 +101,7 @@ def test_it_charges_for_neighbours_who_have_bought_at_that_hour_before():
 
 def test_it_learns_from_its_trades_and_from_bids_that_were_left_but_not_from_useless_ones():
     result = P2pSiteResult("a", -0.25, 350, bid=P2pQuote(150, 0.25), offer=P2pQuote(450, 9))
-    learnt = MarketExperience.none()
-    for _ in range(40):
-        learnt = learnt.after(7, (450, 50), result)
+    learnt = MarketExperience.none().after(7, (450, 50), result)
     times = np.array([7, 8])
     assert np.array(learnt.selling.chance(times, 0.9)) == pytest.approx(
         np.array([[2, 0], [0.5, 0.9]]), abs=1e-4

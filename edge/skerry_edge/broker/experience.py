@@ -12,7 +12,7 @@ from skerry_runtime.avro import Series
 from skerry_runtime.events import P2pQuote, P2pSiteResult
 
 SLOTS_PER_DAY = DAY // SLOT
-# The weight of the latest day.
+# The weight of the latest day, once there are enough before it.
 _LEARNING = 0.3
 _NO_POWER_KW = 1e-3
 
@@ -31,15 +31,19 @@ class MarketSide:
 
     room_kw: Series
     room_times_level: Series
+    days_seen: Series
 
     @classmethod
     def unseen(cls) -> Self:
-        return cls(np.zeros(SLOTS_PER_DAY), np.zeros(SLOTS_PER_DAY))
+        return cls(*np.zeros((3, SLOTS_PER_DAY)))
 
     def after(self, time_of_day: int, room_kw: float, room_times_level: float) -> Self:
         means = np.array([self.room_kw, self.room_times_level])
-        means[:, time_of_day] += _LEARNING * ([room_kw, room_times_level] - means[:, time_of_day])
-        return type(self)(*means)
+        days_seen = self.days_seen.copy()
+        days_seen[time_of_day] += 1
+        weight = max(1 / days_seen[time_of_day], _LEARNING)
+        means[:, time_of_day] += weight * ([room_kw, room_times_level] - means[:, time_of_day])
+        return type(self)(means[0], means[1], days_seen)
 
     def chance(self, times_of_day: Ints, usual_level: float) -> Chance:
         room_kw = self.room_kw[times_of_day]

@@ -43,19 +43,20 @@ class Horizon:
         sell, ones = np.minimum(self.sell_price_per_mwh, buy), np.ones_like(buy)
         sold = sell + self.selling.level * (buy - sell)
         bought = sell + self.buying.level * (buy - sell)
+        sale_kw, purchase_kw = self.selling.room_kw, self.buying.room_kw
+        # Days differ, but on no one day can it sell above the price that it buys at.
+        crossed, sells_more = sold > bought, sale_kw > purchase_kw
+        sale_kw = np.where(crossed & ~sells_more, 0, sale_kw)
+        purchase_kw = np.where(crossed & sells_more, 0, purchase_kw)
         least_kw, most_kw = site.draw_limits_kw
-        inner_kw = np.clip(
-            [-self.selling.room_kw, 0 * ones, self.buying.room_kw], least_kw, most_kw
-        )
+        inner_kw = np.clip([-sale_kw, 0 * ones, purchase_kw], least_kw, most_kw)
         far_kw = np.abs(self.rest_kw).max() + np.abs(inner_kw).max() + _rating_kw(site)
         low_kw, high_kw = max(least_kw, -far_kw) * ones, min(most_kw, far_kw) * ones
         # The box curtails what the connection cannot take.
         lost, overload = np.minimum(sell, 0), _OVERLOAD_PER_MWH * ones
         return DrawPrices(
             np.array([-far_kw * ones, low_kw, *inner_kw, high_kw, far_kw * ones]),
-            np.array(
-                [lost, sell, np.minimum(sold, bought), np.maximum(sold, bought), buy, overload]
-            ),
+            np.array([lost, sell, sold, bought, buy, overload]),
         )
 
 
