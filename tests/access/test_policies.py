@@ -180,8 +180,7 @@ def test_whatever_a_box_can_write_is_signed():
         for kind, topic in TOPICS.items()
         if topic.owner == "edge" and "signed_by" not in vars(kind)
     ]
-    # Each order carries its own signature.
-    assert unsigned == ["p2p-orders.v1"]
+    assert unsigned == []
 
 
 def test_a_subscriber_loses_topics_with_consent_and_to_another_community():

@@ -22,6 +22,11 @@ def check_day(shell, result, broker, homes):
     trading = figures["trading"]
     assert trading["bid"]["state"] == "matched"
     assert min(trading["day_ahead"]["trades"], trading["intraday"]["trades"]) > 0
+    if homes > 2:
+        assert figures["p2p"]["delivered_kwh"] > 0
+    for side in ("bought_kwh", "sold_kwh"):
+        billed_kwh = sum(bill["p2p"][side] for bill in figures["bills"])
+        assert billed_kwh == pytest.approx(figures["p2p"]["delivered_kwh"], abs=0.001 * homes)
     assert figures["cost"] < figures["cost_uncontrolled"]
     # The cheapest hours cost 0.15 a kWh, and a battery gives back 95% of what it holds.
     billed = figures["cost"] + figures["stored_change_kwh"] * 0.15 * 0.95

@@ -88,6 +88,8 @@ def test_orders_off_the_quarter_hour_or_far_ahead_are_bad_input(hour):
         (orders(1, "a", SELL, box="c"), "not this box's"),
         (orders(1, "c", SELL), "does not take part"),
         (orders(1, "d", SELL), "does not take part"),
+        (orders(1, "e", SELL), "does not take part"),
+        (orders(1, "f", SELL), "does not take part"),
         (orders(1, "a", ("sell", 0, 80)), "above 0"),
         (orders(1, "a", ("sell", -1, 80)), "above 0"),
         (orders(1, "a", ("lend", 1, 80)), "buy or sell"),
@@ -99,9 +101,12 @@ def test_orders_off_the_quarter_hour_or_far_ahead_are_bad_input(hour):
     ids=lambda value: value if isinstance(value, str) else "",
 )
 def test_an_order_that_breaks_a_rule_is_refused_with_its_cause(placed, cause):
-    sites = [{"box": "a", "max_export_kw": 4}, {"box": "b"}, {"box": "c"}, {"box": "d"}]
-    members = [{"id": "a"}, {"id": "b"}, {"id": "c"}, {"id": "d", "consent": "none"}]
-    community = Community(portfolio(*sites, members=members, p2p={"sites": ["a", "b", "d"]}))
+    sites = [{"box": "a", "max_export_kw": 4}, *({"box": box} for box in "bcdef")]
+    members = [{"id": name} for name in "abcf"]
+    members += [{"id": "d", "consent": "none"}, {"id": "e", "last_day": "2025-03-02"}]
+    sharing = [{"id": "roof", "plant": "f", "method": "pro_rata", "participants": ["c"]}]
+    terms = {"sites": list("abdef")}
+    community = Community(portfolio(*sites, members=members, sharing=sharing, p2p=terms))
     assert community.auction(1, placed, orders(1, "b", BUY)) == []
     [given] = causes(community)
     assert cause in given

@@ -1,11 +1,13 @@
 """P2P trades in the demo and in a simulation."""
 
 from dataclasses import replace
+from decimal import Decimal
 from typing import Any
 
 from skerry_console.plots import BLUE, ORANGE, Line
 from skerry_domain.p2p.terms import P2p
 from skerry_domain.slots import SLOT_HOURS
+from skerry_runtime.stubs.settlement.v1.settlement_pb2 import Bill
 from skerry_twin.outcome import Outcome
 from skerry_twin.p2p_outcome import P2pOutcome
 from skerry_twin.script import Script
@@ -41,6 +43,24 @@ def p2p_rows(p2p: dict[str, Any], currency: str) -> list[tuple[str, str]]:
         ("Traded among members", f"{p2p['contracts']:,} contracts: {delivered}"),
         ("Saved by those trades", f"{p2p['saving']:,.2f} {currency}"),
     ]
+
+
+def p2p_of_bill(bill: Bill) -> dict[str, float]:
+    """The amount has penalties in it, and is part of the bill's."""
+    lines = [line for line in bill.lines if line.kind.startswith("p2p_")]
+    energy_kwh = {line.kind: round(line.energy_kwh, 3) for line in lines}
+    return {
+        "bought_kwh": energy_kwh.get("p2p_bought", 0),
+        "sold_kwh": energy_kwh.get("p2p_sold", 0),
+        "amount": float(sum(Decimal(line.amount) for line in lines)),
+    }
+
+
+def p2p_remark(bill: dict[str, Any]) -> str:
+    if not any((p2p := bill.get("p2p", {})).values()):
+        return ""
+    energy = f"{p2p['bought_kwh']:,.2f} kWh bought, {p2p['sold_kwh']:,.2f} sold"
+    return f"   of it P2P {p2p['amount']:>8,.2f}  ({energy})"
 
 
 def p2p_lines(p2p: P2pOutcome) -> list[Line]:

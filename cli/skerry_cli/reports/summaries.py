@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 from skerry_cli.demo_trading import trading_figures, trading_rows
 from skerry_cli.output import results
-from skerry_cli.p2p.reporting import p2p_figures, p2p_rows
+from skerry_cli.p2p.reporting import p2p_figures, p2p_of_bill, p2p_remark, p2p_rows
 from skerry_domain.fleet import Fleet
 from skerry_domain.slots import SLOT, stamp
 from skerry_twin.outcome import Flows, Outcome
@@ -33,7 +33,11 @@ def _shared(script: Script, outcome: Outcome, uncontrolled: Flows) -> Figures:
         "stored_change_kwh": round(float(outcome.flows.stored_change_kwh.sum()), 3),
         "dso_ordered_kwh": round(outcome.ordered_kwh, 3),
         "dso_delivered_kwh": round(outcome.delivered_kwh, 3),
-        "bills": [{"member": bill.member, "amount": float(bill.amount)} for bill in outcome.bills],
+        "bills": [
+            {"member": bill.member, "amount": float(bill.amount)}
+            | ({"p2p": p2p_of_bill(bill)} if outcome.p2p else {})
+            for bill in outcome.bills
+        ],
         "p2p": outcome.p2p and p2p_figures(outcome, outcome.p2p),
         "notes": list(script.notes),
     } | ({"reserve": reserve_figures(outcome)} if script.tso else {})
@@ -146,7 +150,9 @@ def heading(figures: Figures) -> str:
 
 
 def print_summary(figures: Figures, rows: list[tuple[str, str]]) -> None:
-    bills = [(bill["member"], f"{bill['amount']:>10,.2f}") for bill in figures["bills"]]
+    bills = [
+        (bill["member"], f"{bill['amount']:>10,.2f}{p2p_remark(bill)}") for bill in figures["bills"]
+    ]
     if len(bills) > _MOST_BILLS:
         bills[_MOST_BILLS:] = [(f"and {len(bills) - _MOST_BILLS} more", "")]
     results.print("\n".join(["", heading(figures), *figures["notes"], ""]))

@@ -275,14 +275,18 @@ class Portfolio(Model):
         return self._sites_without[consent]
 
     def p2p_sites(self, moment: datetime) -> frozenset[str]:
-        """Those that may trade with each other then. A contract needs readings to be settled."""
+        """Those that may trade with each other then.
+
+        A contract needs readings to be settled, and a shared plant's output is already promised.
+        """
         if self.p2p is None:
             return frozenset()
         listed = (site.id for site in self.sites) if self.p2p.sites is None else self.p2p.sites
         day = moment.astimezone(self.zone).date()
         members = {member.id for member in self.members if member.holds_on(day)}
         present = {site.id for site in self.sites if site.member in members}
-        return frozenset(present).intersection(listed) - self.sites_without("keep")
+        shared = {agreement.plant for agreement in self.sharing if agreement.holds_on(day)}
+        return frozenset(present).intersection(listed) - shared - self.sites_without("keep")
 
     def sites_on(self, day: date) -> list[Site]:
         """Those that have a member on a local day."""
