@@ -1,12 +1,14 @@
 """`skerry plan`"""
 
+from datetime import datetime
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
-from skerry_cli.commands.options import ReportFile
+from skerry_cli.commands.options import PricesFile, ReportFile, day_option
 from skerry_cli.output import JsonFlag
+from skerry_cli.readers.hints import Hints, with_hints
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -14,6 +16,118 @@ app = typer.Typer(
 )
 
 StudyFile = Annotated[Path, typer.Argument(help="A study in YAML or JSON; see docs/planning.md.")]
+StartDay = Annotated[datetime | None, day_option("The first local day.", "--day", "--start")]
+Days = Annotated[int | None, typer.Option(help="How many days to study, if not a year.")]
+DataFiles = Annotated[
+    Path | None, typer.Option(help="The folder of the study's data files, if not its own.")
+]
+
+_STUDY_SUFFIXES = (".yaml", ".yml", ".json")
+
+
+@app.command()
+@with_hints
+def size(
+    file: Annotated[Path, typer.Argument(help="A study in YAML, or just a file of readings.")],
+    objective: Annotated[
+        Literal["cost", "co2", "self_consumption"] | None, typer.Option(help="By default cost.")
+    ] = None,
+    budget: Annotated[float | None, typer.Option(help="The most to invest.")] = None,
+    roof_kw: Annotated[float | None, typer.Option(help="Room for new PV at each site.")] = None,
+    metering: Annotated[
+        Literal["sites", "shared"] | None,
+        typer.Option(help="A meter for each site, or one for all."),
+    ] = None,
+    co2_kg_per_mwh: Annotated[float | None, typer.Option(help="Of energy from the grid.")] = None,
+    point: Annotated[int | None, typer.Option(help="Choose this point of the front.")] = None,
+    replay_days: Annotated[
+        int | None,
+        typer.Option(help="Days to replay in the twin: 28, or 12 with hydrogen. 0 is none."),
+    ] = None,
+    readings: Annotated[Path | None, typer.Option(help="In place of the study's own.")] = None,
+    prices: PricesFile = None,
+    day: StartDay = None,
+    days: Days = None,
+    data: DataFiles = None,
+    report: ReportFile = Path("skerry-size.html"),
+    as_json: JsonFlag = False,
+    *,
+    hints: Hints,
+    prices_hints: Hints,
+) -> None:
+    """The best sizes of PV, batteries and hydrogen, and how they fare with real forecasts."""
+    from skerry_cli.planning.answer import deliver
+    from skerry_cli.planning.fields import read_study, with_flags
+    from skerry_cli.planning.sizing.report import sizing_answer
+    from skerry_cli.planning.sizing.running import run_study
+    from skerry_cli.planning.sizing.study import SizingStudy
+    from skerry_cli.reports.pages import require_writable
+
+    study = SizingStudy(readings=file)
+    if file.suffix.lower() in _STUDY_SUFFIXES:
+        study = read_study(file, SizingStudy).beside(file, data)
+    if readings:
+        study = study.model_copy(update={"readings": readings, "homes": None})
+    study = with_flags(
+        study,
+        objective=objective,
+        budget=budget,
+        roof_kw=roof_kw,
+        metering=metering,
+        co2_kg_per_mwh=co2_kg_per_mwh,
+        point=point,
+        replay_days=replay_days,
+        prices=prices,
+        start=day and day.date(),
+        days=days,
+    )
+    require_writable(report)
+    answer = sizing_answer(run_study(study, file, hints, prices_hints))
+    deliver(answer, study, report, as_json=as_json)
+
+
+@app.command()
+@with_hints
+def hosting(
+    file: Annotated[Path, typer.Argument(help="A study in YAML, or just a network's file.")],
+    kind: Annotated[
+        Literal["pv", "wind", "hydro", "ev"] | None, typer.Option(help="By default pv.")
+    ] = None,
+    node: Annotated[
+        list[str] | None,
+        typer.Option(help="Where to connect. Repeatable; by default at all loads."),
+    ] = None,
+    planned_kw: Annotated[
+        float | None, typer.Option(help="The size for which the ways of connecting are compared.")
+    ] = None,
+    timezone: Annotated[str | None, typer.Option(help="The grid's local time.")] = None,
+    day: StartDay = None,
+    days: Days = None,
+    data: DataFiles = None,
+    report: ReportFile = Path("skerry-hosting.html"),
+    as_json: JsonFlag = False,
+    *,
+    readings_hints: Hints,
+) -> None:
+    """How much PV, wind or EV charging a node or grid can take, with and without the VPP."""
+    from skerry_cli.planning.answer import deliver
+    from skerry_cli.planning.fields import with_flags
+    from skerry_cli.planning.hosting.report import hosting_answer
+    from skerry_cli.planning.hosting.study import read_hosting_study
+    from skerry_cli.reports.pages import require_writable
+
+    study = with_flags(
+        read_hosting_study(file, data),
+        kind=kind,
+        nodes=node or None,
+        weights=() if node else None,
+        planned_kw=planned_kw,
+        timezone=timezone,
+        start=day and day.date(),
+        days=days,
+    )
+    require_writable(report)
+    deliver(hosting_answer(study, readings_hints), study, report, as_json=as_json)
 
 
 @app.command("break-even")

@@ -47,7 +47,7 @@ def rounded(value: float | None, digits: int = 2) -> float | None:
 
 
 def shown(value: float | None, form: str = ",.0f", unit: str = "", absent: str = "-") -> str:
-    return absent if value is None else f"{value:z{form}} {unit}".rstrip()
+    return absent if value is None else f"{float(value):z{form}} {unit}".rstrip()
 
 
 def counted(number: int, noun: str) -> str:

@@ -19,7 +19,7 @@ from skerry_cli.scenarios.tso_files import read_tso
 from skerry_cli.text_files import read_text
 from skerry_domain.errors import BadInputError
 from skerry_domain.fields import check_name
-from skerry_domain.portfolio import MAX_SITES, Portfolio
+from skerry_domain.portfolio import MAX_SITES, Location, Portfolio
 from skerry_domain.slots import (
     DAY,
     SLOT,
@@ -41,9 +41,18 @@ _SYNTHETIC_DAY = date(2025, 5, 14)
 
 
 def write_script(
-    scenario: Scenario, hints: Hints, prices_hints: Hints, prices: Prices | None = None
+    scenario: Scenario,
+    hints: Hints,
+    prices_hints: Hints,
+    prices: Prices | None = None,
+    *,
+    most_days: int | None = None,
+    location: Location | None = None,
 ) -> Script:
-    """`prices` stands in for the content of the scenario's file of prices."""
+    """`prices` stands in for the content of the scenario's file of prices.
+
+    Of longer readings, `most_days` are taken. `location` is for a community without a portfolio.
+    """
     portfolio = read_portfolio(scenario.portfolio) if scenario.portfolio else None
     timezone = portfolio.timezone if portfolio else hints.timezone or scenario.timezone
     if timezone is not None:
@@ -67,9 +76,13 @@ def write_script(
             timezone, remark = communities.zone_of(homes)
             notes += [remark] if remark else []
         portfolio = _stand_in(scenario, homes, timezone or communities.SYNTHETIC_ZONE, tariff)
+        portfolio = portfolio.model_copy(update={"location": location})
 
     if homes is not None and scenario.readings is not None:
         first, days = choose_days(homes, scenario, portfolio.zone)
+        if most_days is not None and days > most_days:
+            first, days = scenario.start or first + DAY * (days - most_days), most_days
+            notes.append(f"Of the file's days, the {days} from {first} are used.")
         start, end = _span(portfolio, first, days)
         world, history, remarks = recorded(
             homes, scenario.readings, portfolio, start, end, _LOOKAHEAD

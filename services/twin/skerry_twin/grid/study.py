@@ -62,9 +62,15 @@ def no_vpp(script: Script) -> Way:
     return Way(counters.metered(), without_control(script))
 
 
-def hybrid(script: Script, on_step: Callable[[], None] = lambda: None) -> Way:
-    replay = Replay(script)
-    counters = _Counters(replay.world, Fleet(script.portfolio))
+def hybrid(
+    script: Script, on_step: Callable[[], None] = lambda: None, first_kwh: Floats | None = None
+) -> Way:
+    """`first_kwh` is what each storage starts with, if not half of its capacity."""
+    replay, fleet = Replay(script), Fleet(script.portfolio)
+    if first_kwh is not None:
+        for key, energy_kwh in zip(fleet.storage_keys, first_kwh.tolist(), strict=True):
+            replay.world.devices[key].energy_kwh = energy_kwh
+    counters = _Counters(replay.world, fleet)
 
     def read() -> None:
         counters.read()

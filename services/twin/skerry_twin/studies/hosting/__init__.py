@@ -1,0 +1,1 @@
+"""Finds how much new generation or charging a network can take."""
