@@ -250,7 +250,7 @@ skerry.dead-letters.v1:
   key: community
   retention: 90 days
   owner: all
-  readers: []
+  readers: [ingest]
   personal: true
 skerry.prices.v1:
   schema: prices.v1.avsc

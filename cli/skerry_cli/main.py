@@ -10,6 +10,7 @@ import typer
 from skerry_cli.commands import (
     assets,
     clients,
+    dead_letters,
     grid,
     imbalance,
     ledger,
@@ -59,6 +60,7 @@ app.command()(bill)
 app.add_typer(ledger.app, name="ledger")
 app.add_typer(sharing.app, name="sharing")
 app.add_typer(assets.app, name="assets")
+app.add_typer(dead_letters.app, name="dead-letters")
 app.add_typer(light.app, name="light")
 app.add_typer(market.app, name="market")
 app.add_typer(p2p.app, name="p2p")

@@ -43,6 +43,11 @@ def ask(role, action, named, policy=POLICY, communities=COMMUNITIES):
 # By policy: the role, and then an action with what it names, first allowed and then denied.
 CASES = {
     "admins-manage-access": ("admin", ("RotateTokenKey", {}), ("ListBills", {})),
+    "admins-clear-stray-dead-letters": (
+        "admin",
+        ("ReplayDeadLetter", {"community": ""}),
+        ("ReplayDeadLetter", {}),
+    ),
     "operators-run-their-communities": ("operator", ("SetLight", {}), ("SetLight", ELSEWHERE)),
     "viewers-read-their-communities": ("viewer", ("ListBills", {}), ("SetLight", {})),
     "managers-look-after-their-members": ("manager", ("ListBills", {}), ("ListReadings", {})),

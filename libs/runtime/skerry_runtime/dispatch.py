@@ -4,7 +4,7 @@ import logging
 import threading
 from collections.abc import Iterable
 from datetime import datetime
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 from skerry_domain.errors import UnavailableError
 from skerry_runtime.avro import codec
@@ -14,12 +14,14 @@ from skerry_runtime.service import Subscription
 from skerry_runtime.signed_records import require_signature
 from skerry_runtime.signing import Keys
 from skerry_runtime.telemetry import DEAD_LETTERS, observed
-from skerry_runtime.topics import AnyEvent
+from skerry_runtime.topics import MAX_EVENT_BYTES, AnyEvent
 from skerry_runtime.unit_of_work import UnitOfWork
 
 log = logging.getLogger(__name__)
 
 _RETRY_SECONDS = 1
+# A letter that the broker refused as too large would block every later event of the outbox.
+_MOST_VALUE_BYTES = MAX_EVENT_BYTES - (1 << 20)
 
 
 class Delivery(NamedTuple):
@@ -47,11 +49,34 @@ def _text(value: Any) -> str:
     return value.decode(errors="replace") if isinstance(value, bytes) else value or ""
 
 
+def storable(text: str, longest: int = 1000) -> str:
+    """PostgreSQL takes no NUL, and UTF-8 no lone surrogate."""
+    return text[:longest].replace("\0", "\ufffd").encode(errors="replace").decode()
+
+
+def cause_of(error: Exception) -> str:
+    return storable(f"{type(error).__name__}: {error}")
+
+
+class Journal(Protocol):
+    """Written in the same unit of work as the record's effects, or as its dead letter."""
+
+    def note_handled(self, delivery: Delivery) -> None: ...
+
+    def note_failed(self, delivery: Delivery, letter: DeadLetter) -> None: ...
+
+
 class Dispatcher:
     def __init__(
-        self, name: str, clock: Clock, work: UnitOfWork, stopping: threading.Event, keys: Keys
+        self,
+        name: str,
+        clock: Clock,
+        work: UnitOfWork,
+        stopping: threading.Event,
+        keys: Keys,
+        journal: Journal | None = None,
     ) -> None:
-        self._keys = keys
+        self._keys, self._journal = keys, journal
         self._name, self._clock, self._work, self._stopping = name, clock, work, stopping
 
     def deliver(self, delivery: Delivery, subscription: Subscription[Any]) -> bool:
@@ -79,22 +104,27 @@ class Dispatcher:
                 event = delivery.event(subscription.kind, self._keys)
                 with self._work.begin():
                     subscription.handler(event)
+                    if self._journal is not None:
+                        self._journal.note_handled(delivery)
         except UnavailableError:
             raise
         except Exception as error:
             log.exception("dead letter", extra={"topic": delivery.topic, "offset": delivery.offset})
             letter = DeadLetter(
-                community=_text(delivery.key).replace("\0", "\ufffd"),
+                community=storable(_text(delivery.key), 300),
                 failed_at=self._clock.now(),
                 service=self._name,
                 topic=delivery.topic,
                 partition=delivery.partition,
                 offset=delivery.offset,
-                cause=f"{type(error).__name__}: {error}",
-                value=delivery.value or b"",
+                cause=cause_of(error),
+                value=(delivery.value or b"")[:_MOST_VALUE_BYTES],
             )
             with self._work.begin():
                 self._work.publish(letter)
+                if self._journal is not None:
+                    self._journal.note_failed(delivery, letter)
+                    self._journal.note_handled(delivery)
             DEAD_LETTERS.labels(delivery.topic).inc()
 
     def fire(self, timer: Timer, moment: datetime) -> bool:

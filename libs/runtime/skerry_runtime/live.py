@@ -17,17 +17,18 @@ from skerry_domain.errors import BadInputError, SkerryError
 from skerry_runtime import kafka
 from skerry_runtime.avro import codec
 from skerry_runtime.clock import WALL_CLOCK_DELAY, Clock, SteppedClock, WallClock
+from skerry_runtime.dead_letters import with_dead_letters
 from skerry_runtime.dispatch import Delivery, Dispatcher
 from skerry_runtime.events import TOPICS, Tick
 from skerry_runtime.file_store import FileStore
 from skerry_runtime.inbox import Inbox
+from skerry_runtime.journal import DatabaseJournal
 from skerry_runtime.ports import require_free
 from skerry_runtime.registered_keys import RegisteredKeys
 from skerry_runtime.rpc import Channels, Client
 from skerry_runtime.rpc_server import RpcServer
 from skerry_runtime.service import Context, Service, Subscription
 from skerry_runtime.settings import METRICS_PORT_OFFSET, Settings
-from skerry_runtime.signing import Keys
 from skerry_runtime.store import MemoryStore, Store
 from skerry_runtime.telemetry import start_logging, start_tracing
 from skerry_runtime.topics import group_id
@@ -98,8 +99,11 @@ def run(program: Program, settings: Settings) -> None:
         work = UnitOfWork(settings.namespace, kafka.Sender(settings), database, keys)
         inbox = Inbox(keys)
         waiting = inbox if start is None else None
+        context, journal = Context(settings, clock, work, store, peers, waiting, keys), None
         with work.begin():
-            service = program.build(Context(settings, clock, work, store, peers, waiting, keys))
+            service = program.build(context)
+        if database is not None:
+            service, journal = with_dead_letters(context, service), DatabaseJournal(database)
         cleanup.enter_context(keys.kept_fresh(work.begin))
         for resource in service.resources:
             cleanup.enter_context(resource)
@@ -109,7 +113,10 @@ def run(program: Program, settings: Settings) -> None:
         server = RpcServer(settings, grpc_port, channels, service.rpcs)
         server.start(service.rpcs, work)
         cleanup.callback(server.stop)
-        loop = _EventLoop(program, settings, service, clock, work, inbox, keys, stopping, cleanup)
+        dispatcher = Dispatcher(program.name, clock, work, stopping, keys, journal)
+        loop = _EventLoop(
+            program, settings, service, clock, work, inbox, dispatcher, stopping, cleanup
+        )
         # A full collection would otherwise walk every imported module in the middle of a handler.
         gc.collect()
         gc.freeze()
@@ -164,7 +171,7 @@ class _EventLoop:
         clock: Clock,
         work: UnitOfWork,
         inbox: Inbox,
-        keys: Keys,
+        dispatcher: Dispatcher,
         stopping: threading.Event,
         cleanup: ExitStack,
     ) -> None:
@@ -174,7 +181,7 @@ class _EventLoop:
             work,
             stopping,
         )
-        self._dispatcher = Dispatcher(program.name, clock, work, stopping, keys)
+        self._dispatcher = dispatcher
         self._subscriptions: dict[str, Subscription[Any]] = {
             TOPICS[subscription.kind].full_name(settings.namespace): subscription
             for subscription in service.subscriptions

@@ -211,11 +211,22 @@ class PostgresStore:
         first: datetime | None = rows[0][0]
         return first
 
+    def communities(self, table: Table[Any]) -> list[str]:
+        statement = sql.SQL("SELECT DISTINCT community FROM {}").format(sql.Identifier(table.name))
+        return sorted(community for (community,) in self._connection.execute(statement))
+
     def erase(
         self, table: Table[Any], community: str, before: datetime = END_OF_TIME, **equal: str
     ) -> None:
         statement = sql.SQL("DELETE {}").format(_rows_before(table, equal))
         self._connection.execute(statement, [community, before, *equal.values()])
+
+    def keep_bookmark(self, topic: str, partition: int, next_offset: int) -> None:
+        self._connection.execute(
+            "INSERT INTO bookmarks VALUES (%s, %s, %s) ON CONFLICT (topic, partition) "
+            "DO UPDATE SET next_offset = excluded.next_offset, kept_at = now()",
+            [topic, partition, next_offset],
+        )
 
     def add_to_outbox(self, records: Sequence[Record]) -> None:
         self._connection.cursor().executemany(

@@ -58,8 +58,10 @@ def action_of(request: type[Message]) -> str:
     return f"{method.containing_service.full_name}/{method.name}"
 
 
-def _service_of(request: type[Message]) -> str:
-    return str(request.DESCRIPTOR.file.package.split(".")[1].replace("_", "-"))
+def _service_of(request: Any) -> str:
+    """Every service answers the runtime's RPCs, so their requests name the one that is meant."""
+    package = request.DESCRIPTOR.file.package.split(".")[1].replace("_", "-")
+    return str(request.service if package == "runtime" else package)
 
 
 class Channels:
@@ -88,7 +90,7 @@ class Channels:
         return self._channels[service]
 
     def call(self, request: Message, response: type[Response], token: str = "") -> Response:
-        service, action = _service_of(type(request)), action_of(type(request))
+        service, action = _service_of(request), action_of(type(request))
         invoke: Callable[..., Response] = self.to(service).unary_unary(
             f"/{action}", type(request).SerializeToString, response.FromString
         )

@@ -56,6 +56,9 @@ class Store(Protocol):
 
     def oldest(self, table: Table[Any], community: str) -> datetime | None: ...
 
+    def communities(self, table: Table[Any]) -> list[str]:
+        """Those that have rows, in order. For small tables."""
+
     def erase(
         self, table: Table[Any], community: str, before: datetime = END_OF_TIME, **equal: str
     ) -> None: ...
@@ -125,6 +128,10 @@ class MemoryStore:
 
     def oldest(self, table: Table[Any], community: str) -> datetime | None:
         return next(iter(self._tables[table.name, community].starts), None)
+
+    def communities(self, table: Table[Any]) -> list[str]:
+        kept = self._tables.items()
+        return sorted(own for (name, own), rows in kept if name == table.name and rows.starts)
 
     def erase(
         self, table: Table[Any], community: str, before: datetime = END_OF_TIME, **equal: str

@@ -24,6 +24,19 @@ permit (
 )
 when { principal.role == "admin" };
 
+@id("admins-clear-stray-dead-letters")
+@says("An admin lists, replays and discards the dead letters that belong to no known community.")
+permit (
+  principal,
+  action in [
+    Action::"skerry.runtime.v1.DeadLetterService/DiscardDeadLetter",
+    Action::"skerry.runtime.v1.DeadLetterService/ListDeadLetters",
+    Action::"skerry.runtime.v1.DeadLetterService/ReplayDeadLetter"
+  ],
+  resource
+)
+when { principal.role == "admin" && resource.community == "" };
+
 @id("operators-run-their-communities")
 @says("An operator may make every call that names one of its communities.")
 permit (principal, action, resource is Scope)
@@ -45,6 +58,7 @@ permit (
     Action::"skerry.market_gateway.v1.MarketGatewayService/ListPrices",
     Action::"skerry.market_gateway.v1.OrderDeskService/GetBid",
     Action::"skerry.market_gateway.v1.OrderDeskService/ListOrders",
+    Action::"skerry.runtime.v1.DeadLetterService/ListDeadLetters",
     Action::"skerry.scheduler.v1.SchedulerService/GetSchedule",
     Action::"skerry.settlement.v1.SettlementService/GetImbalance",
     Action::"skerry.market_gateway.v1.ReserveMarketService/ListReserveBids",

@@ -1,6 +1,7 @@
 """Wires ingest."""
 
 from datetime import timedelta
+from functools import partial
 
 from skerry_domain.errors import BadInputError, NotFoundError
 from skerry_domain.slots import DAY, slots_between
@@ -10,8 +11,9 @@ from skerry_ingest.retention import REPLACED, Retention, RetentionSettings
 from skerry_ingest.segmenting import Segmenting
 from skerry_ingest.validation import checked_portfolio
 from skerry_runtime.clock import Stage, Timer
-from skerry_runtime.events import PortfolioRevision, Segments
-from skerry_runtime.service import Context, Service
+from skerry_runtime.dead_letters import keep_of_box
+from skerry_runtime.events import DeadLetter, PortfolioRevision, Segments
+from skerry_runtime.service import Context, Service, Subscription
 from skerry_runtime.stubs.ingest.v1 import ingest_pb2 as pb
 from skerry_runtime.tables import READINGS
 from skerry_runtime.wire import MAX_LISTED_READINGS, span_fields, timestamp, to_series
@@ -80,6 +82,7 @@ def build(context: Context, retention_settings: RetentionSettings | None = None)
         )
 
     return Service(
+        subscriptions=[Subscription(DeadLetter, partial(keep_of_box, context))],
         timers=[
             Timer(
                 "segments",

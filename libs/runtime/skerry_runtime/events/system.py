@@ -22,7 +22,7 @@ class Tick(Event):
     stage: Annotated[int, "0 sets the time, 1 measures, 2 decides."]
 
 
-@topic("dead-letters.v1", owner="all", readers="", retention_days=90)
+@topic("dead-letters.v1", owner="all", readers="ingest", retention_days=90)
 @dataclass(frozen=True, eq=False)
 class DeadLetter(Event):
     """A record that a service could not handle. `community` holds the record's key."""
