@@ -79,5 +79,5 @@ def test_a_matrix_in_several_blocks_is_read_and_a_cut_one_is_not():
     row = b"\2" + one + b"\2" + two + b"\0"
     content = avro.header_of(codec.schema) + b"\0" + b"\2" + row + b"\2" + row + b"\0" + b"\0"
     assert codec.decode(content).values.tolist() == [[1, 2], [1, 2]]
-    with pytest.raises(EOFError):
+    with pytest.raises(ValueError, match="damaged"):
         codec.decode(codec.encode(Sheet([], np.ones((3, 3)), []))[:-8])

@@ -180,18 +180,30 @@ class Codec(Generic[Record]):
                 yield part.from_avro(found[name])
 
     def decode(self, content: bytes) -> Record:
+        """Raises ValueError for anything but one whole record."""
         buffer = io.BytesIO(content)
         header = buffer.read(_HEADER_BYTES)
-        if header == self._header and self._fields:
-            return self._kind(*self._read_fields(buffer))
-        if header == self._header:
-            fields = fastavro.schemaless_reader(buffer, self._parsed, None)
-        elif header in _retired():
-            fields = fastavro.schemaless_reader(buffer, _retired()[header], self._parsed)
-        elif header.startswith(_MARKER):
-            raise ValueError(f"written with the unknown schema {header[2:].hex()}")
-        else:
+        if not header.startswith(_MARKER):
             raise ValueError("not in Avro's single-object encoding")
+        if header != self._header and header not in _retired():
+            raise ValueError(f"written with the unknown schema {header[2:].hex()}")
+        try:
+            record = self._read(header, buffer)
+        except Exception as error:
+            # fastavro has no error of its own for bytes that do not fit the schema.
+            cause = f"{type(error).__name__}: {error}"[:200]
+            raise ValueError(f"damaged before byte {buffer.tell()} ({cause})") from None
+        if rest := len(content) - buffer.tell():
+            raise ValueError(f"{rest} bytes follow the record")
+        return record
+
+    def _read(self, header: bytes, buffer: io.BytesIO) -> Record:
+        if header != self._header:
+            fields = fastavro.schemaless_reader(buffer, _retired()[header], self._parsed)
+        elif self._fields:
+            return self._kind(*self._read_fields(buffer))
+        else:
+            fields = fastavro.schemaless_reader(buffer, self._parsed, None)
         record: Record = self._mapping.from_avro(fields)
         return record
 

@@ -123,13 +123,17 @@ def _explain(fault: Any, model: type[BaseModel]) -> tuple[Place, str]:
 
 def parse_yaml(text: str, path: Path, model: type[Parsed]) -> Parsed:
     try:
-        root = yaml.compose(text, yaml.SafeLoader)
+        loader = yaml.SafeLoader(text)
+        root = loader.get_single_node()
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
         raise BadInputError(f"{path}, line {line}: not valid YAML: {error.problem}") from None
     except yaml.reader.ReaderError as error:
         line = text.count("\n", 0, error.position) + 1
         raise BadInputError(f"{path}, line {line}: a control character") from None
+    except (ValueError, OverflowError):
+        # PyYAML lets these out for an escape beyond Unicode, or a directive's endless number.
+        raise BadInputError(f"{path}, line {loader.line + 1}: not valid YAML") from None
     except RecursionError:
         raise BadInputError(f"{path}: too deeply nested") from None
     if root is None:

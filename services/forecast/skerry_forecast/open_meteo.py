@@ -19,6 +19,7 @@ from skerry_runtime.events import WeatherHour
 _TIMEOUT_SECONDS = 10
 _MOST_BYTES = 1 << 20
 _DAYS = 4
+_LARGEST = 1e6
 # These describe the hour before their stamp. The others hold at the stamp itself.
 _OF_THE_HOUR_BEFORE = [
     VARIABLES.index(name) for name in ("irradiance_w_per_m2", "precipitation_mm")
@@ -47,7 +48,7 @@ def fetch(url: str, location: Location, now: datetime) -> list[WeatherHour]:
         raise UnavailableError(f"Open-Meteo cannot be reached ({cause})") from None
     try:
         return _hours(json.loads(body), now)
-    except (KeyError, TypeError, ValueError, OverflowError) as error:
+    except (KeyError, TypeError, ValueError, OverflowError, RecursionError) as error:
         cause = f"{error} is missing" if isinstance(error, KeyError) else str(error)
         raise UnavailableError(f"Open-Meteo's answer cannot be read: {cause}") from None
 
@@ -60,6 +61,8 @@ def _hours(answer: Any, now: datetime) -> list[WeatherHour]:
     values = np.array([hourly[name] for name in OPEN_METEO_NAMES], dtype=float)
     if len(seconds) < 2 or values.shape[1:] != seconds.shape or (np.diff(seconds) != 3600).any():
         raise ValueError("it does not have one value for each hour")
+    if (np.abs(values) > _LARGEST).any():
+        raise ValueError("it has a value that no weather has")
     means = mean_of_weather([values[:, :-1], values[:, 1:]])
     means[_OF_THE_HOUR_BEFORE] = values[_OF_THE_HOUR_BEFORE, 1:]
     return [
