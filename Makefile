@@ -1,8 +1,9 @@
 PYTHON ?= python3
+FUZZ_EXAMPLES ?= 3000
 BIN := .venv/bin
 READY := .venv/ready
 
-.PHONY: setup demo test test-slow test-timescale lint generate baseline constraints
+.PHONY: setup demo test test-slow test-fuzz test-timescale lint generate baseline constraints
 
 setup: $(READY)
 
@@ -22,8 +23,11 @@ test: $(READY)
 test-slow: $(READY)
 	$(BIN)/pytest -m slow $(ARGS)
 
+test-fuzz: $(READY)
+	FUZZ_EXAMPLES=$(FUZZ_EXAMPLES) $(BIN)/pytest -n 2 tests/fuzz $(ARGS)
+
 test-timescale: $(READY)
-	tools/with_timescale.sh $(BIN)/pytest tests/runtime/test_store.py
+	tools/with_timescale.sh $(BIN)/pytest tests/runtime/test_store.py tests/runtime/test_backup_file.py
 
 lint: $(READY)
 	$(BIN)/ruff check .

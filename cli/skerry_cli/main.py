@@ -26,6 +26,7 @@ from skerry_cli.commands import (
     topics,
 )
 from skerry_cli.commands.audit import audit
+from skerry_cli.commands.backup import backup, restore
 from skerry_cli.commands.bill import bill
 from skerry_cli.commands.data import export, findings, import_, segments
 from skerry_cli.commands.demo import demo
@@ -49,7 +50,7 @@ def skerry() -> None:
 
 for command in (demo, init, up, token, serve, edge, register, simulate, read, schedule):
     app.command()(command)
-for command in (import_, export, findings, segments):
+for command in (import_, export, findings, segments, backup, restore):
     app.command(command.__name__.rstrip("_"))(command)
 app.command()(audit)
 app.add_typer(clients.app, name="client")

@@ -101,6 +101,14 @@ def start_kafka(
     return f"127.0.0.1:{port}"
 
 
+def free_ports() -> tuple[int, int]:
+    """For a broker and its controller."""
+    with socket.socket() as first, socket.socket() as second:
+        first.bind(("127.0.0.1", 0))
+        second.bind(("127.0.0.1", 0))
+        return first.getsockname()[1], second.getsockname()[1]
+
+
 def is_listening(port: int) -> bool:
     with socket.socket() as probe:
         return probe.connect_ex(("127.0.0.1", port)) == 0

@@ -12,6 +12,7 @@ from skerry_domain.errors import SkerryError, UnavailableError
 from skerry_runtime.postgres import connect
 
 _NOBODY = 65534
+_SOCKET_LINE = 4
 
 
 def _binaries() -> Path:
@@ -58,9 +59,22 @@ def start_postgres(processes: Processes, data: Path, socket_folder: Path) -> str
         socket_folder,
     ]
     processes.start("postgres", server, tier=0, stop_signal=signal.SIGINT)
-    url = f"postgresql://skerry@/postgres?host={quote(str(socket_folder))}"
+    url = _url(socket_folder)
     processes.wait_for("PostgreSQL", lambda: _answers(url))
     return url
+
+
+def running_url(data: Path) -> str | None:
+    """Of a server that another command has started on this data."""
+    try:
+        socket_folder = (data / "postmaster.pid").read_text().splitlines()[_SOCKET_LINE]
+    except (OSError, IndexError):
+        return None
+    return url if _answers(url := _url(Path(socket_folder))) else None
+
+
+def _url(socket_folder: Path) -> str:
+    return f"postgresql://skerry@/postgres?host={quote(str(socket_folder))}"
 
 
 def _answers(url: str) -> bool:

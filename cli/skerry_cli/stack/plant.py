@@ -141,7 +141,7 @@ def _as_environment(settings: dict[str, object]) -> dict[str, str]:
 
 
 @contextmanager
-def _locked(folder: Path) -> Iterator[None]:
+def locked(folder: Path) -> Iterator[None]:
     try:
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         lock = (folder / "lock").open("w")
@@ -174,7 +174,7 @@ def running_plant(
     folder = settings.data_dir.absolute()
     peers = {process: f"{HOST}:{port}" for process, port in addresses.grpc.items()}
     with ExitStack() as cleanup:
-        cleanup.enter_context(_locked(folder))
+        cleanup.enter_context(locked(folder))
         processes = Processes(folder / "logs")
         cleanup.callback(processes.stop)
         security = Security(folder, settings.namespace) if secure else None

@@ -14,29 +14,47 @@ log = logging.getLogger(__name__)
 _RUNTIME_MIGRATIONS = Path(__file__).with_name("migrations")
 
 
-def migrate(connection: psycopg.Connection[Any], schema: str, folder: Path | None) -> None:
-    """Apply the runtime's files and then the service's, all or none."""
+# The migrations that a schema has had, by source and number.
+Version = frozenset[tuple[str, int]]
+
+
+def migrate(
+    connection: psycopg.Connection[Any],
+    schema: str,
+    folder: Path | None,
+    version: Version | None = None,
+) -> None:
+    """Apply the runtime's files and then the service's, all or none. By default the latest."""
     with connection.transaction():
         # Services that start together would race to create the extension.
         connection.execute("SELECT pg_advisory_xact_lock(hashtext('skerry migrations'))")
         _enable_timescale(connection)
-        connection.execute(sql.SQL("CREATE SCHEMA IF NOT EXISTS {}").format(sql.Identifier(schema)))
+        # IF NOT EXISTS would need the right to create schemas, even where there is one already.
+        if not connection.execute("SELECT FROM pg_namespace WHERE nspname = %s", [schema]).rowcount:
+            connection.execute(sql.SQL("CREATE SCHEMA {}").format(sql.Identifier(schema)))
         connection.execute(
             "CREATE TABLE IF NOT EXISTS migrations (source text, number int, "
             "applied_at timestamptz NOT NULL DEFAULT now(), PRIMARY KEY (source, number))"
         )
-        _apply(connection, schema, "runtime", _RUNTIME_MIGRATIONS)
+        _apply(connection, schema, "runtime", _RUNTIME_MIGRATIONS, version)
         if folder is not None:
-            _apply(connection, schema, "service", folder)
+            _apply(connection, schema, "service", folder, version)
 
 
-def _apply(connection: psycopg.Connection[Any], schema: str, source: str, folder: Path) -> None:
+def _apply(
+    connection: psycopg.Connection[Any],
+    schema: str,
+    source: str,
+    folder: Path,
+    version: Version | None,
+) -> None:
     files = {int(path.name.split("_")[0]): path for path in folder.glob("*.sql")}
     rows = connection.execute("SELECT number FROM migrations WHERE source = %s", [source])
     applied = {number for (number,) in rows}
-    if applied - files.keys():
+    wanted = set(files) if version is None else {n for own, n in version if own == source}
+    if (applied | wanted) - files.keys():
         raise SkerryError(f"the database schema {schema} was written by a newer Skerry; upgrade")
-    for number in sorted(files.keys() - applied):
+    for number in sorted(wanted - applied):
         connection.execute(files[number].read_bytes())
         connection.execute("INSERT INTO migrations VALUES (%s, %s)", [source, number])
         log.info("migration applied", extra={"migration": files[number].name})

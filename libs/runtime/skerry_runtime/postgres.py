@@ -89,6 +89,8 @@ class PostgresStore:
                 raise SchemaBusyError(f"another process is serving {self._schema}")
             connection.execute(sql.SQL("SET search_path = {}").format(sql.Identifier(self._schema)))
             connection.execute("SET timezone = 'UTC'")
+            # By this a restore sees which services still run.
+            connection.execute("SELECT set_config('application_name', %s, false)", [self._schema])
             migrate(connection, self._schema, self._migrations)
         except BaseException:
             connection.close()

@@ -165,6 +165,29 @@ class TrafficLights:
         self._store.put(community, state)
         self.announce(community)
 
+    def take_back(self, published: GridState) -> None:
+        """After a restore: make the DSO's lights what bsp had announced."""
+        community, running = published.community, floor_time(published.issued_at)
+        own = {light.name: light for light in published.lights if not light.is_derived}
+        before = self._store.get(GridState, community)
+        if not self._context.keep_latest(replace(published, lights=list(own.values()))):
+            return
+        for light in before.lights if before else ():
+            known, later = self._latest(community, *light.name), own.get(light.name)
+            is_same = later is not None and later.revision == light.revision
+            if known and light.end > published.issued_at and not is_same:
+                past = _between(light, light.start, min(light.end, running))
+                self._keep(replace(known, light=past, is_cancelled=later is None))
+        for light in own.values():
+            known = self._latest(community, *light.name)
+            if known is None or known.asked.revision < light.revision:
+                unfrozen: list[float | None] = [None] * len(light.baseline_kw)
+                known = StoredLight(
+                    community, light, replace(light, baseline_kw=unfrozen, utmost_kw=0)
+                )
+            if known.asked.revision == light.revision:
+                self._keep(replace(known, light=light))
+
     def on_derived(self, event: DerivedLights) -> None:
         """A correction goes straight to vess. The plan takes it in after its quarter-hour."""
         if self.derived.keep(event) and not event.is_correction:
