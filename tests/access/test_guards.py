@@ -2,8 +2,9 @@
 
 import asyncio
 import re
+import ssl
 import time
-from contextlib import ExitStack, closing, nullcontext
+from contextlib import ExitStack, closing, nullcontext, suppress
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -15,7 +16,12 @@ from google.protobuf.empty_pb2 import Empty
 from skerry_aai.actions import rpc_actions
 from skerry_cli.stack.certificates import Authority
 from skerry_console.app import create_app
-from skerry_domain.errors import BadInputError, UnavailableError
+from skerry_domain.errors import (
+    BadInputError,
+    RateLimitedError,
+    UnauthenticatedError,
+    UnavailableError,
+)
 from skerry_runtime import postgres, transport
 from skerry_runtime.rate_limits import RateLimits
 from skerry_runtime.rpc import Channels, Client
@@ -231,3 +237,24 @@ def test_wrong_certificate_files_are_named(tmp_path):
     ]:
         with pytest.raises(BadInputError, match=cause):
             transport.server_credentials(Settings(**good | wrong))
+
+
+def test_a_server_takes_up_a_renewed_certificate_but_not_half_of_one(serve, tmp_path, monkeypatch):
+    monkeypatch.setattr(transport, "_RENEWAL_SECONDS", 0)
+    authority = Authority(tmp_path)
+    plant, (cert_file, key_file) = serve(**tls(authority, "server")), authority.issue("server")
+    host, _, port = plant.settings.peers["aai"].partition(":")
+    assert ssl.get_server_certificate((host, port)) == (renewed := cert_file.read_text())
+    key_file.write_text("")
+    assert ssl.get_server_certificate((host, port)) == renewed
+
+
+def test_wrong_secrets_from_one_address_do_not_shut_out_a_known_one(serve):
+    plant = serve()
+    known = Client(plant.channels, "operator", "secret")
+    known.issue_token()
+    with pytest.raises(RateLimitedError, match="too many wrong"):
+        for number in range(2000):
+            with suppress(UnauthenticatedError):
+                Client(plant.channels, "operator", str(number)).issue_token()
+    assert all(known.issue_token().token for _ in range(20))

@@ -226,7 +226,7 @@ def test_a_client_that_calls_too_often_is_slowed_but_a_service_is_not(tmp_path):
 
 def test_bad_tokens_from_one_address_do_not_shut_out_a_good_one(aai):
     aai.check(BILLS, token := aai.token("viewer"))
-    with pytest.raises(RateLimitedError, match="too many bad tokens"):
+    with pytest.raises(RateLimitedError, match="too many wrong"):
         for number in range(500):
             refused(aai, f"bad{number}", "not valid")
     aai.check(BILLS, token)

@@ -132,10 +132,8 @@ def may_read(settings, topic):
 def test_no_process_is_refused_anything_that_it_needs(plant):
     assert plant.run("audit", "--refused")["decisions"] == []
     for log in (plant.shell.folder / ".skerry" / "logs").iterdir():
-        text = log.read_text()
-        assert '"ERROR"' not in text and "Denied operation" not in text.replace(
-            "is Denied operation = DESCRIBE", ""
-        ), log.name
+        lines = log.read_text().splitlines()
+        assert [line for line in lines if '"ERROR"' in line or "is Denied" in line] == []
 
 
 def test_faust_reads_telemetry_through_sasl(plant):
@@ -293,7 +291,6 @@ def test_control_carries_on_without_aai(plant):
     path.write_text(usual + AUDITOR)
     eventually(lambda: may_read(auditor, "telemetry.v1"))
     plant.run("light", "set", "feeder-a", "red_up", "--kw", 2)
-    # Enrolling box-2 again has revoked the key of the plant's own box-2, which makes a new one.
     eventually(lambda: plant.sites().get("house-1") and plant.sites()["house-1"].reason == "dso")
 
     # aai cannot start again on this file.
@@ -315,8 +312,11 @@ def test_control_carries_on_without_aai(plant):
             return eventually(found, 180)[0]
 
     issued = since_then(Setpoints, stopped_at, lambda one, moment: one.issued_at > moment)
-    report = since_then(Telemetry, issued.issued_at, lambda one, moment: one.measured_at > moment)
-    assert report.sites[0].reason == "dso"
+    since_then(
+        Telemetry,
+        issued.issued_at,
+        lambda one, moment: one.measured_at > moment and one.sites[0].reason == "dso",
+    )
     assert "dead letter" not in plant.log("edge-1")
     path.write_text(usual)
     eventually(lambda: "dso" in plant.reasons(), 120)

@@ -2,7 +2,8 @@
 
 import hashlib
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 
 from google.protobuf.message import Message
 
@@ -20,8 +21,8 @@ SELF_PROVING = (
 )
 SCOPE_FIELDS = ("community", "section", "member", "site", "box", "subject")
 
-_BAD_TOKENS_PER_SECOND, _BAD_TOKENS_AT_ONCE = 5, 100
-_MOST_GOOD_TOKENS = 50_000
+_FAILURES_PER_SECOND, _FAILURES_AT_ONCE = 5, 100
+_MOST_GOOD_PROOFS = 50_000
 
 
 def question_about(request: Message, token: str) -> aai_pb2.AuthorizeRequest:
@@ -40,10 +41,37 @@ class Guard:
         self, ask: Callable[[aai_pb2.AuthorizeRequest], aai_pb2.AuthorizeResponse]
     ) -> None:
         self._ask = ask
-        self._bad_tokens = RateLimits(_BAD_TOKENS_PER_SECOND, _BAD_TOKENS_AT_ONCE)
+        self._failures = RateLimits(_FAILURES_PER_SECOND, _FAILURES_AT_ONCE)
         # So that one bad caller does not shut out the others behind the same address.
-        self._good_tokens: dict[bytes, None] = {}
+        self._good_proofs: dict[bytes, None] = {}
         self._lock = threading.Lock()
+
+    @contextmanager
+    def _trying(self, proof: bytes, peer: str) -> Iterator[None]:
+        host, digest = peer.rpartition(":")[0], hashlib.sha256(proof).digest()
+        if digest not in self._good_proofs and not self._failures.has_room(host):
+            raise RateLimitedError(
+                "too many wrong tokens or secrets have come from this address; wait a second"
+            )
+        try:
+            yield
+        except UnauthenticatedError:
+            self._failures.take(host)
+            with self._lock:
+                self._good_proofs.pop(digest, None)
+            raise
+        with self._lock:
+            self._good_proofs.pop(digest, None)
+            self._good_proofs[digest] = None
+            if len(self._good_proofs) > _MOST_GOOD_PROOFS:
+                del self._good_proofs[next(iter(self._good_proofs))]
+
+    def limited(self, request: Message, peer: str) -> AbstractContextManager[None]:
+        """To put around a handler that checks a secret, a code or a token itself."""
+        # The services send on strangers' tokens, and must not be shut out for that.
+        if not isinstance(request, SELF_PROVING) or isinstance(request, aai_pb2.AuthorizeRequest):
+            return nullcontext()
+        return self._trying(request.SerializeToString(), peer)
 
     def check(self, request: Message, authorization: str, peer: str) -> None:
         """Raises unless the call may be served. `peer` is gRPC's name for the caller's address."""
@@ -52,21 +80,9 @@ class Guard:
         scheme, _, token = authorization.partition(" ")
         if scheme.lower() != "bearer" or not token:
             raise UnauthenticatedError("send a token as the metadata 'authorization: Bearer TOKEN'")
-        host, digest = peer.rpartition(":")[0], hashlib.sha256(token.encode()).digest()
-        if digest not in self._good_tokens and not self._bad_tokens.has_room(host):
-            raise RateLimitedError("too many bad tokens have come from this address; wait a second")
         question = question_about(request, token)
-        try:
+        with self._trying(token.encode(), peer):
             answer = self._ask(question)
-        except UnauthenticatedError:
-            self._bad_tokens.take(host)
-            with self._lock:
-                self._good_tokens.pop(digest, None)
-            raise
-        with self._lock:
-            self._good_tokens[digest] = None
-            if len(self._good_tokens) > _MOST_GOOD_TOKENS:
-                del self._good_tokens[next(iter(self._good_tokens))]
         if not answer.allowed:
             call = f"{answer.client_id!r} make this call to {question.action}"
             if answer.policies:

@@ -134,7 +134,7 @@ class RpcServer:
             try:
                 with observed("rpc", action, metadata):
                     self._guard.check(request, metadata.get("authorization", ""), call.peer())
-                    with work.begin():
+                    with self._guard.limited(request, call.peer()), work.begin():
                         return handler(request)
             except SkerryError as error:
                 codes = (code for kind, code in STATUS_CODES.items() if isinstance(error, kind))

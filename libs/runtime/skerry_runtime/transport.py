@@ -1,7 +1,9 @@
 """TLS for gRPC and Kafka. Only loopback may go without it."""
 
 import ipaddress
+import logging
 import ssl
+import time
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -10,6 +12,10 @@ import grpc
 
 from skerry_domain.errors import BadInputError
 from skerry_runtime.settings import Settings
+
+log = logging.getLogger(__name__)
+
+_RENEWAL_SECONDS = 60
 
 
 def is_loopback(host: str) -> bool:
@@ -78,11 +84,29 @@ def server_credentials(settings: Settings) -> grpc.ServerCredentials | None:
                 f"{need} needs TLS: set SKERRY_TLS_CERT_FILE and SKERRY_TLS_KEY_FILE"
             )
         return None
-    if not settings.tls_mutual:
-        return grpc.ssl_server_credentials([own])
-    if (authority := read_authority("SKERRY_TLS_CA_FILE", settings.tls_ca_file)) is None:
+    if settings.tls_mutual and settings.tls_ca_file is None:
         raise BadInputError("SKERRY_TLS_MUTUAL needs the callers' authority in SKERRY_TLS_CA_FILE")
-    return grpc.ssl_server_credentials([own], authority, require_client_auth=True)
+    looked_at = time.monotonic()
+
+    def configuration() -> grpc.ServerCertificateConfiguration:
+        callers = settings.tls_ca_file if settings.tls_mutual else None
+        return grpc.ssl_server_certificate_configuration(
+            [_own_certificate(settings) or own], read_authority("SKERRY_TLS_CA_FILE", callers)
+        )
+
+    def renewed() -> Any:
+        """gRPC asks before each handshake. None keeps the certificate in use."""
+        nonlocal looked_at
+        if time.monotonic() - looked_at < _RENEWAL_SECONDS:
+            return None
+        looked_at = time.monotonic()
+        try:
+            return configuration()
+        except (BadInputError, OSError) as error:
+            log.warning("the earlier certificate stays in use", extra={"cause": str(error)})
+            return None
+
+    return grpc.dynamic_ssl_server_credentials(configuration(), renewed, settings.tls_mutual)
 
 
 def kafka_user(namespace: str, client_id: str) -> str:
