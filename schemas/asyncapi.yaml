@@ -92,6 +92,32 @@ channels:
           cleanup.policy:
           - delete
           retention.ms: 319680000000
+  box-plans-v1:
+    address: skerry.box-plans.v1
+    description: Written by vess, in order for each box.
+    messages:
+      BoxPlan:
+        name: BoxPlan
+        summary: 'What a box follows when it has no setpoints: a value per quarter-hour from `start`.
+          The fields are those of a setpoint, with an infinite value for no bound.'
+        headers:
+          $ref: '#/components/schemas/Headers'
+        payload:
+          schemaFormat: application/vnd.apache.avro+json;version=1.9.0
+          schema:
+            $ref: ./box-plans.v1.avsc
+        bindings:
+          kafka:
+            key:
+              type: string
+              description: community/box
+        x-fingerprint: bc185eb676a2c66c
+    bindings:
+      kafka:
+        topicConfiguration:
+          cleanup.policy:
+          - delete
+          retention.ms: 172800000
   broker-outlooks-v1:
     address: skerry.broker-outlooks.v1
     description: Written by scheduler, in order for each box.
@@ -859,7 +885,7 @@ channels:
             key:
               type: string
               description: community/box
-        x-fingerprint: 2060d41621eb0a8f
+        x-fingerprint: a41ecd6f7e6198d8
     bindings:
       kafka:
         topicConfiguration:
@@ -934,7 +960,7 @@ channels:
             key:
               type: string
               description: community
-        x-fingerprint: 595da6481236116f
+        x-fingerprint: 7220419f6fa31b60
     bindings:
       kafka:
         topicConfiguration:
@@ -1004,6 +1030,10 @@ operations:
     action: send
     channel:
       $ref: '#/channels/bills-v1'
+  publish-box-plans-v1:
+    action: send
+    channel:
+      $ref: '#/channels/box-plans-v1'
   publish-broker-outlooks-v1:
     action: send
     channel:

@@ -20,10 +20,38 @@ skerry.checkpoints.v1:
   owner: settlement
   readers: []
   personal: false
+skerry.schedules.v1:
+  schema: schedules.v1.avsc
+  key: community
+  retention: 7 days
+  owner: scheduler
+  readers: [bsp, vess, twin]
+  personal: true
+skerry.flexibility.v1:
+  schema: flexibility.v1.avsc
+  key: community
+  retention: 2 days
+  owner: vess
+  readers: [scheduler]
+  personal: true
+skerry.allocations.v1:
+  schema: allocations.v1.avsc
+  key: community
+  retention: 7 days
+  owner: scheduler
+  readers: [vess]
+  personal: true
 skerry.setpoints.v1:
   schema: setpoints.v1.avsc
   key: community/box
   retention: 7 days
+  owner: vess
+  readers: [edge]
+  personal: true
+skerry.box-plans.v1:
+  schema: box-plans.v1.avsc
+  key: community/box
+  retention: 2 days
   owner: vess
   readers: [edge]
   personal: true
@@ -194,27 +222,6 @@ skerry.p2p-reputations.v1:
   retention: compacted
   owner: settlement
   readers: [market-gateway]
-  personal: true
-skerry.schedules.v1:
-  schema: schedules.v1.avsc
-  key: community
-  retention: 7 days
-  owner: scheduler
-  readers: [bsp, vess, twin]
-  personal: true
-skerry.flexibility.v1:
-  schema: flexibility.v1.avsc
-  key: community
-  retention: 2 days
-  owner: vess
-  readers: [scheduler]
-  personal: true
-skerry.allocations.v1:
-  schema: allocations.v1.avsc
-  key: community
-  retention: 7 days
-  owner: scheduler
-  readers: [vess]
   personal: true
 skerry.reserve-offers.v1:
   schema: reserve-offers.v1.avsc

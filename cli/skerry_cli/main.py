@@ -34,7 +34,7 @@ from skerry_cli.commands.forecast import forecast
 from skerry_cli.commands.plant import init, register, up
 from skerry_cli.commands.read import read
 from skerry_cli.commands.schedule import schedule
-from skerry_cli.commands.serve import edge, serve
+from skerry_cli.commands.serve import PASSED_ON, edge, serve
 from skerry_cli.commands.simulate import simulate
 from skerry_cli.commands.tokens import token
 from skerry_cli.output import messages, print_json
@@ -48,8 +48,9 @@ def skerry() -> None:
     """Skerry, an open virtual power plant."""
 
 
-for command in (demo, init, up, token, serve, edge, register, simulate, read, schedule):
+for command in (demo, init, up, token, serve, register, simulate, read, schedule):
     app.command()(command)
+app.command(context_settings=PASSED_ON)(edge)
 for command in (import_, export, findings, segments, backup, restore):
     app.command(command.__name__.rstrip("_"))(command)
 app.command()(audit)

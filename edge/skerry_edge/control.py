@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from datetime import datetime, timedelta
+from itertools import compress
 
 import numpy as np
 
@@ -13,10 +14,15 @@ from skerry_domain.site_control import choose_power_kw
 from skerry_domain.slots import HOUR, parse_zone
 from skerry_edge.config import BoxConfig
 from skerry_edge.generators import run_generators
+from skerry_edge.local_vess import Reach, share_shortfalls
 from skerry_edge.modelled import ModelledControl
-from skerry_runtime.events import Setpoint
+from skerry_runtime.derating import Derating
+from skerry_runtime.events import Setpoint, Telemetry
 
 _UNKNOWN = Measurement(np.nan, None, None)
+_TOLERANCE_KW = 0.01
+# Under these, a storage that falls short is not counted on for more.
+_BINDING = ("dso", "section_limit", "reserve")
 
 
 class Controller:
@@ -24,6 +30,22 @@ class Controller:
         self._sites, self._hours = config.sites, cycle / HOUR
         self._equipment = Equipment(config.sites, parse_zone(config.timezone))
         self._modelled = ModelledControl(self._equipment)
+        self._derating = Derating()
+        self._derating.others = self._equipment.modelled
+        self._wear_per_mwh = np.array(
+            [min((one.wear_per_mwh for one in site.storages), default=0) for site in config.sites]
+        )
+        self._curtailable = [
+            [(site.id, pv.id) for pv in site.pv if pv.curtailable]
+            + [(site.id, one.id) for one in site.generators]
+            for site in config.sites
+        ]
+        # The sites that the last commands must bring back into their envelopes.
+        self.pressing: set[str] = set()
+
+    def observe(self, report: Telemetry) -> None:
+        if any(site.reason in _BINDING for site in report.sites):
+            self._derating.observe(report)
 
     def commands(
         self,
@@ -43,17 +65,25 @@ class Controller:
         rest_kw = draw_kw - equipment.sum_by_site(taken_kw)
         if equipment.modelled:
             rest_kw += self._modelled.begin(setpoints, measured)
-        possible = equipment.possible_kw(energy_kwh, now, self._hours)
+        possible = self._possible_kw(now, setpoints, storages, energy_kwh)
         low_kw, high_kw, curtail_below_kw = self._envelopes(setpoints)
         band = self._bands(setpoints, advised)
-        power_kw = choose_power_kw(
-            rest_kw,
-            (low_kw, high_kw),
-            band,
-            possible,
-            equipment.storage_site,
-            equipment.storage_rank,
-        )
+        places = equipment.storage_site, equipment.storage_rank
+        power_kw = choose_power_kw(rest_kw, (low_kw, high_kw), band, possible, *places)
+        if len(self._sites) > 1 and any(one.group for one in setpoints.values()):
+            reach = self._reach(rest_kw, power_kw, possible, measured)
+            groups = [one.group if (one := setpoints.get(site.id)) else 0 for site in self._sites]
+            low_kw, high_kw = share_shortfalls(
+                (low_kw, high_kw),
+                (equipment.min_draw_kw, equipment.max_draw_kw),
+                reach,
+                self._wear_per_mwh,
+                np.array(groups),
+            )
+            curtail_below_kw = np.minimum(curtail_below_kw, high_kw)
+            power_kw = choose_power_kw(rest_kw, (low_kw, high_kw), band, possible, *places)
+        is_inside = (draw_kw >= low_kw - _TOLERANCE_KW) & (draw_kw <= high_kw + _TOLERANCE_KW)
+        self.pressing = set(compress(equipment.site_ids, (~is_inside).tolist()))
         commands: dict[Key, float | None] = {
             key: None if power != power else power
             for key, power in zip(equipment.storage_keys, power_kw.tolist(), strict=True)
@@ -78,6 +108,49 @@ class Controller:
                 commands |= runs
             commands |= self._pv_limits(index, spare, measured)
         return commands
+
+    def _possible_kw(
+        self,
+        now: datetime,
+        setpoints: Mapping[str, Setpoint],
+        storages: list[Measurement],
+        energy_kwh: Floats,
+    ) -> tuple[Floats, Floats]:
+        equipment = self._equipment
+        low_kw, high_kw = equipment.possible_kw(energy_kwh, now, self._hours)
+        ranges = [seen.range_kw for seen in storages]
+        if self._derating.has_caps:
+            caps = zip(*self._derating.limits_kw(equipment, now), strict=True)
+            for index, ((site, _), cap) in enumerate(
+                zip(equipment.storage_keys, caps, strict=True)
+            ):
+                if site in setpoints and setpoints[site].reason in _BINDING:
+                    least, most = ranges[index] or cap
+                    ranges[index] = max(least, cap[0]), min(most, cap[1])
+        if any(ranges):
+            edges = np.array([own or (-np.inf, np.inf) for own in ranges]).T
+            return np.clip(low_kw, *edges), np.clip(high_kw, *edges)
+        return low_kw, high_kw
+
+    def _reach(
+        self,
+        rest_kw: Floats,
+        power_kw: Floats,
+        possible: tuple[Floats, Floats],
+        measured: Mapping[Key, Measurement],
+    ) -> Reach:
+        wished_kw, least_kw, most_kw = (
+            rest_kw + self._equipment.sum_by_site(one) for one in (power_kw, *possible)
+        )
+        less_kw, more_kw = self._modelled.room_kw()
+        curtailable_kw = [
+            -sum(measured[key].power_kw for key in keys if key in measured)
+            for keys in self._curtailable
+        ]
+        most_kw += more_kw
+        return Reach(
+            wished_kw, least_kw - less_kw, most_kw, most_kw + np.maximum(curtailable_kw, 0)
+        )
 
     def _envelopes(self, setpoints: Mapping[str, Setpoint]) -> Floats:
         equipment, rows = self._equipment, []

@@ -48,6 +48,14 @@ class ModelledControl:
                     change_kw[equipment.site_index[key[0]]] += order.power_kw - seen.power_kw
         return change_kw
 
+    def room_kw(self) -> Floats:
+        """[for less and for more draw, sites], from their planned power."""
+        room_kw = np.zeros((2, len(self._equipment.site_ids)))
+        for (site, _), (order, _) in self._movable.items():
+            own_kw = order.power_kw - order.min_kw, order.max_kw - order.power_kw
+            room_kw[:, self._equipment.site_index[site]] += own_kw
+        return room_kw
+
     def finish(self, wanted_kw: Floats) -> tuple[dict[Key, float | None], Floats]:
         """The commands, and how much they give of the change that each site wants.
 

@@ -1,123 +1,130 @@
-"""Keeps a box's readings until ingest has taken them."""
+"""Sends the spooled readings to ingest, oldest first. Control never waits for it."""
 
 import logging
-from collections.abc import Callable, Mapping
-from concurrent.futures import ThreadPoolExecutor, wait
+import time
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextvars import copy_context
-from dataclasses import dataclass
 from datetime import datetime
 from functools import partial
+from typing import NamedTuple
 
 from prometheus_client import Counter, Gauge
 
-from skerry_domain.devices import Measurement
 from skerry_domain.errors import SkerryError, UnavailableError
 from skerry_domain.readings import Reading
 from skerry_domain.slots import floor_time
-from skerry_edge.metering import Count, Metering
+from skerry_edge.spool import BATCH, Spool
 from skerry_runtime.service import Context
 from skerry_runtime.stubs.ingest.v1.ingest_pb2 import (
     REASON_UNKNOWN_METER,
     SubmitReadingsRequest,
     SubmitReadingsResponse,
 )
-from skerry_runtime.wire import from_series, to_series
+from skerry_runtime.wire import to_series
 
 log = logging.getLogger(__name__)
 
 SENT = Counter("skerry_edge_readings_sent", "Readings that ingest has acknowledged.")
 WAITING = Gauge("skerry_edge_batches_waiting", "Batches of readings that are still on the box.")
 
-_BATCH = 20_000
-_BATCHES_PER_CYCLE = 50
+_CALLS_PER_CYCLE = 50
+# A later answer is picked up by a later cycle.
+_PATIENCE_SECONDS = 1
 _LOOK_SECONDS = 0.01
 
 
-@dataclass(frozen=True)
-class Marks:
-    """Each meter's counters at the start of its open quarter-hour."""
-
-    marks: list[Count]
-
-
-@dataclass(frozen=True)
-class Unsent:
-    """Readings that ingest has not acknowledged."""
-
-    key: str
-    readings: list[Reading]
+class _Call(NamedTuple):
+    batches: dict[str, list[Reading]]
+    request: SubmitReadingsRequest
+    answer: Future[SubmitReadingsResponse]
 
 
 class Uplink:
-    def __init__(self, context: Context, community: str, meanwhile: Callable[[], None]) -> None:
-        """`meanwhile` is called again and again while ingest has not answered."""
-        self._meanwhile = meanwhile
-        self._context, self._store, self._community = context, context.store, community
-        kept = self._store.get(Marks, community)
-        self._metering = Metering(context.settings.cycle, kept.marks if kept else ())
+    def __init__(self, context: Context, community: str, spool: Spool) -> None:
+        self._context, self._community, self._spool = context, community, spool
+        self._caller = ThreadPoolExecutor(1, "uplink")
+        self._call: _Call | None = None
         self._refused_in: dict[str, datetime] = {}
+        # Batches that were refused together. One of them must not hold the others back.
+        self._suspects: set[str] = set()
+        self._is_away = False
 
-    def record(self, now: datetime, measured: Mapping[tuple[str, str], Measurement]) -> None:
-        slot, marks = floor_time(now), dict(self._metering.marks)
-        readings = [
-            reading
-            for (site, meter), (_, drawn, fed, _) in measured.items()
-            if drawn is not None and fed is not None
-            for reading in self._metering.add(Count(site, meter, now, drawn, fed), slot)
-        ]
-        # The readings first: a crash between the two writes then repeats them, and loses none.
-        for first in range(0, len(readings), _BATCH):
-            key = f"{now.isoformat()}/{first:09}"
-            self._store.put(key, Unsent(key, readings[first : first + _BATCH]))
-        if marks != self._metering.marks:
-            self._store.put(self._community, Marks(list(self._metering.marks.values())))
-
-    def send(self, now: datetime) -> None:
+    def send(self, now: datetime, meanwhile: Callable[[], None]) -> None:
         """A batch that is refused stays, and is offered again each quarter-hour."""
-        slot = floor_time(now)
-        due = [one for one in self._store.all(Unsent) if self._refused_in.get(one.key) != slot]
-        for batch in due[:_BATCHES_PER_CYCLE]:
-            series = to_series(batch.readings)
-            request = SubmitReadingsRequest(
-                community=self._community, series=series, accept_partly=True
-            )
-            try:
-                refused = self._submit(request).refused
-            except UnavailableError as error:
-                log.warning("readings wait on the box", extra={"cause": str(error)})
+        slot, deadline = floor_time(now), time.monotonic() + _PATIENCE_SECONDS
+        for _ in range(_CALLS_PER_CYCLE):
+            if self._call is None and (batches := self._due(slot)):
+                self._call = call = self._start(batches)
+                while time.monotonic() < deadline and wait([call.answer], _LOOK_SECONDS).not_done:
+                    meanwhile()
+            if self._call is None or not self._call.answer.done():
                 break
-            except SkerryError as error:
-                log.error("readings were refused", extra={"cause": str(error)})
-                self._refused_in[batch.key] = slot
-            else:
-                SENT.inc(
-                    len(batch.readings) - sum(len(series[one.series].import_kwh) for one in refused)
-                )
-                # What has no consent is dropped. An unknown meter may yet join the portfolio.
-                unknown = [
-                    series[one.series] for one in refused if one.reason == REASON_UNKNOWN_METER
-                ]
-                self._keep(
-                    batch.key, [reading for run in unknown for reading in from_series(run)], slot
-                )
-        WAITING.set(len(self._store.all(Unsent)))
+            call, self._call = self._call, None
+            if not self._settle(call, slot):
+                break
+        WAITING.set(len(self._spool.keys))
 
-    def _submit(self, request: SubmitReadingsRequest) -> SubmitReadingsResponse:
-        call = partial(self._context.peers.call, request, SubmitReadingsResponse)
-        if self._context.waiting is None:
-            return call()
-        with ThreadPoolExecutor(1) as caller:
+    def _due(self, slot: datetime) -> dict[str, list[Reading]]:
+        batches, size = dict[str, list[Reading]](), 0
+        for key in self._spool.keys:
+            if self._refused_in.get(key) == slot or (batches and key in self._suspects):
+                continue
+            batches[key] = self._spool.get(key)
+            size += len(batches[key])
+            if size >= BATCH or key in self._suspects or self._is_away:
+                break
+        return batches
+
+    def _start(self, batches: dict[str, list[Reading]]) -> _Call:
+        series = to_series(reading for batch in batches.values() for reading in batch)
+        request = SubmitReadingsRequest(
+            community=self._community, series=series, accept_partly=True
+        )
+        submit = partial(self._context.peers.call, request, SubmitReadingsResponse)
+        if self._context.waiting is not None:
             # The copy carries the trace.
-            answer = caller.submit(copy_context().run, call)
-            while wait([answer], _LOOK_SECONDS).not_done:
-                self._meanwhile()
-            return answer.result()
+            return _Call(batches, request, self._caller.submit(copy_context().run, submit))
+        answer = Future[SubmitReadingsResponse]()
+        try:
+            answer.set_result(submit())
+        except SkerryError as error:
+            answer.set_exception(error)
+        return _Call(batches, request, answer)
 
-    def _keep(self, key: str, readings: list[Reading], slot: datetime) -> None:
-        if readings:
-            log.error("ingest does not know a meter", extra={"site": readings[0].site})
-            self._store.put(key, Unsent(key, readings))
-            self._refused_in[key] = slot
-        else:
-            self._store.delete(Unsent, key)
+    def _settle(self, call: _Call, slot: datetime) -> bool:
+        """False if ingest is away."""
+        was_away, self._is_away = self._is_away, False
+        try:
+            refused = call.answer.result().refused
+        except UnavailableError as error:
+            if not was_away:
+                log.warning("readings wait on the box", extra={"cause": str(error)})
+            self._is_away = True
+            return False
+        except SkerryError as error:
+            log.error("readings were refused", extra={"cause": str(error)})
+            self._suspects.update(call.batches)
+            if len(call.batches) == 1:
+                self._refused_in |= dict.fromkeys(call.batches, slot)
+            return True
+        series = call.request.series
+        offered = sum(map(len, call.batches.values()))
+        SENT.inc(offered - sum(len(series[one.series].import_kwh) for one in refused))
+        # What has no consent is dropped. An unknown meter may yet join the portfolio.
+        unknown = {
+            (series[one.series].site, series[one.series].meter)
+            for one in refused
+            if one.reason == REASON_UNKNOWN_METER
+        }
+        if unknown:
+            log.error("ingest does not know a meter", extra={"site": min(unknown)[0]})
+        for key, batch in call.batches.items():
+            left = [one for one in batch if (one.site, one.meter) in unknown] if unknown else []
+            if not left or left != batch:
+                self._spool.replace(key, left)
+            self._suspects.discard(key)
             self._refused_in.pop(key, None)
+            if left:
+                self._refused_in[key] = slot
+        return True

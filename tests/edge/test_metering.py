@@ -4,17 +4,16 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from skerry_domain.slots import floor_time
 from skerry_edge.metering import Count, Metering
 from support.plants import at
 
 
 def book(counts, cycle_minutes=15):
     """Counts are (minute, import_kwh). Readings come back as (minute, import_kwh, quality)."""
-    metering, readings = Metering(timedelta(minutes=cycle_minutes), ()), []
+    metering, readings = Metering(timedelta(minutes=cycle_minutes), (), {("a", "grid"): 2000}), []
     for minute, kwh in counts:
         now = at(0) + timedelta(minutes=minute)
-        readings += metering.add(Count("a", "grid", now, kwh, 0), floor_time(now))
+        readings += metering.add(Count("a", "grid", now, kwh, 0))
     return [((one.start - at(0)).seconds // 60, one.import_kwh, one.quality) for one in readings]
 
 
@@ -42,6 +41,13 @@ def test_a_false_zero_is_not_energy():
 
 def test_counting_goes_on_after_a_reset():
     assert book([(0, 100), (15, 1), (30, 2), (45, 5)]) == [(30, 3, "measured")]
+
+
+def test_a_counter_that_jumps_up_is_not_energy():
+    # It sleeps at 0 for long enough to pass for reset, and then wakes.
+    counts = [(0, 9000), (15, 0), (30, 0), (45, 0), (60, 9001), (75, 9002), (90, 9004)]
+    assert book(counts) == [(30, 0, "measured"), (75, 2, "measured")]
+    assert book([(0, 1), (15, 4_294_967), (30, 3)]) == [(0, 1, "estimated"), (15, 1, "estimated")]
 
 
 @given(st.lists(st.tuples(st.integers(1, 50), st.integers(0, 20)), min_size=1, max_size=30))

@@ -47,7 +47,8 @@ def up(
     content = read_portfolio(portfolio)
     from skerry_cli.real_time import run_in_real_time
 
-    run_in_real_time(content, data_dir, port, secure=secure, as_json=as_json)
+    sites = tuple(site.with_maps_in(portfolio.parent) for site in content.sites)
+    run_in_real_time(content.only(sites), data_dir, port, secure=secure, as_json=as_json)
 
 
 def register(

@@ -7,8 +7,6 @@ import typer
 
 from skerry_cli.output import JsonFlag, print_json
 
-_BOX_PORT = 7450
-
 
 def serve(
     service: Annotated[
@@ -47,32 +45,12 @@ def serve(
         print_json({"stopped": service})
 
 
-def edge(
-    config: Annotated[Path, typer.Argument(help="The box's sites and their Modbus addresses.")],
-    as_json: JsonFlag = False,
-) -> None:
-    """Run one box."""
-    import hashlib
-    from functools import partial
+# The box's own command reads the words, and its --help too.
+PASSED_ON = {"allow_extra_args": True, "ignore_unknown_options": True, "help_option_names": []}
 
-    from skerry_cli.portfolio_file import read_model
-    from skerry_edge.config import BoxConfig
-    from skerry_edge.service import build
-    from skerry_runtime.live import Program, run
-    from skerry_runtime.settings import Settings
-    from skerry_runtime.topics import box_key
 
-    box, settings = read_model(config, BoxConfig), Settings.load()
-    key = box_key(box.community, box.box)
-    program = Program(
-        "edge",
-        partial(build, config=box),
-        _BOX_PORT,
-        uses_database=False,
-        instance=key,
-        store_file=settings.data_dir
-        / f"box-{hashlib.sha256(key.encode()).hexdigest()[:16]}.sqlite",
-    )
-    run(program, settings)
-    if as_json:
-        print_json({"stopped": box.box})
+def edge(context: typer.Context) -> None:
+    """Run one box, enrol it, check its file, or probe its devices."""
+    from skerry_edge.command import execute
+
+    raise typer.Exit(execute("skerry edge", context.args))

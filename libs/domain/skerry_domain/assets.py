@@ -1,5 +1,6 @@
 """What can stand behind a site's meter."""
 
+from pathlib import Path
 from typing import Annotated, ClassVar, Literal, Self
 
 import numpy as np
@@ -18,12 +19,45 @@ HOT_WATER_SHARE = _HOT_WATER_BY_HOUR / _HOT_WATER_BY_HOUR.sum()
 
 
 class ModbusAddress(Model):
-    host: Name
+    """A device on Modbus TCP or on a serial line. docs/devices.md has the keys."""
+
+    host: Name | None = None
     port: Annotated[int, Field(ge=1, le=65535)] = 502
+    serial: Path | None = None
+    baud: Annotated[int, Field(ge=300, le=1_000_000)] = 9600
+    parity: Literal["none", "even", "odd"] = "none"
+    stop_bits: Annotated[int, Field(ge=1, le=2)] = 1
     unit: Annotated[int, Field(ge=0, le=255)] = 1
+    timeout_seconds: Annotated[float, Field(ge=0.1, le=10)] = 2
+    # The SunSpec model that takes its commands, or else the file that describes it.
+    model: int | None = None
+    map: Path | None = None
+    max_changes_per_hour: Positive | None = None
+
+    @model_validator(mode="after")
+    def _leads_one_way(self) -> Self:
+        if (self.host is None) == (self.serial is None):
+            raise FieldError((), "give either host or serial")
+        for name in ("port",) if self.serial else ("baud", "parity", "stop_bits"):
+            if getattr(self, name) != type(self).model_fields[name].default:
+                raise FieldError((name,), f"needs {'host' if self.serial else 'serial'}")
+        for name in ("serial", "map"):
+            if not str(getattr(self, name)).isprintable():
+                raise FieldError((name,), "must be printable characters")
+        if self.serial and not 1 <= self.unit <= 247:
+            raise FieldError(("unit",), "must be from 1 to 247 on a serial line")
+        if self.model not in (None, 123, 124, 704):
+            raise FieldError(("model",), "must be 123, 124 or 704")
+        if self.model and self.map:
+            raise FieldError(("model",), "is for SunSpec; a device with a map has none")
+        return self
+
+    @property
+    def line(self) -> str:
+        return str(self.serial or f"{self.host}:{self.port}")
 
     def __str__(self) -> str:
-        return f"{self.host}:{self.port} unit {self.unit}"
+        return f"{self.line} unit {self.unit}"
 
 
 class Pv(Model):

@@ -9,6 +9,8 @@ class Measurement(NamedTuple):
     import_kwh: float | None
     export_kwh: float | None
     energy_kwh: float | None = None
+    # The least and the most power that the device offers, if that is less than was declared.
+    range_kw: tuple[float, float] | None = None
 
 
 class Device(Protocol):

@@ -1,8 +1,9 @@
 """A community: its members, sites, assets and grid sections. docs/portfolio.md has the format."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import date, datetime, time, tzinfo
 from functools import cached_property
+from pathlib import Path
 from typing import Annotated, Literal, Self, get_args
 
 from pydantic import AfterValidator, Field, model_validator
@@ -99,8 +100,24 @@ class Premises(Model):
             if (asset.modbus is None) != (self.meter is None):
                 cause = "give the site's meter and all its assets a Modbus address, or none of them"
                 raise FieldError(("assets", index), cause)
+            unfit = 124 if isinstance(asset, Pv) else 123
+            if asset.modbus is not None and asset.modbus.model == unfit:
+                cause = f"model {unfit} cannot command a {asset.kind}"
+                raise FieldError(("assets", index, "modbus", "model"), cause)
         require_sources(self.assets, self.networks)
         return self
+
+    def with_maps_in(self, folder: Path) -> Self:
+        """With the paths of its register maps taken from the folder of the file that names them."""
+
+        def found(address: ModbusAddress | None) -> ModbusAddress | None:
+            if address is None or address.map is None:
+                return address
+            return address.model_copy(update={"map": (folder / address.map).absolute()})
+
+        assets = tuple(one.model_copy(update={"modbus": found(one.modbus)}) for one in self.assets)
+        fields = {name: getattr(self, name) for name in type(self).model_fields}
+        return type(self)(**fields | {"meter": found(self.meter), "assets": assets})
 
     @cached_property
     def pv(self) -> tuple[Pv, ...]:
@@ -141,6 +158,22 @@ class Site(Premises):
     node: Name | None = None
     reactive: Reactive | None = None
     supply_point: SupplyPoint | None = None
+
+
+def require_distinct_addresses(sites: Sequence[Premises], boxes: Sequence[str]) -> None:
+    """A meter may share an inverter's unit, as some makers have it. Maps may share one too."""
+    seen, serials = set[object](), dict[object, object]()
+    for index, (site, box) in enumerate(zip(sites, boxes, strict=True)):
+        for place, address in enumerate([site.meter, *(asset.modbus for asset in site.assets)]):
+            if address is None:
+                continue
+            if (device := (box, str(address), address.map, place == 0)) in seen:
+                raise FieldError(("sites", index), f"{address} is used twice on {box!r}")
+            seen.add(device)
+            framing = address.baud, address.parity, address.stop_bits
+            if serials.setdefault((box, address.line), framing) != framing:
+                cause = f"the devices on {address.line} differ in baud, parity or stop_bits"
+                raise FieldError(("sites", index), cause)
 
 
 def draw_limits_kw(place: Premises | Section) -> tuple[float, float]:
@@ -225,12 +258,7 @@ class Portfolio(Model):
 
     @model_validator(mode="after")
     def _addresses_differ(self) -> Self:
-        seen: set[tuple[str, ModbusAddress]] = set()
-        for index, site in enumerate(self.sites):
-            for address in filter(None, (site.meter, *(asset.modbus for asset in site.assets))):
-                if (site.box, address) in seen:
-                    raise FieldError(("sites", index), f"{address} is used twice on {site.box!r}")
-                seen.add((site.box, address))
+        require_distinct_addresses(self.sites, [site.box for site in self.sites])
         return self
 
     @model_validator(mode="after")

@@ -1,6 +1,8 @@
 """Documents in an SQLite file, for a box. Each write is on disk when it returns."""
 
+import logging
 import sqlite3
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -9,11 +11,14 @@ from skerry_domain.errors import SkerryError, UnavailableError
 from skerry_runtime.avro import codec
 from skerry_runtime.store import Document, MemoryStore
 
+log = logging.getLogger(__name__)
+
 _FORMAT = 1
+_DAMAGED = sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB
 
 
 class FileStore(MemoryStore):
-    """Tables stay in memory."""
+    """Tables stay in memory, and so do documents of a type once `all` has asked for them."""
 
     def __init__(self, path: Path) -> None:
         super().__init__()
@@ -21,14 +26,36 @@ class FileStore(MemoryStore):
         self._loaded: set[type] = set()
         with self._explained():
             path.parent.mkdir(parents=True, exist_ok=True)
-            self._file = sqlite3.connect(path, isolation_level=None, check_same_thread=False)
-            if self._file.execute("PRAGMA user_version").fetchone()[0] > _FORMAT:
-                raise SkerryError(f"{path} was written by a newer Skerry; upgrade")
-            self._file.executescript(
-                f"PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; "
-                f"CREATE TABLE IF NOT EXISTS documents (kind, key, body, PRIMARY KEY (kind, key)); "
-                f"PRAGMA user_version = {_FORMAT}"
-            )
+            try:
+                self._open()
+            except sqlite3.DatabaseError as error:
+                if error.sqlite_errorcode & 0xFF not in _DAMAGED:
+                    raise
+                # A box that will not start keeps no limit at all.
+                self._file.close()
+                aside = f"{path}.damaged-{time.time_ns()}"
+                log.error("the store is damaged; starting anew", extra={"kept_as": aside})
+                for ending in ("", "-wal", "-shm"):
+                    if (part := Path(f"{path}{ending}")).exists():
+                        part.rename(aside + ending)
+                self._open()
+
+    def _open(self) -> None:
+        # It holds the box's private key.
+        self._path.touch(0o600)
+        self._file = sqlite3.connect(self._path, isolation_level=None, check_same_thread=False)
+        if self._file.execute("PRAGMA user_version").fetchone()[0] > _FORMAT:
+            raise SkerryError(f"{self._path} was written by a newer Skerry; upgrade")
+        self._file.executescript(
+            f"PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; "
+            f"CREATE TABLE IF NOT EXISTS documents (kind, key, body, PRIMARY KEY (kind, key)); "
+            f"PRAGMA user_version = {_FORMAT}"
+        )
+        # This walks every page, so that damage shows now and not in the middle of a cycle.
+        if (finding := self._file.execute("PRAGMA quick_check(1)").fetchone()[0]) != "ok":
+            error = sqlite3.DatabaseError(finding)
+            error.sqlite_errorcode = sqlite3.SQLITE_CORRUPT
+            raise error
 
     @contextmanager
     def _explained(self) -> Iterator[None]:
@@ -49,8 +76,17 @@ class FileStore(MemoryStore):
             self._loaded.add(kind)
 
     def get(self, kind: type[Document], key: str) -> Document | None:
-        self._load(kind)
-        return super().get(kind, key)
+        if kind in self._loaded:
+            return super().get(kind, key)
+        with self._explained():
+            query = "SELECT body FROM documents WHERE kind = ? AND key = ?"
+            row = self._file.execute(query, [kind.__name__, key]).fetchone()
+        return None if row is None else codec(kind).decode(row[0])
+
+    def keys(self, kind: type) -> list[str]:
+        with self._explained():
+            query = "SELECT key FROM documents WHERE kind = ? ORDER BY key"
+            return [key for (key,) in self._file.execute(query, [kind.__name__])]
 
     def all(self, kind: type[Document]) -> list[Document]:
         self._load(kind)
@@ -60,7 +96,8 @@ class FileStore(MemoryStore):
         row = [type(document).__name__, key, codec(type(document)).encode(document)]
         with self._explained():
             self._file.execute("REPLACE INTO documents VALUES (?, ?, ?)", row)
-        super().put(key, document)
+        if type(document) in self._loaded:
+            super().put(key, document)
 
     def delete(self, kind: type, key: str) -> None:
         with self._explained():

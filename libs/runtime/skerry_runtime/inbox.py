@@ -19,6 +19,7 @@ log = logging.getLogger(__name__)
 _MOST_WAITING = 200
 _MOST_BYTES = 32 << 20
 _LOOK_SECONDS = 0.005
+_SEEK_SECONDS = 2
 
 
 class Inbox:
@@ -39,7 +40,36 @@ class Inbox:
         self, consumer: Consumer, topics: list[str], subscriptions: Mapping[str, Subscription[Any]]
     ) -> None:
         self._consumer, self._subscriptions = consumer, subscriptions
-        consumer.subscribe(topics, on_revoke=self._give_up)
+        consumer.subscribe(topics, on_assign=self._skip_stale, on_revoke=self._give_up)
+
+    def _skip_stale(self, consumer: Consumer, partitions: list[TopicPartition]) -> None:
+        """Days of old setpoints would otherwise stand before the one in force."""
+        since = [
+            TopicPartition(
+                one.topic, one.partition, round((time.time() - lasts.total_seconds()) * 1000)
+            )
+            for one in partitions
+            if one.topic in self._subscriptions and (lasts := self._subscriptions[one.topic].lasts)
+        ]
+        if not since or since[0].offset < 0:
+            return
+        # On a timeout the client raises, or gives None for the watermarks.
+        with suppress(KafkaException, TypeError):
+            ends = {
+                (one.topic, one.partition): consumer.get_watermark_offsets(one, _SEEK_SECONDS)[1]
+                for one in since
+            }
+            fresh = consumer.offsets_for_times(since, _SEEK_SECONDS)
+            done = consumer.committed(since, _SEEK_SECONDS)
+            starts = {(one.topic, one.partition): one.offset for one in done}
+            for one in fresh:
+                # With no fresh record at all it is -1, and one that is coming must not be missed.
+                place = one.topic, one.partition
+                first = one.offset if one.offset >= 0 else ends[place]
+                starts[place] = max(starts[place], first)
+            for one in partitions:
+                one.offset = starts.get((one.topic, one.partition), one.offset)
+            consumer.assign(partitions)
 
     def _give_up(self, _consumer: Consumer, _partitions: list[TopicPartition]) -> None:
         """Whoever gets the partitions fetches these records again."""
@@ -60,7 +90,10 @@ class Inbox:
                 log.warning("Kafka reports a fault", extra={"cause": error.str()})
                 continue
             delivery = _delivery(message)
-            if (wanted := self._subscriptions.get(delivery.topic)) and wanted.is_urgent:
+            wanted = self._subscriptions.get(delivery.topic)
+            if wanted and wanted.key is not None and not delivery.is_for(wanted):
+                delivery = delivery._replace(value=None)
+            if wanted and wanted.is_urgent:
                 self._urgent.append(delivery)
                 self._unseen.append(delivery)
             else:

@@ -4,7 +4,7 @@ import logging
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from confluent_kafka import Consumer, KafkaError, KafkaException, Producer
+from confluent_kafka import Consumer, KafkaError, KafkaException, Message, Producer
 from confluent_kafka.admin import AdminClient
 from confluent_kafka.cimpl import NewTopic
 
@@ -12,13 +12,15 @@ from skerry_domain.errors import UnauthenticatedError, UnavailableError
 from skerry_runtime.avro import codec
 from skerry_runtime.events import TOPICS, Event
 from skerry_runtime.settings import Settings
-from skerry_runtime.telemetry import trace_headers
+from skerry_runtime.telemetry import DROPPED, trace_headers
 from skerry_runtime.topics import MAX_EVENT_BYTES
 from skerry_runtime.transport import kafka_security
 
 _TIMEOUT_SECONDS = 10
 # Under ACLs only aai makes topics, and a service does not see those that it does not use.
 _MADE_BY_ANOTHER = (KafkaError.TOPIC_ALREADY_EXISTS, KafkaError.TOPIC_AUTHORIZATION_FAILED)
+# A box has no memory for the 64 MB that would be fetched ahead. A larger record still comes.
+_SMALL_FETCHES = {"queued.max.messages.kbytes": 512, "max.partition.fetch.bytes": 32 << 10}
 
 log = logging.getLogger(__name__)
 # A command that finds no broker says so once itself; services send this to their log.
@@ -90,9 +92,10 @@ def create_topics(admin: AdminClient, settings: Settings) -> None:
                 raise UnavailableError(f"cannot create {name}: {error.args[0].str()}") from None
 
 
-def open_consumer(settings: Settings, group: str) -> Consumer:
+def open_consumer(settings: Settings, group: str, *, is_small: bool = False) -> Consumer:
     return Consumer(
         _client_config(settings)
+        | (_SMALL_FETCHES if is_small else {})
         | {
             "group.id": group,
             "enable.auto.commit": False,
@@ -137,3 +140,19 @@ class Sender:
 
     def publish(self, event: Event) -> None:
         self.send([to_record(event, self._namespace)])
+
+
+class HastySender(Sender):
+    """Never waits for the broker. A record that it has not taken in time is dropped."""
+
+    def send(self, records: Iterable[Record]) -> None:
+        for topic, key, value, headers in records:
+            self._producer.produce(
+                topic, value, key, headers=dict(headers), on_delivery=_count_loss
+            )
+        self._producer.poll(0)
+
+
+def _count_loss(error: KafkaError | None, message: Message) -> None:
+    if error is not None:
+        DROPPED.labels(message.topic()).inc()

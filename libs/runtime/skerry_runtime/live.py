@@ -27,7 +27,7 @@ from skerry_runtime.ports import require_free
 from skerry_runtime.registered_keys import RegisteredKeys
 from skerry_runtime.rpc import Channels, Client
 from skerry_runtime.rpc_server import RpcServer
-from skerry_runtime.service import Context, Service, Subscription
+from skerry_runtime.service import Context, Peers, Service, Subscription
 from skerry_runtime.settings import METRICS_PORT_OFFSET, Settings
 from skerry_runtime.store import MemoryStore, Store
 from skerry_runtime.telemetry import start_logging, start_tracing
@@ -59,6 +59,10 @@ class Program:
     store_file: Path | None = None
     # Its long jobs give way to the processes that carry a light to the devices.
     gives_way: bool = False
+    # On the wall clock it starts and works on without the broker, and drops what it cannot send.
+    stands_alone: bool = False
+    # Makes what takes the wall clock's place.
+    clock: Callable[[Store, Peers], Clock] = lambda _store, _peers: WallClock()
 
 
 def run(program: Program, settings: Settings) -> None:
@@ -72,10 +76,13 @@ def run(program: Program, settings: Settings) -> None:
     metrics_port = settings.metrics_port or grpc_port + METRICS_PORT_OFFSET
     require_free(settings.host, grpc_port, "set SKERRY_GRPC_PORT to a free port")
     require_free(settings.host, metrics_port, "set SKERRY_METRICS_PORT to a free port")
-    admin = kafka.open_admin(settings)
-    if settings.create_topics:
-        kafka.create_topics(admin, settings)
-    del admin
+    start = settings.stepped_clock_start
+    is_alone = program.stands_alone and start is None
+    if not is_alone:
+        admin = kafka.open_admin(settings)
+        if settings.create_topics:
+            kafka.create_topics(admin, settings)
+        del admin
     start_logging(program.name, settings.log_level)
 
     with ExitStack() as cleanup:
@@ -90,13 +97,13 @@ def run(program: Program, settings: Settings) -> None:
             store = cleanup.enter_context(closing(FileStore(program.store_file)))
         channels = Channels(settings)
         cleanup.callback(channels.close)
-        start = settings.stepped_clock_start
-        clock: Clock = WallClock() if start is None else SteppedClock(start)
         secret = settings.client_secret.get_secret_value() if settings.client_secret else ""
         peers = Client(channels, settings.client_id or program.name, secret)
+        clock = program.clock(store, peers) if start is None else SteppedClock(start)
         with database.transaction() if database else nullcontext():
             keys = RegisteredKeys(store, peers)
-        work = UnitOfWork(settings.namespace, kafka.Sender(settings), database, keys)
+        sender = (kafka.HastySender if is_alone else kafka.Sender)(settings)
+        work = UnitOfWork(settings.namespace, sender, database, keys)
         inbox = Inbox(keys)
         waiting = inbox if start is None else None
         context, journal = Context(settings, clock, work, store, peers, waiting, keys), None
@@ -192,7 +199,7 @@ class _EventLoop:
         self._inbox, self._has_topics = inbox, bool(topics)
         if topics:
             group = group_id(settings.namespace, program.name, program.instance)
-            consumer = kafka.open_consumer(settings, group)
+            consumer = kafka.open_consumer(settings, group, is_small=program.stands_alone)
             inbox.open(consumer, topics, self._subscriptions)
             cleanup.callback(consumer.close)
         self._streams = None

@@ -147,6 +147,9 @@ class PostgresStore:
     def all(self, kind: type[Document]) -> list[Document]:
         return [document for _, document in sorted(self._documents(kind).items())]
 
+    def keys(self, kind: type) -> list[str]:
+        return sorted(self._documents(kind))
+
     def upsert(self, table: Table[Row], community: str, rows: Sequence[Row]) -> list[Row]:
         if not rows:
             return []

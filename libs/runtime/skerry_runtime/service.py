@@ -7,7 +7,7 @@ unit of work: what a handler stores and publishes takes effect together, or not 
 from collections.abc import Callable, Container, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
-from datetime import datetime
+from datetime import datetime, timedelta
 from functools import partial
 from typing import Any, Generic, Protocol, TypeVar
 
@@ -57,6 +57,8 @@ class Subscription(Generic[AnyEvent]):
     keys: Container[str] | None = None
     # Handled ahead of other events and of timers, and shown to long jobs by `Context.waiting`.
     is_urgent: bool = False
+    # A process that has been away skips the records that are older than this.
+    lasts: timedelta | None = None
 
     def takes(self, key: str) -> bool:
         return self.key in (None, key) and (self.keys is None or key in self.keys)

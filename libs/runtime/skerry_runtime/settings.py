@@ -80,6 +80,7 @@ class Settings(EnvironmentSettings):
     max_request_mb: Annotated[int, Field(ge=1, le=64)] = 16
 
     cycle_seconds: Annotated[int, Field(ge=5)] = 10
+    box_plan_hours: Annotated[int, Field(ge=0, le=72)] = 48
     publish_flexibility: bool = True
     forecast_effort: Literal["full", "light"] = "full"
     forecast_step_minutes: Annotated[Literal[15, 30, 60], BeforeValidator(int)] = 60

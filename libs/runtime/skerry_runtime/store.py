@@ -40,6 +40,9 @@ class Store(Protocol):
     def all(self, kind: type[Document]) -> list[Document]:
         """Every document of a type, in the order of their keys."""
 
+    def keys(self, kind: type) -> list[str]:
+        """Those of every document of a type, in order."""
+
     def upsert(self, table: Table[Row], community: str, rows: Sequence[Row]) -> list[Row]:
         """Store rows with distinct keys, and return those that were new or different."""
 
@@ -97,6 +100,9 @@ class MemoryStore:
 
     def all(self, kind: type[Document]) -> list[Document]:
         return [document for _, document in sorted(self._documents[kind].items())]
+
+    def keys(self, kind: type) -> list[str]:
+        return sorted(self._documents[kind])
 
     def upsert(self, table: Table[Row], community: str, rows: Sequence[Row]) -> list[Row]:
         stored, changed = self._tables[table.name, community], []

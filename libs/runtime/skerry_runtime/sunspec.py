@@ -1,6 +1,8 @@
 """SunSpec models as Modbus registers, laid out from the definitions that pysunspec2 ships."""
 
 import json
+import math
+import struct
 from collections.abc import Mapping, Sequence
 from functools import cache
 from importlib.resources import files
@@ -10,10 +12,11 @@ MARKER = [0x5375, 0x6E53]
 BASE_ADDRESSES = (40000, 0, 50000)
 END_OF_MODELS = 0xFFFF
 
-COMMON, METER, INVERTER, RATINGS, CONTROLS, STORAGE = 1, 203, 701, 702, 704, 713
+COMMON = 1
 WATTS = 1
 
 _SIGNED = ("int16", "int32", "int64", "sunssf", "pad")
+_NOT_A_NUMBER = 0x7FC00000
 
 
 class Point(NamedTuple):
@@ -29,19 +32,34 @@ class Point(NamedTuple):
 
 
 def _not_implemented(kind: str, size: int) -> int:
+    if kind == "float32":
+        return _NOT_A_NUMBER
     if kind in _SIGNED:
         return 1 << 16 * size - 1
     return 0 if kind.startswith(("acc", "string")) else (1 << 16 * size) - 1
+
+
+def _definition(model: int) -> Any:
+    path = files("sunspec2") / "models" / "json" / f"model_{model}.json"
+    return json.loads(path.read_text(encoding="utf-8"))["group"]
+
+
+def label_of(model: int) -> str | None:
+    """None for a maker's own model."""
+    try:
+        group = _definition(model)
+    except FileNotFoundError:
+        return None
+    return str(group.get("label") or group["name"])
 
 
 class Layout:
     """One model. Offsets count from its ID register."""
 
     def __init__(self, model: int) -> None:
-        text = (files("sunspec2") / "models" / "json" / f"model_{model}.json").read_text()
         self.model, self.size = model, 0
         self.points: dict[str, Point] = {}
-        self._add(json.loads(text)["group"], "")
+        self._add(_definition(model), "")
         self._extents: dict[tuple[str, ...], int] = {}
 
     def _add(self, group: Any, prefix: str) -> None:
@@ -73,6 +91,12 @@ class Layout:
         if size > 1:
             for register in block[offset + 1 : offset + size]:
                 raw = raw << 16 | register
+            if kind == "float32":
+                number: float = struct.unpack(">f", raw.to_bytes(4))[0]
+                return number if math.isfinite(number) else None
+            # By the standard this is a count, but devices show it when they have none.
+            if kind.startswith("acc") and raw + 1 == 1 << 16 * size:
+                return None
         if raw == not_implemented:
             return None
         if raw > not_implemented and kind in _SIGNED:
@@ -81,6 +105,11 @@ class Layout:
             return raw
         factor = self.read(block, scale)
         return None if factor is None or abs(factor) > 10 else raw * 10.0**factor
+
+    def text(self, block: Sequence[int], name: str) -> str | None:
+        offset, size, *_ = self.points[name]
+        content = struct.pack(f">{size}H", *block[offset : offset + size])
+        return content.partition(b"\0")[0].decode(errors="replace").strip() or None
 
     def step(self, block: Sequence[int], name: str) -> float:
         """What one count of a point is worth."""
@@ -100,10 +129,12 @@ class Layout:
             raise ValueError(f"{value} does not fit {name}")
         return point.registers(raw)
 
-    def write(self, block: list[int], values: Mapping[str, float | str]) -> None:
+    def write(self, block: list[int], values: Mapping[str, float | str | None]) -> None:
         for name, value in values.items():
             point = self.points[name]
-            if isinstance(value, str):
+            if value is None:
+                registers = point.registers(point.not_implemented)
+            elif isinstance(value, str):
                 text = value.encode()[: 2 * point.size].decode(errors="ignore").encode()
                 registers = point.registers(int.from_bytes(text.ljust(2 * point.size, b"\0")))
             else:

@@ -16,6 +16,7 @@ from prometheus_client import Counter, Histogram
 WORK = Counter("skerry_work", "Events, calls and timed jobs handled.", ["kind", "name", "outcome"])
 WORK_SECONDS = Histogram("skerry_work_seconds", "Time to handle one of them.", ["kind", "name"])
 PUBLISHED = Counter("skerry_events_published", "Events that the broker has taken.", ["topic"])
+DROPPED = Counter("skerry_events_dropped", "Events that a box could not deliver.", ["topic"])
 DEAD_LETTERS = Counter("skerry_dead_letters", "Records that could not be handled.", ["topic"])
 
 _SPAN_KINDS = {

@@ -4,7 +4,9 @@ Scalars stay text until the model gives them a type. YAML's own guesses would tu
 into 7, `no` into False and `17:00` into 1020.
 """
 
+import codecs
 import difflib
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -20,6 +22,7 @@ Place = tuple[str | int, ...]
 _MAX_VALUES = 2_000_000
 _MAX_DEPTH = 20
 _MOST_FAULTS = 10
+_UTF16_MARKS = codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE
 _NULL, _MERGE = "tag:yaml.org,2002:null", "tag:yaml.org,2002:merge"
 
 
@@ -30,6 +33,14 @@ def read_utf8(path: Path) -> str:
         raise BadInputError(f"{path}: {error.strerror}") from None
     except UnicodeDecodeError:
         raise BadInputError(f"{path}: not UTF-8 text") from None
+
+
+def read_text_file(path: Path) -> str:
+    """UTF-8, or the UTF-16 that Windows saves."""
+    with suppress(OSError, UnicodeError):
+        if path.is_file() and (content := path.read_bytes()).startswith(_UTF16_MARKS):
+            return content.decode("utf-16")
+    return read_utf8(path)
 
 
 class _Document:

@@ -221,8 +221,15 @@ when {
 };
 
 @id("boxes-report-their-own-sites")
-@says("A box submits readings for its own sites.")
-permit (principal, action == Action::"skerry.ingest.v1.IngestService/SubmitReadings", resource)
+@says("A box submits readings for its own sites, and asks what time it is.")
+permit (
+  principal,
+  action in [
+    Action::"skerry.ingest.v1.IngestService/GetTime",
+    Action::"skerry.ingest.v1.IngestService/SubmitReadings"
+  ],
+  resource
+)
 when {
   principal.role == "box" &&
   principal.communities.contains(resource.community) &&

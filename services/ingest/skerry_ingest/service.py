@@ -104,5 +104,6 @@ def build(context: Context, retention_settings: RetentionSettings | None = None)
             pb.ListReadingsRequest: list_readings,
             pb.ListFindingsRequest: list_findings,
             pb.GetSegmentsRequest: get_segments,
+            pb.GetTimeRequest: lambda _: pb.GetTimeResponse(now=context.clock.now()),
         },
     )

@@ -1,4 +1,4 @@
-"""Serves simulated devices over Modbus TCP, on a thread of their own.
+"""Serves simulated devices over Modbus TCP and RTU, on a thread of their own.
 
 It answers the three functions that SunSpec uses. One thread stands in for thousands of devices'
 processors, so it does without pymodbus's server, which takes several times as long for a request.
@@ -18,6 +18,7 @@ from skerry_domain.assets import ModbusAddress
 from skerry_domain.errors import UnavailableError
 from skerry_runtime.ports import require_free
 from skerry_twin.registers import Registers
+from skerry_twin.serial_lines import Reply, SerialLine
 
 _READ, _WRITE_ONE, _WRITE_MANY = 3, 6, 16
 _MOST_READ, _MOST_WRITTEN = 125, 123
@@ -47,14 +48,29 @@ def _answer(registers: Registers, request: bytes) -> bytes | ExcCodes:
         values = list(struct.unpack_from(f">{count}H", request, 6))
     else:
         return ExcCodes.ILLEGAL_VALUE
-    return request[:5] if registers.write(address, values) else ExcCodes.ILLEGAL_ADDRESS
+    return registers.write(address, values) or request[:5]
+
+
+def _refusal(request: bytes, code: ExcCodes) -> bytes:
+    return bytes([request[0] | 0x80, code])
+
+
+def _reply(
+    units: Mapping[int, Registers], lock: threading.Lock, unit: int, request: bytes
+) -> tuple[bytes | None, float]:
+    try:
+        with lock:
+            reply = _answer(units[unit], request)
+    except (KeyError, UnavailableError):
+        return None, 0
+    return reply if isinstance(reply, bytes) else _refusal(request, reply), units[
+        unit
+    ].delay_seconds
 
 
 class _Connection(asyncio.BufferedProtocol):
-    def __init__(
-        self, units: Mapping[int, Registers], lock: threading.Lock, opened: set[asyncio.Transport]
-    ) -> None:
-        self._units, self._lock, self._opened = units, lock, opened
+    def __init__(self, reply: Reply, opened: set[asyncio.Transport]) -> None:
+        self._reply, self._opened = reply, opened
         self._buffer, self._received = memoryview(bytearray(4096)), b""
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
@@ -78,33 +94,36 @@ class _Connection(asyncio.BufferedProtocol):
             if len(self._received) < (end := _HEADER.size - 1 + length):
                 return
             request, self._received = self._received[_HEADER.size : end], self._received[end:]
-            reply = self._reply(unit, request)
-            self._transport.write(_HEADER.pack(transaction, 0, len(reply) + 1, unit) + reply)
-
-    def _reply(self, unit: int, request: bytes) -> bytes:
-        try:
-            with self._lock:
-                reply = _answer(self._units[unit], request)
-        except (KeyError, UnavailableError):
-            reply = ExcCodes.GATEWAY_NO_RESPONSE
-        return reply if isinstance(reply, bytes) else bytes([request[0] | 0x80, reply])
+            reply, delay = self._reply(unit, request)
+            reply = reply or _refusal(request, ExcCodes.GATEWAY_NO_RESPONSE)
+            frame = _HEADER.pack(transaction, 0, len(reply) + 1, unit) + reply
+            if delay:
+                asyncio.get_running_loop().call_later(delay, self._transport.write, frame)
+            else:
+                self._transport.write(frame)
 
 
 @contextmanager
 def serving(devices: Mapping[ModbusAddress, Registers], lock: threading.Lock) -> Iterator[None]:
     """`lock` is held whenever a device is touched."""
-    units: dict[tuple[str, int], dict[int, Registers]] = defaultdict(dict)
+    units: dict[str, dict[int, Registers]] = defaultdict(dict)
     for address, registers in devices.items():
-        units[address.host, address.port][address.unit] = registers
-    for host, port in units:
-        require_free(host, port, "give the simulated devices another port")
-    servers: list[asyncio.Server] = []
+        units[address.line][address.unit] = registers
+    lines = {address.line: address for address in devices}.values()
+    for address in lines:
+        if address.host is not None:
+            require_free(address.host, address.port, "give the simulated devices another port")
+    servers: list[asyncio.Server | SerialLine] = []
     opened: set[asyncio.Transport] = set()
 
     async def start() -> None:
-        for address, members in units.items():
-            connection = partial(_Connection, members, lock, opened)
-            servers.append(await loop.create_server(connection, *address))
+        for address in lines:
+            reply = partial(_reply, units[address.line], lock)
+            if address.serial is not None:
+                servers.append(SerialLine(address.serial, reply))
+            else:
+                connection = partial(_Connection, reply, opened)
+                servers.append(await loop.create_server(connection, address.host, address.port))
 
     async def stop() -> None:
         for server in servers:

@@ -46,6 +46,7 @@ class Replay:
         self.system = InProcessSystem(
             Settings.model_construct(
                 cycle_seconds=SLOT.seconds,
+                box_plan_hours=0,
                 publish_flexibility=False,
                 forecast_effort="light",
                 forecast_retrain_days=28,

@@ -7,14 +7,14 @@ from pathlib import Path
 from pydantic_settings import SettingsConfigDict
 
 import skerry_twin.grid.service
-from skerry_domain.errors import NotFoundError
+from skerry_domain.assets import ModbusAddress
+from skerry_domain.errors import BadInputError, NotFoundError
 from skerry_domain.portfolio import Portfolio
 from skerry_domain.readings import GRID_METER
 from skerry_runtime.clock import Stage, Timer
 from skerry_runtime.service import Context, Service
 from skerry_runtime.settings import EnvironmentSettings
 from skerry_runtime.stubs.twin.v1 import twin_pb2 as pb
-from skerry_runtime.sunspec import CONTROLS
 from skerry_runtime.yaml_files import parse_yaml, read_utf8
 from skerry_twin.exchange import venue
 from skerry_twin.homes import Profiles, RecordedHomes
@@ -54,13 +54,17 @@ def _simulated(context: Context, settings: TwinSettings, portfolio: Portfolio) -
     world, lock = World(portfolio, profiles, context.clock), threading.Lock()
     if kept := context.store.get(WorldState, portfolio.community):
         world.resume(kept)
-    registers = {key: Registers(device, "/".join(key)) for key, device in world.devices.items()}
-    addresses = {
-        address: registers[site.id, meter]
-        for site in portfolio.sites
-        for meter, address in [(GRID_METER, site.meter), *((a.id, a.modbus) for a in site.assets)]
-        if address is not None
-    }
+    registers, addresses = {}, dict[ModbusAddress, Registers]()
+    for site in portfolio.sites:
+        for meter, address in [(GRID_METER, site.meter), *((a.id, a.modbus) for a in site.assets)]:
+            key = site.id, meter
+            registers[key] = Registers(
+                world.devices[key], "/".join(key), address.model if address else None
+            )
+            if address is not None:
+                if address.map is not None or address in addresses:
+                    raise BadInputError(f"{address}: only lone SunSpec devices can be simulated")
+                addresses[address] = registers[key]
 
     def keep() -> None:
         with lock:
@@ -86,7 +90,6 @@ def _simulated(context: Context, settings: TwinSettings, portfolio: Portfolio) -
 
 def _describe(site: str, asset: str, registers: Registers) -> pb.Device:
     seen = registers.device.measure()
-    registers.refresh(CONTROLS)
     return pb.Device(
         site=site,
         asset=asset,
@@ -94,5 +97,5 @@ def _describe(site: str, asset: str, registers: Registers) -> pb.Device:
         changed_at=registers.changed_at,
         power_kw=seen.power_kw,
         energy_kwh=seen.energy_kwh,
-        w_set=registers.control("WSet") if registers.control("WSetEna") == 1 else None,
+        w_set=registers.set_watts(),
     )

@@ -9,6 +9,7 @@ from prometheus_client import Gauge
 from skerry_domain.arrays import Floats
 from skerry_domain.fleet import Fleet
 from skerry_domain.slots import SLOT, floor_time
+from skerry_runtime.derating import Derating
 from skerry_runtime.events import (
     Band,
     FlexibilityRequest,
@@ -20,7 +21,7 @@ from skerry_runtime.events import (
 )
 from skerry_runtime.fleet_state import FleetState
 from skerry_runtime.service import Context
-from skerry_vess.derating import Derating
+from skerry_vess.sequences import next_sequence
 from skerry_vess.situations import SLOTS_AHEAD, Planned, expect
 from skerry_vess.splitting import REASONS, Split
 
@@ -70,9 +71,10 @@ class Dispatching:
             if not ahead:
                 UNMET.labels(fleet.community).set(split.unmet_kw if split else 0)
             slots.append(_setpoints(fleet, planned, split, start, ahead))
+        sequence = next_sequence(self._context, fleet.community)
         for box, sites in fleet.box_sites.items():
             setpoints = [slot[site] for slot in slots for site in sites]
-            self._context.bus.publish(Setpoints(fleet.community, box, now, setpoints))
+            self._context.bus.publish(Setpoints(fleet.community, box, now, setpoints, sequence))
 
     def _requests(self, fleet: Fleet, start: datetime) -> list[FlexibilityRequest]:
         received = self._store.get(FlexibilityRequests, fleet.community)
@@ -116,9 +118,12 @@ def _setpoints(
         rank, low_kw, high_kw = np.minimum(rank, split.rank), split.low_kw, split.high_kw
     columns = low_kw, high_kw, planned.curtail_below_kw[:, ahead]
     end, orders = start + SLOT, planned.orders[ahead]
+    groups = split.group.tolist() if split else [0] * len(bands)
     return [
-        Setpoint(site, start, end, REASONS[reason], own, low, high, below, orders.get(site, []))
-        for site, reason, own, low, high, below in zip(
-            fleet.site_ids, rank.tolist(), bands, *map(_finite, columns), strict=True
+        Setpoint(
+            site, start, end, REASONS[reason], own, low, high, below, orders.get(site, []), group
+        )
+        for site, reason, own, group, low, high, below in zip(
+            fleet.site_ids, rank.tolist(), bands, groups, *map(_finite, columns), strict=True
         )
     ]

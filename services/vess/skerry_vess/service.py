@@ -18,6 +18,7 @@ from skerry_runtime.events import (
 from skerry_runtime.service import Context, Service, Subscription
 from skerry_runtime.stubs.vess.v1 import vess_pb2 as pb
 from skerry_runtime.wire import timestamp
+from skerry_vess.box_plans import BoxPlans
 from skerry_vess.dispatching import Dispatching
 from skerry_vess.offering import Offering
 
@@ -46,6 +47,9 @@ def build(context: Context) -> Service:
         sites = [_status(site, states.get(site)) for site in fleet.site_ids]
         return pb.GetFleetResponse(now=timestamp(now), sites=sites)
 
+    plans = BoxPlans(
+        context, lambda fleet: dispatching.state.snapshot(fleet, context.clock.now()).draw_kw
+    )
     dispatch = context.for_each_fleet(dispatching.dispatch)
     offer = context.for_each_fleet(offering.publish_each_slot)
     return Service(
@@ -61,6 +65,12 @@ def build(context: Context) -> Service:
         timers=[
             Timer("dispatch", context.settings.cycle, Stage.DECIDE, dispatch),
             Timer("offer", context.settings.cycle, Stage.DECIDE, offer),
+            Timer(
+                "box plans",
+                context.settings.cycle,
+                Stage.DECIDE,
+                context.for_each_fleet(plans.publish),
+            ),
         ],
         rpcs={pb.GetFleetRequest: get_fleet, pb.GetFlexibilityRequest: get_flexibility},
     )

@@ -19,19 +19,22 @@ _NO_POWER_KW = 1e-3
 class Planned:
     """The plan for the quarter-hours ahead: [sites or storages, slots], NaN where there is none."""
 
-    def __init__(self, fleet: Fleet, schedule: Schedule | None, start: datetime) -> None:
+    def __init__(
+        self, fleet: Fleet, schedule: Schedule | None, start: datetime, slots: int = SLOTS_AHEAD
+    ) -> None:
         def of_sites(name: str) -> Floats:
             if schedule is None:
-                return np.full((len(fleet.site_ids), SLOTS_AHEAD), np.nan)
-            return schedule.of_sites(getattr(schedule, name), fleet, start, SLOTS_AHEAD)
+                return np.full((len(fleet.site_ids), slots), np.nan)
+            return schedule.of_sites(getattr(schedule, name), fleet, start, slots)
 
         def of_storages(name: str, otherwise: Floats | float) -> Floats:
-            values = np.full((len(fleet.storage_keys), SLOTS_AHEAD), np.nan)
+            values = np.full((len(fleet.storage_keys), slots), np.nan)
             if schedule is not None:
-                values = schedule.of_storages(getattr(schedule, name), fleet, start, SLOTS_AHEAD)
+                values = schedule.of_storages(getattr(schedule, name), fleet, start, slots)
             return fill_missing(values, otherwise)
 
         self.draw_kw, self.curtailed_kw = of_sites("draw_kw"), of_sites("curtailed_kw")
+        self._of_sites = of_sites
         self.low_kw = of_storages("min_power_kw", -fleet.storages.max_discharge_kw[:, None])
         self.high_kw = of_storages("max_power_kw", fleet.storages.max_charge_kw[:, None])
         self.runs = schedule.runs if schedule else []
@@ -39,6 +42,10 @@ class Planned:
         self.power_kw = of_storages("power_kw", 0)
         self.value_per_mwh = of_storages("energy_value_per_mwh", 0)
         self.curtail_below_kw = np.where(self.curtailed_kw > _NO_POWER_KW, self.draw_kw, -np.inf)
+
+    @property
+    def curtailable_kw(self) -> Floats:
+        return self._of_sites("curtailable_kw")
 
 
 def expect(

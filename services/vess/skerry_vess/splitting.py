@@ -21,7 +21,7 @@ from skerry_runtime.events import FlexibilityRequest
 REASONS = ("dso", "section_limit", "reserve", "balance", "schedule", "self_consumption")
 
 # Covers the boxes' write deadband and the meters' resolution.
-_MARGIN_KW_PER_SITE = 0.015
+MARGIN_KW_PER_SITE = 0.015
 _MODELLED_COST_PER_MWH = 1e8
 _PV_COST_PER_MWH = 1e9
 # A unit's place in the merit order comes before any cost.
@@ -62,11 +62,17 @@ class _Scope(NamedTuple):
         return cls(sites, least_kw=farthest_kw, merit=merit)
 
 
+def regroup(group: Ints, sites: Ints) -> None:
+    """Sites stay in one group only while they fall under the same requests."""
+    group[sites] = group.max() + 1 + np.unique(group[sites], return_inverse=True)[1]
+
+
 class Split:
     def __init__(self, fleet: Fleet, situation: Situation) -> None:
         self._fleet, self._situation = fleet, situation
         self.low_kw, self.high_kw = fleet.min_draw_kw.copy(), fleet.max_draw_kw.copy()
         self.rank = np.full(len(fleet.site_ids), len(REASONS))
+        self.group = np.zeros(len(fleet.site_ids), np.int64)
         self.power_kw = choose_power_kw(
             situation.rest_kw,
             (self.low_kw, self.high_kw),
@@ -91,11 +97,16 @@ class Split:
         for request, scope in scoped:
             if len(scope.sites):
                 self._meet(request, scope)
+                if request.units:
+                    # Each has its own merit and its own limit, which its box does not know.
+                    self.group[scope.sites] = self.group.max() + 1 + np.arange(len(scope.sites))
+                else:
+                    regroup(self.group, scope.sites)
 
     def _meet(self, request: FlexibilityRequest, scope: _Scope) -> None:
         (low, high), sites = request.bounds_kw, scope.sites
         if request.reason in ("dso", "reserve"):
-            margin_kw = min(_MARGIN_KW_PER_SITE * len(sites), (high - low) / 2)
+            margin_kw = min(MARGIN_KW_PER_SITE * len(sites), (high - low) / 2)
             low, high = low + margin_kw, high - margin_kw
         total_kw = float(self.draw_kw[sites].sum())
         if change_kw := min(max(total_kw, low), high) - total_kw:

@@ -12,6 +12,7 @@ from skerry_runtime.events.bills import Statements as Statements
 from skerry_runtime.events.boxes import AssetOrder as AssetOrder
 from skerry_runtime.events.boxes import AssetState as AssetState
 from skerry_runtime.events.boxes import Band as Band
+from skerry_runtime.events.boxes import BoxPlan as BoxPlan
 from skerry_runtime.events.boxes import Setpoint as Setpoint
 from skerry_runtime.events.boxes import Setpoints as Setpoints
 from skerry_runtime.events.boxes import SiteState as SiteState

@@ -4,6 +4,9 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Annotated, NamedTuple
 
+from skerry_domain.slots import SLOT
+from skerry_runtime.avro import Matrix
+from skerry_runtime.events.plans import GeneratorRun, ModelledPlan
 from skerry_runtime.signing import box_subject
 from skerry_runtime.topics import Event, box_key, topic
 
@@ -43,6 +46,7 @@ class Setpoint(NamedTuple):
     max_draw_kw: Annotated[float | None, "Held by storages, outside their bands if need be."]
     curtail_below_kw: Annotated[float | None, "PV is curtailed to keep the draw at least here."]
     orders: list[AssetOrder] = []  # noqa: RUF012
+    group: Annotated[int, "Sites with the same one may make up for each other. 0 is none."] = 0
 
 
 @topic("setpoints.v1", owner="vess", readers="edge", retention_days=7, key="community/box")
@@ -53,6 +57,7 @@ class Setpoints(Event):
     box: str
     issued_at: datetime
     setpoints: list[Setpoint]
+    sequence: Annotated[int, "Rises with each issue. A box takes no number twice."] = 0
 
     @property
     def key(self) -> str:
@@ -63,6 +68,44 @@ class Setpoints(Event):
         return "vess"
 
 
+@topic("box-plans.v1", owner="vess", readers="edge", retention_days=2, key="community/box")
+@dataclass(frozen=True, eq=False)
+class BoxPlan(Event):
+    """What a box follows when it has no setpoints: a value per quarter-hour from `start`.
+
+    The fields are those of a setpoint, with an infinite value for no bound.
+    """
+
+    box: str
+    issued_at: datetime
+    sequence: int
+    start: datetime
+    sites: list[str]
+    groups: list[int]
+    min_draw_kw: Matrix
+    max_draw_kw: Matrix
+    under_light: Annotated[Matrix, "1 where the bounds are a share of a light, else 0."]
+    curtail_below_kw: Matrix
+    storage_sites: Annotated[list[str], "With storage_assets, names the rows that follow."]
+    storage_assets: list[str]
+    min_power_kw: Matrix
+    max_power_kw: Matrix
+    runs: list[GeneratorRun]
+    modelled: list[ModelledPlan]
+
+    @property
+    def key(self) -> str:
+        return box_key(self.community, self.box)
+
+    @property
+    def signed_by(self) -> str:
+        return "vess"
+
+    @property
+    def end(self) -> datetime:
+        return self.start + SLOT * int(self.min_draw_kw.shape[1])
+
+
 class AssetState(NamedTuple):
     """One device's measurements. They are null while it does not answer."""
 
@@ -70,6 +113,8 @@ class AssetState(NamedTuple):
     power_kw: float | None
     energy_kwh: float | None
     commanded_kw: Annotated[float | None, "A storage's setpoint, or the limit on curtailed PV."]
+    min_kw: Annotated[float | None, "With max_kw, its own ratings if under the portfolio's."] = None
+    max_kw: float | None = None
 
 
 class SiteState(NamedTuple):
@@ -77,7 +122,7 @@ class SiteState(NamedTuple):
 
     site: str
     draw_kw: Annotated[float | None, "Null while the meter does not answer."]
-    reason: Annotated[str, "That of the setpoint in force, or 'fallback' without one."]
+    reason: Annotated[str, "That of the setpoint in force, 'stored_plan', or else 'fallback'."]
     assets: list[AssetState]
     fault: str | None
 

@@ -30,6 +30,18 @@ REASON_UNSPECIFIED: Reason
 REASON_UNKNOWN_METER: Reason
 REASON_NO_CONSENT: Reason
 
+class GetTimeRequest(_message.Message):
+    __slots__ = ("community",)
+    COMMUNITY_FIELD_NUMBER: _ClassVar[int]
+    community: str
+    def __init__(self, community: _Optional[str] = ...) -> None: ...
+
+class GetTimeResponse(_message.Message):
+    __slots__ = ("now",)
+    NOW_FIELD_NUMBER: _ClassVar[int]
+    now: _timestamp_pb2.Timestamp
+    def __init__(self, now: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ...) -> None: ...
+
 class PutPortfolioRequest(_message.Message):
     __slots__ = ("community", "portfolio_json")
     COMMUNITY_FIELD_NUMBER: _ClassVar[int]

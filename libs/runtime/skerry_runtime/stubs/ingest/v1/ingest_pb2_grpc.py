@@ -65,6 +65,11 @@ class IngestServiceStub:
                 request_serializer=skerry_dot_ingest_dot_v1_dot_ingest__pb2.GetSegmentsRequest.SerializeToString,
                 response_deserializer=skerry_dot_ingest_dot_v1_dot_ingest__pb2.GetSegmentsResponse.FromString,
                 _registered_method=True)
+        self.GetTime = channel.unary_unary(
+                '/skerry.ingest.v1.IngestService/GetTime',
+                request_serializer=skerry_dot_ingest_dot_v1_dot_ingest__pb2.GetTimeRequest.SerializeToString,
+                response_deserializer=skerry_dot_ingest_dot_v1_dot_ingest__pb2.GetTimeResponse.FromString,
+                _registered_method=True)
 
 
 class IngestServiceServicer:
@@ -114,6 +119,13 @@ class IngestServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def GetTime(self, request, context):
+        """Returns the platform's time, which a box goes by.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_IngestServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -146,6 +158,11 @@ def add_IngestServiceServicer_to_server(servicer, server):
                     servicer.GetSegments,
                     request_deserializer=skerry_dot_ingest_dot_v1_dot_ingest__pb2.GetSegmentsRequest.FromString,
                     response_serializer=skerry_dot_ingest_dot_v1_dot_ingest__pb2.GetSegmentsResponse.SerializeToString,
+            ),
+            'GetTime': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetTime,
+                    request_deserializer=skerry_dot_ingest_dot_v1_dot_ingest__pb2.GetTimeRequest.FromString,
+                    response_serializer=skerry_dot_ingest_dot_v1_dot_ingest__pb2.GetTimeResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -311,6 +328,33 @@ class IngestService:
             '/skerry.ingest.v1.IngestService/GetSegments',
             skerry_dot_ingest_dot_v1_dot_ingest__pb2.GetSegmentsRequest.SerializeToString,
             skerry_dot_ingest_dot_v1_dot_ingest__pb2.GetSegmentsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetTime(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/skerry.ingest.v1.IngestService/GetTime',
+            skerry_dot_ingest_dot_v1_dot_ingest__pb2.GetTimeRequest.SerializeToString,
+            skerry_dot_ingest_dot_v1_dot_ingest__pb2.GetTimeResponse.FromString,
             options,
             channel_credentials,
             insecure,

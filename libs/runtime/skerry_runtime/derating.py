@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 import numpy as np
 
 from skerry_domain.arrays import Floats
-from skerry_domain.fleet import Fleet
+from skerry_domain.fleet import Equipment
 from skerry_runtime.events import Telemetry
 
 log = logging.getLogger(__name__)
@@ -27,12 +27,23 @@ class Derating:
         self._commands: dict[tuple[str, str], tuple[datetime, float]] = {}
         # By storage and by whether it was charging: until when, and what it did give.
         self._caps: dict[tuple[tuple[str, str], bool], tuple[datetime, float]] = {}
+        # What devices say of themselves, where that is less than the portfolio does.
+        self._ranges: dict[tuple[str, str], tuple[float, float]] = {}
+
+    @property
+    def has_caps(self) -> bool:
+        return bool(self._caps)
 
     def observe(self, telemetry: Telemetry) -> bool:
         """True if a storage was found to fall short."""
         now, found = telemetry.measured_at, False
         for site in telemetry.sites:
-            for asset, power_kw, energy_kwh, commanded_kw in site.assets:
+            for asset, power_kw, energy_kwh, commanded_kw, least_kw, most_kw in site.assets:
+                if least_kw is not None and most_kw is not None:
+                    found |= self._ranges.get((site.site, asset)) != (least_kw, most_kw)
+                    self._ranges[site.site, asset] = least_kw, most_kw
+                elif self._ranges and power_kw is not None:
+                    self._ranges.pop((site.site, asset), None)
                 if power_kw is None or energy_kwh is None or commanded_kw is None:
                     continue
                 if (key := (site.site, asset)) in self.others:
@@ -51,10 +62,13 @@ class Derating:
                     found = True
         return found
 
-    def limits_kw(self, fleet: Fleet, now: datetime) -> tuple[Floats, Floats]:
+    def limits_kw(self, fleet: Equipment, now: datetime) -> tuple[Floats, Floats]:
         self._caps = {key: cap for key, cap in self._caps.items() if cap[0] > now}
         limits = np.full((2, len(fleet.storage_keys)), np.inf)
         for (key, charging), (_, given_kw) in self._caps.items():
             if key in fleet.storage_index:
                 limits[int(charging), fleet.storage_index[key]] = given_kw
+        for key, (least_kw, most_kw) in self._ranges.items():
+            if (index := fleet.storage_index.get(key)) is not None:
+                limits[:, index] = np.minimum(limits[:, index], (-least_kw, most_kw))
         return -limits[0], limits[1]
