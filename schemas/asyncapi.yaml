@@ -867,6 +867,55 @@ channels:
           cleanup.policy:
           - delete
           retention.ms: 2592000000
+  service-deliveries-v1:
+    address: skerry.service-deliveries.v1
+    description: Written by bsp, in order for each community.
+    messages:
+      ServiceDelivery:
+        name: ServiceDelivery
+        summary: What the meters prove of an order that has ended. A higher revision replaces it.
+        headers:
+          $ref: '#/components/schemas/Headers'
+        payload:
+          schemaFormat: application/vnd.apache.avro+json;version=1.9.0
+          schema:
+            $ref: ./service-deliveries.v1.avsc
+        bindings:
+          kafka:
+            key:
+              type: string
+              description: community
+        x-fingerprint: 831c1a680a3ee903
+    bindings:
+      kafka:
+        topicConfiguration:
+          cleanup.policy:
+          - delete
+          retention.ms: 34560000000
+  service-orders-v1:
+    address: skerry.service-orders.v1
+    description: Written by bsp, in order for each community.
+    messages:
+      ServiceOrders:
+        name: ServiceOrders
+        summary: Every order that is on or still to come. It replaces the last list.
+        headers:
+          $ref: '#/components/schemas/Headers'
+        payload:
+          schemaFormat: application/vnd.apache.avro+json;version=1.9.0
+          schema:
+            $ref: ./service-orders.v1.avsc
+        bindings:
+          kafka:
+            key:
+              type: string
+              description: community
+        x-fingerprint: 3f6ebd17d89563ce
+    bindings:
+      kafka:
+        topicConfiguration:
+          cleanup.policy:
+          - compact
   setpoints-v1:
     address: skerry.setpoints.v1
     description: Written by vess, in order for each box.
@@ -1154,6 +1203,14 @@ operations:
     action: send
     channel:
       $ref: '#/channels/segments-v1'
+  publish-service-deliveries-v1:
+    action: send
+    channel:
+      $ref: '#/channels/service-deliveries-v1'
+  publish-service-orders-v1:
+    action: send
+    channel:
+      $ref: '#/channels/service-orders-v1'
   publish-setpoints-v1:
     action: send
     channel:

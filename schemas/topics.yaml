@@ -60,7 +60,7 @@ skerry.telemetry.v1:
   key: community
   retention: 2 days
   owner: edge
-  readers: [bsp-stream, scheduler, vess, twin]
+  readers: [bsp-stream, scheduler, settlement, vess, twin]
   personal: true
 skerry.broker-outlooks.v1:
   schema: broker-outlooks.v1.avsc
@@ -76,6 +76,20 @@ skerry.broker-plans.v1:
   owner: edge
   readers: [scheduler]
   personal: true
+skerry.service-orders.v1:
+  schema: service-orders.v1.avsc
+  key: community
+  retention: compacted
+  owner: bsp
+  readers: [scheduler]
+  personal: true
+skerry.service-deliveries.v1:
+  schema: service-deliveries.v1.avsc
+  key: community
+  retention: 400 days
+  owner: bsp
+  readers: [settlement]
+  personal: true
 skerry.weather.v1:
   schema: weather.v1.avsc
   key: community
@@ -88,7 +102,7 @@ skerry.forecasts.v1:
   key: community
   retention: 7 days
   owner: forecast
-  readers: [scheduler, vess]
+  readers: [scheduler, settlement, vess]
   personal: true
 skerry.grid-states.v1:
   schema: grid-states.v1.avsc

@@ -10,6 +10,7 @@ import typer
 from skerry_cli.commands import (
     assets,
     clients,
+    community,
     dead_letters,
     grid,
     imbalance,
@@ -31,6 +32,7 @@ from skerry_cli.commands.bill import bill
 from skerry_cli.commands.data import export, findings, import_, segments
 from skerry_cli.commands.demo import demo
 from skerry_cli.commands.forecast import forecast
+from skerry_cli.commands.kpi import kpi
 from skerry_cli.commands.plant import init, register, up
 from skerry_cli.commands.read import read
 from skerry_cli.commands.schedule import schedule
@@ -59,10 +61,12 @@ app.add_typer(clients.box_app, name="box")
 app.add_typer(policy.app, name="policy")
 app.add_typer(tokens.keys_app, name="keys")
 app.command()(bill)
+app.command()(kpi)
 app.add_typer(ledger.app, name="ledger")
 app.add_typer(sharing.app, name="sharing")
 app.add_typer(assets.app, name="assets")
 app.add_typer(dead_letters.app, name="dead-letters")
+app.add_typer(community.app, name="community")
 app.add_typer(light.app, name="light")
 app.add_typer(market.app, name="market")
 app.add_typer(p2p.app, name="p2p")

@@ -46,6 +46,8 @@ def asset(kind, random):
         spec = {"rated_kw": pick(1, 4), "heating_cop": 3, "capacity_kwh_per_k": 3, "min_c": 20}
         spec |= {"loss_kw_per_k": 0.3, "outdoor_c": pick([0, 8], 33), "max_c": 23}
         spec |= {"initial_c": pick(19, 21)} | maybe(cooling_cop=3) | maybe(min_load_kw=0.5)
+    elif kind == "controllable_load":
+        spec = {"base_kw": [1, 3, 2], "max_factor": pick(1.5, 3), "utility_per_mwh": [300, 100]}
     elif kind == "hydro":
         spec = {"available_kw": [3, 8]} | maybe(min_share=0.3)
     elif kind == "shiftable_load":
@@ -62,6 +64,7 @@ def asset(kind, random):
         spec |= {"initial_kwh": pick(1, 6), "min_kwh": pick(0, 4), "charge_efficiency": 0.9}
         spec |= maybe(self_discharge_per_hour=0.02)
         spec |= maybe(charge_curve=[(0, 1), (0.5, 1), (1, 0.1)], discharge_curve=[(0, 0.2), (1, 1)])
+        spec |= {"level_wear_per_hour": 0.5} if kind == "shared_battery" else {}
     return {"kind": kind} | spec
 
 
@@ -112,7 +115,9 @@ def test_many_more_plans_keep_every_rule(kind):
         check(kind, seed)
 
 
-@pytest.mark.parametrize(("kind", "seeds"), [("shiftable_load", 5), ("diesel", 4), ("ev", 1)])
+@pytest.mark.parametrize(
+    ("kind", "seeds"), [("shiftable_load", 5), ("diesel", 4), ("ev", 1), ("controllable_load", 1)]
+)
 def test_rules_hold_across_replans_whose_prices_keep_changing(kind, seeds):
     for seed in range(seeds):
         site, _, _, start = random_case(kind, 2 * seed)

@@ -39,7 +39,8 @@ def test_a_period_worked_by_hand():
             "co2": 5,
             "self_consumption": 75,
             "self_sufficiency": 60,
-            "storage_efficiency": 90,
+            # 10 e - 8 / e = 1 at e = (1 + sqrt(321)) / 20.
+            "storage_efficiency": (1 + 321**0.5) ** 2 / 4,
             "eroi": 5,
             "storage_eroi": 8,
             "flexibility_cost": 0.25,

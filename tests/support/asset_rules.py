@@ -189,6 +189,34 @@ def shiftable_load(spec, times, power, flows):
     return set()
 
 
+def shared_battery(spec, times, power, flows):
+    level, half = spec["initial_kwh"], spec["capacity_kwh"] / 2
+    for slot, kw in enumerate(power):
+        level *= (1 - spec.get("self_discharge_per_hour", 0)) ** H
+        level += kw * H * (spec["charge_efficiency"] if kw > 0 else 1 / 0.95)
+        flows["cost"][slot] += spec["level_wear_per_hour"] * H * square(level / half - 1)
+    return store("electricity", 0.95)(spec, times, power, flows)
+
+
+def square(share):
+    """Along the chords between quarters."""
+    corners = np.linspace(0, 1, 5)
+    return np.interp(abs(share), corners, corners**2)
+
+
+def controllable_load(spec, times, power, flows):
+    base = np.array([value(spec["base_kw"], moment) for moment in times])
+    most, (first, last) = spec["max_factor"], spec["utility_per_mwh"]
+    assert (power >= -TINY).all() and (power <= base * most + TINY).all()
+    for day in {moment.date() for moment in times}:
+        assert (power - base)[[t.date() == day for t in times]].sum() == approx(0, abs=0.01)
+    reach = np.where(power < base, 1, most - 1) * base
+    lost = (first - last) / (most * base) * reach**2 / 2 * square((power - base) / reach)
+    flows["cost"] += lost * H / 1000
+    flows["electricity"] += power
+    return set()
+
+
 RULES = {
     "diesel": converter("fuel", "electricity"),
     "chp": converter("gas", "electricity"),
@@ -203,6 +231,8 @@ RULES = {
     "cold_store": store("cold"),
     "hydrogen_tank": store("hydrogen"),
     "curve_battery": store("electricity", 0.95),
+    "shared_battery": shared_battery,
+    "controllable_load": controllable_load,
     "ev": ev,
     "hvac": hvac,
     "hydro": hydro,

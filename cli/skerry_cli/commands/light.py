@@ -18,7 +18,7 @@ app = typer.Typer(no_args_is_help=True, help="Set, cancel and list a DSO's traff
 Section = Annotated[str, typer.Argument(help="A grid section of the portfolio.")]
 
 
-def _as_dso(data_dir: Path | None, community: str | None) -> tuple["Client", str]:
+def as_dso(data_dir: Path | None, community: str | None) -> tuple["Client", str]:
     from skerry_cli.connection import connect
 
     connection = connect(data_dir, None, "dso")
@@ -75,7 +75,7 @@ def set_light(
 
     begins = slot_option(start, "--start")
     first = timestamp(begins)
-    client, name = _as_dso(data_dir, community)
+    client, name = as_dso(data_dir, community)
     request = pb.SetLightRequest(
         community=name,
         section=section,
@@ -101,7 +101,7 @@ def cancel(
     """End a light from the running quarter-hour."""
     from skerry_runtime.stubs.bsp.v1 import bsp_pb2 as pb
 
-    client, name = _as_dso(data_dir, community)
+    client, name = as_dso(data_dir, community)
     client.call(
         pb.CancelLightRequest(community=name, section=section, light_id=light_id),
         pb.CancelLightResponse,
@@ -119,7 +119,7 @@ def list_lights(
     """Show a section's lights and their delivery."""
     from skerry_runtime.stubs.bsp.v1 import bsp_pb2 as pb
 
-    client, name = _as_dso(data_dir, community)
+    client, name = as_dso(data_dir, community)
     answer = client.call(
         pb.ListLightsRequest(community=name, section=section), pb.ListLightsResponse
     )

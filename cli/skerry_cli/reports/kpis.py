@@ -1,10 +1,13 @@
 """KPIs before and after, for `--json`, the terminal and reports (templates/kpis.html)."""
 
 from collections.abc import Collection, Sequence
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from skerry_cli.output import aligned, printable
 from skerry_domain.kpis import Totals, as_figures, compare
+
+if TYPE_CHECKING:
+    from skerry_runtime.stubs.settlement.v1.kpi_pb2 import GetKpisResponse
 
 KpiFigures = dict[str, Any]
 
@@ -22,6 +25,15 @@ class KpiRow(NamedTuple):
 
 def kpi_figures(before: Totals, after: Totals, only: Collection[str] = ()) -> list[KpiFigures]:
     return [as_figures(one) for one in compare(before, after) if not only or one.after.name in only]
+
+
+def figures_of(answer: "GetKpisResponse") -> list[KpiFigures]:
+    """As `kpi_figures` gives them: what the message leaves out is None."""
+    return [
+        dict.fromkeys(kpi.DESCRIPTOR.fields_by_name)
+        | {field.name: value for field, value in kpi.ListFields()}
+        for kpi in answer.kpis
+    ]
 
 
 def _number(value: float | None, unit: str, sign: str = "") -> str:
@@ -50,7 +62,12 @@ def kpi_rows(figures: Sequence[KpiFigures], before: str = "Baseline") -> list[Kp
 
 
 def kpi_lines(
-    figures: Sequence[KpiFigures], before: str = "Baseline", after: str = "With Skerry"
+    figures: Sequence[KpiFigures],
+    before: str = "Baseline",
+    after: str = "With Skerry",
+    *,
+    with_reasons: bool = True,
 ) -> list[str]:
     rows = [("KPI", "Unit", before, after, "Change", "Why unknown"), *kpi_rows(figures, before)]
-    return [printable(line) for line in aligned(rows, [True, True, False, False, False, True])]
+    is_left = [True, True, False, False, False, True][: 5 + with_reasons]
+    return [printable(line) for line in aligned([row[: len(is_left)] for row in rows], is_left)]

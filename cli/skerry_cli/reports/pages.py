@@ -10,6 +10,7 @@ from plotly.offline import get_plotlyjs
 
 from skerry_cli.demo_trading import trading_plot
 from skerry_cli.p2p.reporting import p2p_lines
+from skerry_cli.reports.kpis import kpi_rows
 from skerry_cli.reports.summaries import Figures, demo_rows, heading, simulation_rows
 from skerry_console.plots import BLUE, COLOURS, GREEN, GREY, ORANGE, Line, Plot, templates
 from skerry_domain.arrays import Floats
@@ -44,7 +45,9 @@ def _day_plots(
     slots = min(script.slots, _DETAILED // SLOT)
     part = "" if slots == script.slots else ", first week"
     lights = [light for light in outcome.lights if moment_of(light.start) < start + _DETAILED]
+    orders = [one for one in outcome.services if moment_of(one.start) < start + _DETAILED]
     spans = [(moment_of(light.start), moment_of(light.end)) for light in lights]
+    spans += [(moment_of(order.start), moment_of(order.end)) for order in orders]
     baseline_kw = np.full(script.slots, np.nan)
     for slot in (slot for light in lights for slot in light.slots if slot.HasField("baseline_kw")):
         baseline_kw[(moment_of(slot.start) - start) // SLOT] = slot.baseline_kw
@@ -119,6 +122,8 @@ def _write(
         rows=rows,
         plots=plots,
         bills=outcome.bills,
+        kpis=kpi_rows(figures["kpis"]),
+        kpi_notes=outcome.kpis.notes,
     )
 
 

@@ -2,9 +2,11 @@
 
 from typing import TYPE_CHECKING, Any
 
+from skerry_cli.community.orders import service_figures, service_rows
 from skerry_cli.demo_trading import trading_figures, trading_rows
 from skerry_cli.output import results
 from skerry_cli.p2p.reporting import p2p_figures, p2p_of_bill, p2p_remark, p2p_rows
+from skerry_cli.reports.kpis import figures_of, kpi_lines
 from skerry_domain.fleet import Fleet
 from skerry_domain.slots import SLOT, stamp
 from skerry_twin.outcome import Flows, Outcome
@@ -39,6 +41,8 @@ def _shared(script: Script, outcome: Outcome, uncontrolled: Flows) -> Figures:
             for bill in outcome.bills
         ],
         "p2p": outcome.p2p and p2p_figures(outcome, outcome.p2p),
+        "services": service_figures(outcome.services),
+        "kpis": figures_of(outcome.kpis),
         "notes": list(script.notes),
     } | ({"reserve": reserve_figures(outcome)} if script.tso else {})
 
@@ -120,6 +124,7 @@ def _outcome_rows(figures: Figures) -> list[tuple[str, str]]:
     return [
         *([light] if ordered else []),
         *(p2p_rows(figures["p2p"], figures["currency"]) if figures["p2p"] else []),
+        *service_rows(figures["services"], figures["currency"]),
         ("Cost without control", _money(figures, "cost_uncontrolled")),
         ("Cost with forecasts", _money(figures, "cost")),
         *(
@@ -158,6 +163,8 @@ def print_summary(figures: Figures, rows: list[tuple[str, str]]) -> None:
     results.print("\n".join(["", heading(figures), *figures["notes"], ""]))
     for label, value in rows:
         results.print(f"  {label:<29}{value}")
+    known = [kpi for kpi in figures["kpis"] if kpi["value"] is not None]
+    results.print("\n".join(["", *kpi_lines(known, "Batteries at rest", with_reasons=False)]))
     results.print(f"\nBills in {figures['currency']}; a negative one is paid to the member")
     for member, amount in bills:
         results.print(f"  {member:<24}{amount}")

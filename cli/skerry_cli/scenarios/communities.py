@@ -59,6 +59,7 @@ def community(
         tariff=tariff,
         planning=scenario.planning,
         p2p=scenario.p2p,
+        kpis=scenario.kpis,
         members=tuple(Member(id=site) for site in peaks_kw),
         sections=(Section(id=SECTION),),
         sites=tuple(sites),

@@ -9,8 +9,10 @@ from pydantic import Field, ValidationError, model_validator
 from skerry_cli.portfolio_file import read_model
 from skerry_cli.trading_study.model import TradingStudy
 from skerry_domain.assets import Battery
+from skerry_domain.community.services import GridService
 from skerry_domain.errors import BadInputError
-from skerry_domain.fields import FieldError, Model, Name, Positive, path_and_cause
+from skerry_domain.fields import FieldError, Model, Name, NotNegative, Positive, path_and_cause
+from skerry_domain.kpi_factors import KpiFactors
 from skerry_domain.lights import Colour
 from skerry_domain.p2p.terms import P2p
 from skerry_domain.portfolio import MAX_SITES, Planning, ZoneName
@@ -43,6 +45,18 @@ class ScriptedLight(Model):
     notice_minutes: Annotated[int, Field(ge=0, le=7 * 24 * 60, multiple_of=15)] = 60
 
 
+class ScriptedService(Model):
+    """Local times. Without a day it is ordered for every day."""
+
+    service: GridService
+    start: ClockTime
+    end: ClockTime
+    limit_kw: NotNegative | None = None
+    section: Name | None = None
+    day: Day | None = None
+    notice_minutes: Annotated[int, Field(ge=15, le=7 * 24 * 60, multiple_of=15)] = 12 * 60
+
+
 class TsoFiles(Model):
     activations: Path
     capacity_prices: Path | None = None
@@ -61,6 +75,7 @@ class Scenario(Model):
     start: Day | None = None
     days: Annotated[int, Field(ge=1, le=MAX_DAYS)] | None = None
     lights: tuple[ScriptedLight, ...] = ()
+    services: tuple[ScriptedService, ...] = ()
     tso: TsoFiles | None = None
     trading_study: TradingStudy | None = None
 
@@ -74,10 +89,11 @@ class Scenario(Model):
     tariff: Tariff | None = None
     planning: Planning = Planning()
     p2p: P2p | None = None
+    kpis: KpiFactors = KpiFactors()
 
     @model_validator(mode="after")
     def _nothing_is_said_twice(self) -> Self:
-        for name in ("homes", "boxes", "timezone", "battery", "tariff", "planning", "p2p"):
+        for name in ("homes", "boxes", "timezone", "battery", "tariff", "planning", "p2p", "kpis"):
             if self.portfolio and name in self.model_fields_set:
                 raise FieldError((name,), "belongs in the portfolio, when there is one")
         if self.readings and "homes" in self.model_fields_set:

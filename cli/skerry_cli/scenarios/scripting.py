@@ -1,5 +1,6 @@
 """Builds a run's script from a scenario."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date, datetime, timedelta
 from pathlib import Path
@@ -13,7 +14,7 @@ from skerry_cli.readers.hints import Hints
 from skerry_cli.readers.homes import Homes, read_homes
 from skerry_cli.readers.prices import Prices, read_prices
 from skerry_cli.scenarios import communities
-from skerry_cli.scenarios.model import MAX_DAYS, Scenario
+from skerry_cli.scenarios.model import MAX_DAYS, Scenario, ScriptedLight, ScriptedService
 from skerry_cli.scenarios.recordings import choose_days, market_prices, recorded
 from skerry_cli.scenarios.tso_files import read_tso
 from skerry_cli.text_files import read_text
@@ -28,11 +29,15 @@ from skerry_domain.slots import (
     local_time,
     parse_zone,
     slots_between,
+    stamp,
 )
 from skerry_domain.tariff import Dynamic, Tariff
+from skerry_runtime.stubs.bsp.v1.community_pb2 import OrderServiceRequest
 from skerry_runtime.stubs.twin.v1.twin_pb2 import PutNetworkRequest
+from skerry_runtime.wire import timestamp
 from skerry_twin.homes import RecordedHomes
 from skerry_twin.script import History, Order, Script
+from skerry_twin.service_orders import ScriptedOrder
 from skerry_twin.synthetic import SyntheticHomes
 
 # Perfect foresight looks this far past the end.
@@ -101,7 +106,7 @@ def write_script(
     if prices is not None and scenario.prices is not None:
         market, remarks = market_prices(prices, scenario.prices, start, end)
         notes += remarks
-    orders = _orders(scenario, portfolio, first, days, start, end)
+    orders = _orders(scenario, portfolio, start, end)
     tso, remarks = read_tso(scenario.tso, portfolio, start, end)
     notes += remarks
     network = _network(scenario, portfolio)
@@ -116,6 +121,7 @@ def write_script(
         tuple(notes),
         network=network,
         tso=tso,
+        services=_services(scenario, portfolio, start, end),
     )
 
 
@@ -182,22 +188,62 @@ def _stand_in(scenario: Scenario, homes: Homes | None, timezone: str, tariff: Ta
         raise BadInputError(f"{scenario.readings}: {error.errors()[0]['msg']}") from None
 
 
+def _occasions(
+    scripted: ScriptedLight | ScriptedService,
+    place: str,
+    portfolio: Portfolio,
+    start: datetime,
+    end: datetime,
+) -> Iterator[tuple[datetime, str, datetime, datetime]]:
+    """When it is sent, for which section, and its start and end."""
+    sections, zone = [section.id for section in portfolio.sections], portfolio.zone
+    first, after = start.astimezone(zone).date(), end.astimezone(zone).date()
+    section = scripted.section or sections[0]
+    if section not in sections or (scripted.section is None and len(sections) > 1):
+        raise BadInputError(f"{place}.section must be one of {', '.join(sections)}")
+    if scripted.day and not first <= scripted.day < after:
+        raise BadInputError(f"{place}.day is outside the run")
+    every_day = [first + DAY * n for n in range((after - first).days)]
+    for day in [scripted.day] if scripted.day else every_day:
+        begins = local_time(day, scripted.start, zone)
+        last_day = day + DAY * (scripted.end <= scripted.start)
+        ends = min(local_time(last_day, scripted.end, zone), end)
+        # It may fall wholly in the hour that clocks skip.
+        if begins < ends:
+            sent_at = max(begins - timedelta(minutes=scripted.notice_minutes), start)
+            yield sent_at, section, begins, ends
+
+
 def _orders(
-    scenario: Scenario, portfolio: Portfolio, first: date, days: int, start: datetime, end: datetime
+    scenario: Scenario, portfolio: Portfolio, start: datetime, end: datetime
 ) -> tuple[Order, ...]:
-    orders, sections = [], [section.id for section in portfolio.sections]
-    for index, light in enumerate(scenario.lights):
-        section = light.section or sections[0]
-        if section not in sections or (light.section is None and len(sections) > 1):
-            raise BadInputError(f"lights[{index}].section must be one of {', '.join(sections)}")
-        if light.day and not first <= light.day < first + DAY * days:
-            raise BadInputError(f"lights[{index}].day is outside the run")
-        for day in [light.day] if light.day else [first + DAY * n for n in range(days)]:
-            begins = local_time(day, light.start, portfolio.zone)
-            last_day = day + DAY * (light.end <= light.start)
-            ends = min(local_time(last_day, light.end, portfolio.zone), end)
-            sent_at = max(begins - timedelta(minutes=light.notice_minutes), start)
-            # A light may fall wholly in the hour that clocks skip.
-            if begins < ends:
-                orders.append(Order(sent_at, section, light.colour, begins, ends, light.amount_kw))
-    return tuple(orders)
+    return tuple(
+        Order(sent_at, section, light.colour, begins, ends, light.amount_kw)
+        for n, light in enumerate(scenario.lights)
+        for sent_at, section, begins, ends in _occasions(
+            light, f"lights[{n}]", portfolio, start, end
+        )
+    )
+
+
+def _services(
+    scenario: Scenario, portfolio: Portfolio, start: datetime, end: datetime
+) -> tuple[ScriptedOrder, ...]:
+    return tuple(
+        ScriptedOrder(
+            sent_at,
+            OrderServiceRequest(
+                community=portfolio.community,
+                section=section,
+                order_id=f"services[{n}] for {stamp(begins)}",
+                service=f"GRID_SERVICE_{one.service.name}",
+                start=timestamp(begins),
+                end=timestamp(ends),
+                limit_kw=one.limit_kw,
+            ),
+        )
+        for n, one in enumerate(scenario.services)
+        for sent_at, section, begins, ends in _occasions(
+            one, f"services[{n}]", portfolio, start, end
+        )
+    )

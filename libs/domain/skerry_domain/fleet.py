@@ -8,6 +8,7 @@ import numpy as np
 
 from skerry_domain.arrays import Floats, Ints
 from skerry_domain.assets import HOT_WATER_SHARE
+from skerry_domain.community.joint import Roles
 from skerry_domain.portfolio import Portfolio, Premises
 from skerry_domain.storage import StorageSpecs
 
@@ -77,6 +78,14 @@ class Fleet(Equipment):
             for section in portfolio.section_path(site.section):
                 sections[section].append(index)
         self._section_sites = {name: np.array(at, dtype=np.int64) for name, at in sections.items()}
+
+    @property
+    def roles(self) -> Roles:
+        """In the joint dispatch."""
+        shared = {site for (site, _), one in self.modelled.items() if one.kind == "shared_battery"}
+        joint = self.portfolio.joint_dispatch
+        named = shared, set(joint.ppa_sites if joint else ())
+        return Roles(*(np.array([site in some for site in self.site_ids]) for some in named))
 
     def has_section(self, section: str) -> bool:
         return section in self._section_sites

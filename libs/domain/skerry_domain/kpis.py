@@ -119,6 +119,12 @@ def _rest_percent(part: Amount, whole: Amount, if_none: str) -> Amount:
     return _of(lambda percent: 100 - percent, _per(part, whole, if_none, 100))
 
 
+def _round_trip_percent(charged: float, discharged: float, kept: float) -> float:
+    """Takes the loss to be the same each way: e * charged - discharged / e = kept."""
+    one_way: float = (kept + (kept**2 + 4 * charged * discharged) ** 0.5) / (2 * charged)
+    return 100 * one_way**2
+
+
 def _eroi(totals: Totals) -> Amount:
     lost: Amount = 0
     invested = totals.embodied_generation_kwh
@@ -141,8 +147,9 @@ def kpis(totals: Totals) -> list[Kpi]:
     per_unit = _per(t.consumed_kwh, t.production, "nothing was produced")
     self_consumption = _rest_percent(t.exported_kwh, t.generated_kwh, "nothing was generated")
     self_sufficiency = _rest_percent(t.drawn_kwh, t.consumed_kwh, unused)
-    returned_kwh = _of(float.__add__, t.discharged_kwh, t.stored_change_kwh)
-    efficiency = _per(returned_kwh, t.charged_kwh, uncycled, 100)
+    efficiency: Amount = Unknown(uncycled)
+    if t.charged_kwh != 0:
+        efficiency = _of(_round_trip_percent, t.charged_kwh, t.discharged_kwh, t.stored_change_kwh)
     storage_eroi = _of(
         lambda _, ratio: ratio,
         t.discharged_kwh,

@@ -10,6 +10,8 @@ from pydantic import AfterValidator, Field, model_validator
 
 from skerry_domain.assets import Generator, ModbusAddress, Pv, Storage
 from skerry_domain.billing_terms import Billing
+from skerry_domain.community.joint import JointDispatch
+from skerry_domain.community.services import ServiceContract, require_contracts_fit
 from skerry_domain.fields import (
     Dated,
     FieldError,
@@ -21,6 +23,7 @@ from skerry_domain.fields import (
 )
 from skerry_domain.grid import GridSetup, Reactive
 from skerry_domain.imbalance import Imbalance, require_known_suppliers
+from skerry_domain.kpi_factors import KpiFactors
 from skerry_domain.modelled.asset import Modelled, Network
 from skerry_domain.modelled.networks import NetworkTerms, require_sources
 from skerry_domain.modelled.registry import Asset
@@ -195,6 +198,9 @@ class Portfolio(Model):
     p2p: P2p | None = None
     billing: Billing = Billing()
     sharing: tuple[Agreement, ...] = ()
+    joint_dispatch: JointDispatch | None = None
+    dso_services: tuple[ServiceContract, ...] = ()
+    kpis: KpiFactors = KpiFactors()
     members: tuple[Member, ...]
     sections: tuple[Section, ...]
     sites: tuple[Site, ...]
@@ -254,6 +260,21 @@ class Portfolio(Model):
         require_one_member_at_a_time(self)
         require_fitting_agreements(self)
         require_fitting_fees(self)
+        return self
+
+    @model_validator(mode="after")
+    def _community_fits(self) -> Self:
+        require_contracts_fit(self.dso_services, [section.id for section in self.sections])
+        if self.joint_dispatch is not None:
+            self.joint_dispatch.require_sites([site.id for site in self.sites])
+            if self.p2p is not None:
+                raise FieldError(("joint_dispatch",), "and p2p would both trade the same energy")
+            if self.planning.objective != "cost":
+                raise FieldError(("joint_dispatch",), "needs planning.objective to be cost")
+        if self.planning.level == "pool" and any(
+            contract.service == "ramp_reduction" for contract in self.dso_services
+        ):
+            raise FieldError(("dso_services",), "ramp_reduction needs planning.level to be site")
         return self
 
     @model_validator(mode="after")
@@ -325,6 +346,16 @@ class Portfolio(Model):
             if not members.isdisjoint((site.member, *site.former_members))
         ]
 
+    def members_by_site(self, day: date) -> dict[str, str]:
+        """Who holds each site on a local day."""
+        members = {member.id for member in self.members if member.holds_on(day)}
+        return {
+            site.id: name
+            for site in self.sites
+            for name in (site.member, *site.former_members)
+            if name in members
+        }
+
     def only(self, sites: Iterable[Site]) -> Self:
         kept = {site.id: site for site in sites}
         return type(self)(
@@ -332,6 +363,7 @@ class Portfolio(Model):
             | {"sites": tuple(kept.values()), "reserve": self.reserve.only(kept)}
             | {"p2p": self.p2p and self.p2p.only(kept)}
             | {"billing": Billing(), "sharing": ()}
+            | {"joint_dispatch": self.joint_dispatch and self.joint_dispatch.only(kept)}
         )
 
     def section_path(self, section: str) -> list[str]:

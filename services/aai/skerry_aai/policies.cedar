@@ -48,6 +48,7 @@ permit (
   principal,
   action in [
     Action::"skerry.bsp.v1.BspService/ListLights",
+    Action::"skerry.bsp.v1.CommunityService/ListServices",
     Action::"skerry.bsp.v1.TsoService/ListActivations",
     Action::"skerry.forecast.v1.ForecastService/GetForecast",
     Action::"skerry.forecast.v1.ForecastService/GetScores",
@@ -60,6 +61,7 @@ permit (
     Action::"skerry.market_gateway.v1.OrderDeskService/ListOrders",
     Action::"skerry.runtime.v1.DeadLetterService/ListDeadLetters",
     Action::"skerry.scheduler.v1.SchedulerService/GetSchedule",
+    Action::"skerry.settlement.v1.KpiService/GetKpis",
     Action::"skerry.settlement.v1.SettlementService/GetImbalance",
     Action::"skerry.market_gateway.v1.ReserveMarketService/ListReserveBids",
     Action::"skerry.settlement.v1.ReserveSettlementService/GetReserveStatement",
@@ -82,7 +84,7 @@ when { principal.role == "viewer" && principal.communities.contains(resource.com
 
 @id("managers-look-after-their-members")
 @says("A community manager reads its communities' portfolio, prices, bills, contracts, earnings,
-findings and audit trail. It reads no meter and commands nothing.")
+KPIs, findings and audit trail. It reads no meter and commands nothing.")
 permit (
   principal,
   action in [
@@ -91,6 +93,7 @@ permit (
     Action::"skerry.ingest.v1.IngestService/GetPortfolio",
     Action::"skerry.ingest.v1.IngestService/ListFindings",
     Action::"skerry.market_gateway.v1.MarketGatewayService/ListPrices",
+    Action::"skerry.settlement.v1.KpiService/GetKpis",
     Action::"skerry.settlement.v1.P2pService/ListP2pContracts",
     Action::"skerry.settlement.v1.P2pService/ListP2pReputations",
     Action::"skerry.settlement.v1.ReserveSettlementService/GetReserveStatement",
@@ -139,6 +142,23 @@ permit (
     Action::"skerry.bsp.v1.BspService/ListLights",
     Action::"skerry.bsp.v1.BspService/SetLight",
     Action::"skerry.bsp.v1.BspService/WatchLights"
+  ],
+  resource
+)
+when {
+  principal.role == "dso" &&
+  principal.communities.contains(resource.community) &&
+  principal.sections.contains(resource.section)
+};
+
+@id("dsos-order-services-on-their-own-sections")
+@says("A DSO orders, cancels and lists peak shaving, ramp reduction and backup on its own sections.")
+permit (
+  principal,
+  action in [
+    Action::"skerry.bsp.v1.CommunityService/CancelService",
+    Action::"skerry.bsp.v1.CommunityService/ListServices",
+    Action::"skerry.bsp.v1.CommunityService/OrderService"
   ],
   resource
 )

@@ -5,6 +5,7 @@ import logging
 from prometheus_client import Counter
 
 from skerry_bsp.activations import Activations
+from skerry_bsp.community.orders import OrderBook
 from skerry_bsp.deviations import DeviationWatch
 from skerry_bsp.traffic_lights import TrafficLights
 from skerry_domain.slots import floor_time
@@ -17,9 +18,11 @@ DEVIATIONS = Counter("skerry_bsp_deviations", "Deviations that led to a flexibil
 
 
 class Balancing:
-    def __init__(self, context: Context, lights: TrafficLights, activations: Activations) -> None:
+    def __init__(
+        self, context: Context, lights: TrafficLights, activations: Activations, orders: OrderBook
+    ) -> None:
         self._context, self._store, self._lights = context, context.store, lights
-        self._activations = activations
+        self._activations, self._orders = activations, orders
         self._watch = DeviationWatch(context.settings.cycle)
         self.state = self._watch.state
 
@@ -65,6 +68,7 @@ class Balancing:
             if request.start >= floor_time(now)
         ]
         ordered += self._lights.derived.requests(community, self._lights.current(community))
+        ordered += self._orders.requests(community)
         ordered += self._activations.requests(community)
         if ordered + balance != self._in_force(community):
             event = FlexibilityRequests(community, now, ordered + balance)

@@ -3,6 +3,8 @@
 from skerry_bsp.activation_proof import ActivationProof
 from skerry_bsp.activations import Activations
 from skerry_bsp.balancing import Balancing
+from skerry_bsp.community import service as community
+from skerry_bsp.community.orders import OrderBook
 from skerry_bsp.dso_api import DsoApi
 from skerry_bsp.traffic_lights import TrafficLights
 from skerry_bsp.tso_api import TsoApi
@@ -21,7 +23,8 @@ from skerry_runtime.tables import READINGS, erase_without_consent
 def build(context: Context) -> Service:
     lights = TrafficLights(context)
     activations, proof = Activations(context, lights), ActivationProof(context)
-    balancing = Balancing(context, lights, activations)
+    orders = OrderBook(context, lights)
+    balancing = Balancing(context, lights, activations, orders)
     api = DsoApi(context, lights, balancing)
 
     def on_readings(event: Readings) -> None:
@@ -41,6 +44,7 @@ def build(context: Context) -> Service:
 
     def on_portfolio(fleet: Fleet) -> None:
         erase_without_consent(context.store, fleet)
+        orders.on_portfolio(fleet)
         if fleet.portfolio.grid is None and lights.derived.drop(fleet.community):
             lights.announce(fleet.community)
             balancing.on_light(fleet.community)
@@ -75,4 +79,4 @@ def build(context: Context) -> Service:
             pb.GetHeadroomRequest: api.get_headroom,
             **TsoApi(context, activations, proof, balancing).rpcs,
         },
-    )
+    ) | community.build(context, orders, balancing.on_light)

@@ -20,6 +20,16 @@ _KINDS = {
     "p2p_sold": ("Sold to neighbours", "P2P"),
     "p2p_penalty": ("P2P penalties", "P2P"),
     "p2p_compensation": ("P2P compensation", "P2P"),
+    "neighbour_bought": ("Neighbours' surplus", "Community"),
+    "neighbour_sold": ("Surplus sold to neighbours", "Community"),
+    "stored_bought": ("Surplus bought for the shared battery", "Community"),
+    "stored_sold": ("Surplus sold to the shared battery", "Community"),
+    "discharged_bought": ("Energy from the shared battery", "Community"),
+    "discharged_sold": ("Energy sold from the shared battery", "Community"),
+    "ppa_bought": ("Energy bought under the PPA", "Community"),
+    "ppa_sold": ("Energy sold under the PPA", "Community"),
+    "dso_service_share": ("Share of the DSO's payments", "DSO"),
+    "dso_service_penalty": ("Share of the DSO's penalties", "DSO"),
     "reserve_share": ("Share of reserve revenue", "Reserve"),
     "fee": ("Fee", "Fees"),
     "tax": ("Tax", "Tax"),
@@ -33,7 +43,8 @@ _ENERGY_COLUMNS = {
 }
 _ORDER = (
     *("Drawn kWh", "Charge", "Fed in kWh", "Credit", "Shared kWh", "Sharing"),
-    *("P2P bought kWh", "P2P sold kWh", "P2P", "Reserve", "Other", "Fees", "Tax", "Adjustments"),
+    *("P2P bought kWh", "P2P sold kWh", "P2P", "Community", "DSO", "Reserve", "Other"),
+    *("Fees", "Tax", "Adjustments"),
 )
 
 

@@ -14,7 +14,7 @@ from skerry_runtime.events import Light
 from skerry_runtime.outlook import Outlook
 from skerry_scheduler.solver import Storages
 
-_MOST_OF_CAPACITY = 0.3
+MOST_OF_CAPACITY = 0.3
 
 
 def with_reserves(
@@ -45,7 +45,7 @@ def with_reserves(
 
     def reserve_kwh(wanted_kwh: float, at_hand_kwh: Floats) -> Floats:
         held_kwh: Floats = usable_kwh * min(
-            wanted_kwh / max(usable_kwh.sum(), 1e-9), _MOST_OF_CAPACITY
+            wanted_kwh / max(usable_kwh.sum(), 1e-9), MOST_OF_CAPACITY
         )
         # Once the light is on, it is too late to gather more.
         return np.minimum(held_kwh, np.maximum(at_hand_kwh, 0)) if slots[0] == 0 else held_kwh

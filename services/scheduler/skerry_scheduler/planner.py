@@ -26,6 +26,7 @@ from skerry_runtime.events import (
     Prices,
     ReserveAward,
     Schedule,
+    ServiceOrders,
     Telemetry,
     Trades,
     day_key,
@@ -36,6 +37,7 @@ from skerry_runtime.reserve_contracts import contracts, keep_contract
 from skerry_runtime.service import Context
 from skerry_runtime.tables import PRICES
 from skerry_scheduler.brokers import Brokers
+from skerry_scheduler.community.planning import CommunityPlanner
 from skerry_scheduler.inputs import Inputs, pose_sites
 from skerry_scheduler.modelled.live import ModelledPlanner
 from skerry_scheduler.modelled.retention import Retained, release
@@ -62,12 +64,13 @@ class Planner:
         self.trader = Trader(context, self._state)
         self.brokers = Brokers(context)
         self._modelled = ModelledPlanner(context)
+        self._community = CommunityPlanner(context)
         # The assets that answered when each community was last planned.
         self._available: dict[str, bytes] = {}
         # The first quarter-hour since the last plan in which a request overrode it.
         self._activated: dict[str, datetime] = {}
 
-    def on_replacement(self, event: Forecast | GridState) -> None:
+    def on_replacement(self, event: Forecast | GridState | ServiceOrders) -> None:
         if self._context.keep_latest(event):
             self._replan_community(event.community)
 
@@ -98,6 +101,7 @@ class Planner:
             self._replan_community(trades.community)
 
     def on_requests(self, requests: FlexibilityRequests) -> None:
+        self._community.on_requests(requests)
         if self._modelled.on_requests(requests):
             self._replan_community(requests.community)
 
@@ -138,7 +142,8 @@ class Planner:
             log.warning("no forecast or price to plan with", extra={"community": community})
             return
         positions = [one for one in self._store.all(Position) if one.community == community]
-        inputs = Inputs(fleet, now, forecast, outlook, grid.lights if grid else [], positions)
+        lights = self._community.as_lights(community) + (grid.lights if grid else [])
+        inputs = Inputs(fleet, now, forecast, outlook, lights, positions)
         self.trader.sharpen(inputs)
         rest_kw = outlook.load_kw - outlook.pv_kw
         self.brokers.add_as_load(fleet, outlook, now)
@@ -159,8 +164,11 @@ class Planner:
         problem, modelled = holds.problem if holds else posed.problem, None
         if posing is not None:
             held_kw = holds.modelled_kw if holds else {}
-            modelled = self._modelled.plan(replace(posing, problem=problem), held_kw)
+            posing = replace(posing, problem=problem, couplings=self._community.couplings(inputs))
+            modelled = self._modelled.plan(posing, held_kw)
             problem = modelled.problem
+        problem, missed_ramps = self._community.with_corridors(inputs, problem)
+        posed = replace(posed, problem=replace(posed.problem, sections=problem.sections))
 
         def solved(problem: Problem) -> Schedule:
             plan = solve(
@@ -171,6 +179,7 @@ class Planner:
             )
             GAP.labels(community).set(plan.cost - plan.lower_bound)
             schedule = schedule_of(fleet, now, posed, plan, holds)
+            schedule.shortfalls.extend(missed_ramps)
             return modelled.added_to(schedule) if modelled else schedule
 
         schedule = self.trader.plan(inputs, problem, solved)

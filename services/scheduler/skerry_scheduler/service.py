@@ -17,6 +17,7 @@ from skerry_runtime.events import (
     Prices,
     Quotes,
     ReserveAward,
+    ServiceOrders,
     Telemetry,
     Trades,
 )
@@ -67,6 +68,7 @@ def build(context: Context) -> Service:
             context.follow_portfolios(planner.replan),
             Subscription(Forecast, planner.on_replacement),
             Subscription(GridState, planner.on_replacement),
+            Subscription(ServiceOrders, planner.on_replacement),
             Subscription(Flexibility, planner.on_flexibility),
             Subscription(Prices, planner.on_prices),
             Subscription(Position, planner.on_position),

@@ -20,6 +20,7 @@ _TAX_BASES = {
     CAP: "energy_fed_in",
     SHARED_USED: "shared",
     "p2p_bought": "p2p",
+    **{f"{flow}_bought": "p2p" for flow in ("neighbour", "stored", "discharged", "ppa")},
     "fee": "fees",
 }
 

@@ -12,10 +12,10 @@ from skerry_domain.reserve_capacity import Direction
 from skerry_domain.slots import DAY, SLOT, SLOT_HOURS, slot_starts, slots_between
 from skerry_runtime.clock import SteppedClock
 from skerry_runtime.service import Peers
-from skerry_runtime.stubs.bsp.v1 import bsp_pb2, tso_pb2
+from skerry_runtime.stubs.bsp.v1 import bsp_pb2, community_pb2, tso_pb2
 from skerry_runtime.stubs.ingest.v1.ingest_pb2 import QUALITY_FILLED
 from skerry_runtime.stubs.market_gateway.v1 import market_gateway_pb2
-from skerry_runtime.stubs.settlement.v1 import settlement_pb2
+from skerry_runtime.stubs.settlement.v1 import kpi_pb2, settlement_pb2
 from skerry_runtime.stubs.settlement.v1.reserve_statement_pb2 import (
     GetReserveStatementRequest,
     GetReserveStatementResponse,
@@ -83,6 +83,8 @@ class Outcome:
     reserve: GetReserveStatementResponse
     activated_kw: Floats  # [ordered and delivered, slots], as a change in draw
     modelled_kw: dict[tuple[str, str], Floats]  # metered electricity
+    services: list[community_pb2.ServiceOrder]
+    kpis: kpi_pb2.GetKpisResponse
     p2p: P2pOutcome | None = None
 
     @property
@@ -124,6 +126,8 @@ def collect(
     if script.portfolio.p2p is not None:
         p2p = collect_p2p(operator, fleet.community, script.start, script.end)
         flows = replace(flows, traded_kwh=p2p.delivered_kwh)
+    elif script.portfolio.joint_dispatch is not None:
+        flows = replace(flows, traded_kwh=np.minimum(drawn, fed))
 
     community, start, end = fleet.community, timestamp(script.start), timestamp(script.end)
     listed = operator.call(
@@ -144,6 +148,14 @@ def collect(
         GetReserveStatementRequest(community=community, start=start, end=end),
         GetReserveStatementResponse,
     )
+    services = operator.call(
+        community_pb2.ListServicesRequest(community=community, start=start, end=end),
+        community_pb2.ListServicesResponse,
+    )
+    kpis = operator.call(
+        kpi_pb2.GetKpisRequest(community=community, period={"start": start, "end": end}),
+        kpi_pb2.GetKpisResponse,
+    )
     return Outcome(
         flows,
         prices,
@@ -155,6 +167,8 @@ def collect(
         reserve,
         _activated_kw(operator, script),
         modelled_kw,
+        [*services.orders],
+        kpis,
         p2p=p2p,
     )
 
@@ -204,4 +218,5 @@ def without_control(script: Script) -> Flows:
         np.zeros(len(storages)),
         change_kwh,
         *world.running_figures(),
+        traded_kwh=np.minimum(drawn, fed) if script.portfolio.joint_dispatch else 0,
     )

@@ -28,6 +28,7 @@ from skerry_runtime.stubs.twin.v1.twin_pb2 import PutNetworkRequest
 from skerry_runtime.wire import meter_series, moment_of, timestamp
 from skerry_twin.exchange.history import put_price_history
 from skerry_twin.homes import RecordedHomes
+from skerry_twin.service_orders import ScriptedOrder, send_orders
 from skerry_twin.system_prices import publish_system_prices
 from skerry_twin.tso import TsoHistory
 
@@ -107,6 +108,7 @@ class Script:
     notes: tuple[str, ...] = ()
     network: PutNetworkRequest | None = None
     tso: TsoHistory | None = None
+    services: tuple[ScriptedOrder, ...] = ()
 
     @property
     def slots(self) -> int:
@@ -140,7 +142,7 @@ class Script:
             operator.call(request, market_gateway_pb2.SubmitPricesResponse)
 
     def send_lights(self, dso: Peers, now: datetime) -> bool:
-        """True if any was due."""
+        """And orders for services. True if any was due."""
         due = [(n, order) for n, order in enumerate(self.orders, 1) if order.sent_at == now]
         for number, order in due:
             delay = self._delay(dso, order)
@@ -154,7 +156,7 @@ class Script:
                 amount_kw=order.amount_kw,
             )
             dso.call(request, SetLightResponse)
-        return bool(due)
+        return send_orders(dso, self.services, now) or bool(due)
 
     def _delay(self, dso: Peers, order: Order) -> timedelta:
         if order.may_wait is None:

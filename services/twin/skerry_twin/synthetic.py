@@ -51,7 +51,7 @@ class SyntheticHomes:
         return load_kw, pv_kw
 
     def _make_day(self, midnight: datetime) -> Floats:
-        wind_kw = np.outer(self._wind_peak_kw, _wind_share(midnight))
+        wind_kw = np.outer(self._wind_peak_kw, wind_share(midnight))
         return np.array([self._load_kw(midnight), self._pv_kw(midnight) + wind_kw])
 
     def _load_kw(self, midnight: datetime) -> Floats:
@@ -112,7 +112,7 @@ class SyntheticHomes:
         return pv_kw
 
 
-def _wind_share(midnight: datetime) -> Floats:
+def wind_share(midnight: datetime) -> Floats:
     """A wind that changes over about a day, through a turbine that runs from 3 to 12 m/s."""
     day = midnight.toordinal()
     ends = [8 * np.random.default_rng([day + ahead, 2]).weibull(2) for ahead in range(2)]

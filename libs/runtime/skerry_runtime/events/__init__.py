@@ -20,6 +20,10 @@ from skerry_runtime.events.boxes import Telemetry as Telemetry
 from skerry_runtime.events.brokers import BatteryPlan as BatteryPlan
 from skerry_runtime.events.brokers import BrokerOutlook as BrokerOutlook
 from skerry_runtime.events.brokers import BrokerPlans as BrokerPlans
+from skerry_runtime.events.community import OrderedSite as OrderedSite
+from skerry_runtime.events.community import ServiceDelivery as ServiceDelivery
+from skerry_runtime.events.community import ServiceOrder as ServiceOrder
+from skerry_runtime.events.community import ServiceOrders as ServiceOrders
 from skerry_runtime.events.forecasts import Curve as Curve
 from skerry_runtime.events.forecasts import Forecast as Forecast
 from skerry_runtime.events.forecasts import WeatherForecast as WeatherForecast

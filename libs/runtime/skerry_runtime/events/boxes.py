@@ -127,7 +127,12 @@ class SiteState(NamedTuple):
     fault: str | None
 
 
-@topic("telemetry.v1", owner="edge", readers="bsp-stream scheduler vess twin", retention_days=2)
+@topic(
+    "telemetry.v1",
+    owner="edge",
+    readers="bsp-stream scheduler settlement vess twin",
+    retention_days=2,
+)
 @dataclass(frozen=True, eq=False)
 class Telemetry(Event):
     """What a box measured after it commanded its devices: each cycle, and on each new setpoint."""

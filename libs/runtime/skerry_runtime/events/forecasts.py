@@ -43,7 +43,7 @@ class Curve:
     p90: Series
 
 
-@topic("forecasts.v1", owner="forecast", readers="scheduler vess", retention_days=7)
+@topic("forecasts.v1", owner="forecast", readers="scheduler settlement vess", retention_days=7)
 @dataclass(frozen=True, eq=False)
 class Forecast(Event):
     """Quantiles of mean power: a row per site, a value per step. Generation is positive here."""

@@ -1,6 +1,7 @@
 """Plans a task. Limits that cannot all be kept give way by rank, so that there is always a plan."""
 
 import time
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -12,7 +13,7 @@ from skerry_domain.slots import SLOT_HOURS
 from skerry_scheduler.modelled.playing import left_alone
 from skerry_scheduler.modelled.search import Found, Matrix, summed_factors
 from skerry_scheduler.modelled.site_model import Call, SiteModel
-from skerry_scheduler.modelled.task import Answer, Limit, Shortfall, Task
+from skerry_scheduler.modelled.task import Answer, Group, Limit, Shortfall, Task
 
 _GRID = (Rank.CONNECTION, Rank.SECTION)
 _NO_MISS = 1e-4
@@ -55,6 +56,8 @@ class _Programme:
         self._rooms: list[tuple[Limit, Direction, Linear]] = []
         for limit in task.all_limits:
             self._keep(limit)
+        for coupling in task.couplings:
+            coupling.formulate(self.model, [self._group(rows) for rows in coupling.groups])
         self.retained_kw: list[Linear] = []
         self.calls: dict[Direction, list[Call]] = {}
         self._owed_kw = self._retain()
@@ -70,8 +73,13 @@ class _Programme:
                 self.model.at_most(lacking, held)
                 self.model.equal((call.draw_kw * way.sign + lacking - one) * where, 0)
 
+    def _group(self, rows: Sequence[int]) -> Group:
+        sites = [self.sites[row] for row in rows]
+        levels_kwh = {key: level for site in sites for key, level in site.levels_kwh.items()}
+        return Group(sum((site.draw_kw for site in sites), self._zero), levels_kwh)
+
     def _keep(self, limit: Limit) -> None:
-        draw = sum((self.sites[row].draw_kw for row in limit.sites), self._zero)
+        draw = self._group(limit.sites).draw_kw
         for way, edge_kw in (
             (Direction.UP, limit.min_draw_kw),
             (Direction.DOWN, limit.max_draw_kw),
@@ -108,12 +116,14 @@ class _Programme:
                 owed[auction.direction][row] += own.spread(self._slots) * auction.slots
         return owed
 
-    def _add_calls(self, way: Direction, slots: list[Bools]) -> list[Call]:
+    def _add_calls(self, way: Direction, slots: list[Bools], is_owed: bool = True) -> list[Call]:
         calls = [site.call(way, where) for site, where in zip(self.sites, slots, strict=True)]
         for limit, side, room in self._rooms:
             if side is way:
                 moved = sum((calls[row].draw_kw for row in limit.sites), self._zero)
-                self.model.at_most(moved * way.sign, room)
+                # A draw that is held at one value needs the room, to make up for forecast errors.
+                counts = is_owed | (limit.min_draw_kw < limit.max_draw_kw)
+                self.model.at_most(moved * way.sign * counts, room)
         self.calls[way] = calls
         return calls
 
@@ -151,7 +161,7 @@ class _Programme:
         before = dict(self.calls)
         for way, owed in self._owed_kw.items():
             everywhere = [np.full(self._slots, True)] * len(self.sites)
-            for call, one in zip(self._add_calls(way, everywhere), owed, strict=True):
+            for call, one in zip(self._add_calls(way, everywhere, False), owed, strict=True):
                 kept = model.variables(self._slots, 0, one.value(values))
                 model.at_most(kept, call.draw_kw * way.sign)
                 gains.append(kept * 1e3 + call.draw_kw * way.sign - call.effort_kw * 1e-2)

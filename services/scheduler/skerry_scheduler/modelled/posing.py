@@ -15,7 +15,7 @@ from skerry_runtime.events import FlexibilityRequest
 from skerry_scheduler.inputs import Inputs
 from skerry_scheduler.modelled.neighbours import NEIGHBOUR, pooled
 from skerry_scheduler.modelled.programme_limits import call_limits, position_limit
-from skerry_scheduler.modelled.task import Limit, Task
+from skerry_scheduler.modelled.task import Coupling, Limit, Task
 from skerry_scheduler.solver import Problem
 
 
@@ -27,6 +27,8 @@ class Posing:
     problem: Problem
     states: Mapping[tuple[str, str], State]
     calls: Sequence[FlexibilityRequest]
+    # On the problem's rows, over the outlook.
+    couplings: Sequence[Coupling] = ()
 
     @property
     def names(self) -> list[str]:
@@ -99,9 +101,11 @@ class Posing:
                     held_kw={way: one[place] for way, one in held_kw.items()},
                 )
             )
-        is_in = np.zeros((len(names), len(limits)), dtype=bool)
-        for column, limit in enumerate(limits):
-            is_in[list(limit.sites), column] = True
+        couplings = self.couplings if np.array_equal(slots, np.arange(outlook.slots)) else ()
+        groups = [*(one.sites for one in limits), *(g for one in couplings for g in one.groups)]
+        is_in = np.zeros((len(names), len(groups)), dtype=bool)
+        for column, group in enumerate(groups):
+            is_in[list(group), column] = True
         memberships, others = (
             list(is_in[rows]),
             np.setdiff1d(np.flatnonzero(is_in.any(axis=1)), rows),
@@ -113,13 +117,14 @@ class Posing:
                 pool = replace(pool, load_kw=fixed_kw[members].sum(axis=0)[columns], assets=[])
             sites.append(pool)
             memberships.append(shared)
+        places = (np.flatnonzero(column).tolist() for column in np.transpose(memberships))
         for column, one in enumerate(limits):
             stands = one.weight is Rank.SECTION
             low_kw = one.min_draw_kw.min() if stands else -np.inf
             high_kw = one.max_draw_kw.max() if stands else np.inf
             limits[column] = replace(
                 one,
-                sites=[place for place, shared in enumerate(memberships) if shared[column]],
+                sites=next(places),
                 min_draw_kw=np.where(is_seen, one.min_draw_kw[columns], low_kw),
                 max_draw_kw=np.where(is_seen, one.max_draw_kw[columns], high_kw),
             )
@@ -127,4 +132,6 @@ class Posing:
         if problem.objective == "self_consumption":
             buy, sell = np.full_like(buy, max(buy.max(), 1)), np.zeros_like(sell)
         lasting = int(np.ceil(fleet.portfolio.reserve.endurance_hours * SLOTS_PER_HOUR))
-        return Task(horizon, buy, sell, sites, limits, endurance_slots=lasting)
+        couplings = [one._replace(groups=[next(places) for _ in one.groups]) for one in couplings]
+        is_joint = bool(couplings) and fleet.portfolio.joint_dispatch is not None
+        return Task(horizon, buy, sell, sites, limits, (), lasting, couplings, is_joint)

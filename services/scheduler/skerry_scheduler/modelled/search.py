@@ -145,6 +145,8 @@ def _search(
         return relaxed
     best: Found | None = None
     chosen = np.where(is_integer, _clear_choices(model, relaxed.values), np.nan)
+    if _is_as_good(model, rounded := np.where(is_integer, chosen, relaxed.values), relaxed.values):
+        return relaxed._replace(values=rounded)
     for _ in range(2):
         near = _with(
             model,
@@ -185,6 +187,18 @@ def _clear_choices(model: Any, values: Floats) -> Floats:
     below, above = np.floor(values + _WHOLE), np.ceil(values - _WHOLE)
     is_below = (below == above) | (broken(below) <= _WHOLE)
     return np.select([is_below, broken(above) * _CLEARLY <= broken(below)], [below, above], np.nan)
+
+
+def _is_as_good(model: Any, rounded: Floats, relaxed: Floats) -> bool:
+    """Whether rounding alone keeps every limit at no cost, as a battery's direction mostly does."""
+    entries, limits = model.linear_constraint_matrix, model.linear_constraints
+    if np.isnan(rounded).any():
+        return False
+    terms = np.array(entries.coefficients) * rounded[np.array(entries.column_ids, np.int64)]
+    sums = np.bincount(np.array(entries.row_ids, np.int64), terms, len(limits.ids))
+    beyond = sums - sums.clip(np.array(limits.lower_bounds), np.array(limits.upper_bounds))
+    added = (rounded - relaxed) @ np.array(model.objective.linear_coefficients.values)
+    return bool(np.abs(beyond).max(initial=0) <= _WHOLE and added <= _WHOLE)
 
 
 def _near_new_costs(model: Any, relaxed: Floats, rounded: Floats) -> Bools:

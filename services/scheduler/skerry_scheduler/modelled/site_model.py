@@ -39,7 +39,11 @@ class SiteModel:
             for carrier, flow in part.flows.items():
                 taken[carrier] += flow
         self.draw_kw = taken[ELECTRICITY] + site.load_kw
-        self._pay_for_draw()
+        self.levels_kwh = {
+            (site.id, name): one.level for name, one in self._parts.items() if one.level is not None
+        }
+        if not task.is_joint:
+            self._pay_for_draw()
         self._terms = {
             name: site.networks.get(name, NO_TERMS)
             for name in NETWORKS

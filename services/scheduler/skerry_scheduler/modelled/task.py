@@ -1,12 +1,12 @@
 """What the programme for modelled assets is asked, and what it answers. Series are by slot."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
 from skerry_domain.arrays import Bools, Floats
 from skerry_domain.modelled.asset import Carrier, Draft, Part, State
-from skerry_domain.modelled.linear import Rank
+from skerry_domain.modelled.linear import Formulation, Linear, Rank
 from skerry_domain.modelled.networks import Networks
 from skerry_domain.modelled.times import Horizon
 from skerry_domain.reserve_capacity import Direction
@@ -43,6 +43,21 @@ class Limit:
     weight: Rank | float = Rank.SECTION
 
 
+class Group(NamedTuple):
+    """Some sites, as a coupling sees them."""
+
+    draw_kw: Linear
+    # By site and asset.
+    levels_kwh: Mapping[tuple[str, str], Linear]
+
+
+class Coupling(NamedTuple):
+    """Adds costs or rules on groups of sites."""
+
+    groups: Sequence[Sequence[int]]
+    formulate: Callable[[Formulation, Sequence[Group]], None]
+
+
 @dataclass(frozen=True)
 class Auction:
     """Pays for capacity that can be called in every one of its slots."""
@@ -65,6 +80,9 @@ class Task:
     auctions: Sequence[Auction] = ()
     # How long a call for reserve may last.
     endurance_slots: int = 4
+    couplings: Sequence[Coupling] = ()
+    # A coupling then pays for electricity, and no site does at its own meter.
+    is_joint: bool = False
 
     @property
     def all_limits(self) -> list[Limit]:

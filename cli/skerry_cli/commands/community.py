@@ -1,0 +1,123 @@
+"""`skerry community`: a DSO's orders for community services, and the study of a year."""
+
+from datetime import datetime
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from skerry_cli.commands.light import Section, as_dso
+from skerry_cli.commands.options import Community, DataFolder, ReportFile, day_option, slot_option
+from skerry_cli.output import JsonFlag
+from skerry_cli.readers.hints import Hints, with_hints
+from skerry_domain.community.services import GridService
+
+app = typer.Typer(no_args_is_help=True, help="Peak shaving, ramp reduction and backup.")
+
+
+@app.command()
+def order(
+    section: Section,
+    service: GridService,
+    kw: Annotated[
+        float | None, typer.Option(help="The most draw, or the most change in a quarter-hour.")
+    ] = None,
+    start: Annotated[
+        str, typer.Option(help="next, or a time such as 2025-05-14T18:00+02:00.")
+    ] = "next",
+    minutes: Annotated[int, typer.Option(min=15, max=10_080, help="A multiple of 15.")] = 60,
+    order_id: Annotated[str, typer.Option("--id", help="By default its service and start.")] = "",
+    community: Community = None,
+    data_dir: DataFolder = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Order a service, as the DSO."""
+    from skerry_cli.community.orders import show_orders
+    from skerry_domain.slots import SLOT, stamp
+    from skerry_runtime.stubs.bsp.v1 import community_pb2 as pb
+    from skerry_runtime.wire import timestamp
+
+    begins = slot_option("now", "") + SLOT if start == "next" else slot_option(start, "--start")
+    client, name = as_dso(data_dir, community)
+    request = pb.OrderServiceRequest(
+        community=name,
+        section=section,
+        order_id=order_id or f"{service}-{stamp(begins)}",
+        service=f"GRID_SERVICE_{service.name}",
+        start=timestamp(begins),
+        end={"seconds": timestamp(begins).seconds + 60 * minutes},
+        limit_kw=kw,
+    )
+    show_orders([client.call(request, pb.OrderServiceResponse).order], as_json)
+
+
+@app.command()
+def cancel(
+    section: Section,
+    order_id: str,
+    community: Community = None,
+    data_dir: DataFolder = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """End an order with the running quarter-hour."""
+    from skerry_cli.community.orders import show_orders
+    from skerry_runtime.stubs.bsp.v1 import community_pb2 as pb
+
+    client, name = as_dso(data_dir, community)
+    request = pb.CancelServiceRequest(community=name, section=section, order_id=order_id)
+    show_orders([client.call(request, pb.CancelServiceResponse).order], as_json)
+
+
+@app.command("list")
+def list_orders(
+    section: Section,
+    start: Annotated[
+        str | None, typer.Option(help="A time. By default the last and the next seven days.")
+    ] = None,
+    days: Annotated[int, typer.Option(min=1, max=400, help="How many, from --start.")] = 31,
+    community: Community = None,
+    data_dir: DataFolder = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Show a section's orders, their delivery and their money."""
+    from skerry_cli.community.orders import show_orders
+    from skerry_domain.slots import DAY
+    from skerry_runtime.stubs.bsp.v1 import community_pb2 as pb
+    from skerry_runtime.wire import timestamp
+
+    request = pb.ListServicesRequest(section=section)
+    if start is not None:
+        request.start.CopyFrom(timestamp(begins := slot_option(start, "--start")))
+        request.end.CopyFrom(timestamp(begins + DAY * days))
+    client, request.community = as_dso(data_dir, community)
+    show_orders([*client.call(request, pb.ListServicesResponse).orders], as_json)
+
+
+@app.command()
+@with_hints
+def study(
+    path: Annotated[
+        Path, typer.Argument(metavar="STUDY", help="A YAML file; see docs/community-services.md.")
+    ],
+    data: Annotated[
+        Path | None, typer.Option(help="The folder of the study's data files, if not its own.")
+    ] = None,
+    start: Annotated[datetime | None, day_option("The first local day.")] = None,
+    days: Annotated[int | None, typer.Option(help="How many days.")] = None,
+    controllable_share: Annotated[
+        float | None, typer.Option(help="The share of each home's load that can be moved.")
+    ] = None,
+    report: ReportFile = Path("skerry-community.html"),
+    as_json: JsonFlag = False,
+    *,
+    hints: Hints,
+) -> None:
+    """Dispatch homes, a shared battery and a wind PPA jointly, with and without each service."""
+    from skerry_cli.community.command import run_study
+
+    flags = {
+        "start": start and start.date(),
+        "days": days,
+        "controllable_share": controllable_share,
+    }
+    run_study(path, data, flags, hints, report, as_json=as_json)

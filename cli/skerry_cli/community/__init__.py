@@ -1,0 +1,1 @@
+"""The commands for community services, and their study."""

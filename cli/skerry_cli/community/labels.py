@@ -1,0 +1,37 @@
+"""The study's figures: their keys in `--json`, and their labels and units."""
+
+MONEY = "money"
+
+LABELS = {
+    "baseline_peak_kw": ("Peak draw, baseline", "kW"),
+    "peak_kw": ("Peak draw", "kW"),
+    "peak_cut_percent": ("Peak cut", "%"),
+    "peak_days": ("Days on which the baseline exceeds the limit", "days"),
+    "peak_days_missed": ("Days on which the limit is missed", "days"),
+    "peak_loads_percent": ("Controllable loads' share of the shaving", "%"),
+    "peak_payment": ("The DSO's payment for the cut", MONEY),
+    "islanding_percent": ("Days with an outage's length of islanding", "%"),
+    "islanding_uncurtailed_percent": ("The same, if nothing may be curtailed", "%"),
+    "baseline_ramp_kw": ("Steepest ramp, baseline", "kW"),
+    "ramp_kw": ("Steepest ramp, with ramp reduction", "kW"),
+    "baseline_mean_ramp_kw": ("Mean ramp, baseline", "kW"),
+    "mean_ramp_kw": ("Mean ramp, with ramp reduction", "kW"),
+    "ramp_cost": ("What ramp reduction adds to the community's cost", MONEY),
+    "baseline_pv_self_percent": ("PV self-consumed, baseline", "%"),
+    "pv_self_percent": ("PV self-consumed", "%"),
+    "baseline_wind_self_percent": ("Wind self-consumed, baseline", "%"),
+    "wind_self_percent": ("Wind self-consumed", "%"),
+    "baseline_spending": ("Members' spending, baseline", MONEY),
+    "spending": ("Members' spending", MONEY),
+    "spending_cut_percent": ("Spending down by", "%"),
+    "baseline_revenue": ("Members' revenue, baseline", MONEY),
+    "revenue": ("Members' revenue", MONEY),
+    "baseline_retailer": ("Paid to the retailer for energy, baseline", MONEY),
+    "retailer": ("Paid to the retailer for energy", MONEY),
+    "battery_margin": ("The battery's margin, before wear", MONEY),
+    "baseline_co2_kg": ("CO2, baseline", "kg"),
+    "co2_kg": ("CO2", "kg"),
+    "load_kwh": ("Load", "kWh"),
+    "pv_kwh": ("PV", "kWh"),
+    "wind_kwh": ("Wind", "kWh"),
+}

@@ -1,0 +1,1 @@
+"""The money of community services and of the joint dispatch."""

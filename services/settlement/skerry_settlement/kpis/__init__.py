@@ -1,0 +1,1 @@
+"""KPIs of a community, from its meters. docs/kpis.md has the formulas."""
