@@ -4,6 +4,7 @@ from contextlib import ExitStack
 
 from skerry_domain.devices import Devices
 from skerry_domain.slots import SLOT
+from skerry_edge import watchdog
 from skerry_edge.access import Access, DirectAccess
 from skerry_edge.advice import Adviser
 from skerry_edge.box import Box
@@ -43,4 +44,8 @@ def build(context: Context, config: BoxConfig, devices: Devices | None = None) -
     if isinstance(clock, PlatformClock):
         timer = Timer("clock", SLOT, Stage.DECIDE, clock.save)
         service |= Service(timers=[timer], resources=[clock.kept_right()])
+    if watchdog.is_watched():
+        service |= Service(
+            timers=[Timer("watchdog", watchdog.PERIOD, Stage.MEASURE, watchdog.feed)]
+        )
     return service
