@@ -11,7 +11,7 @@ from skerry_runtime.avro import codec
 from skerry_runtime.events import BoxPlan, Setpoints
 from skerry_runtime.file_store import FileStore
 from skerry_twin.replay import Replay
-from skerry_twin.script import ScriptedLight
+from skerry_twin.script import Order
 from support.boxes import Bench
 from support.plants import PEAK, at, battery, listen, portfolio, steady_script
 
@@ -57,7 +57,9 @@ def test_a_power_cut_loses_neither_a_light_nor_the_order_of_setpoints(tmp_path):
 def cut_off(sites, start, hours, **changes):
     """The box's last plan, from a whole plant of homes that draw 2 kW."""
     lights = changes.pop("lights", ())
-    script = steady_script(portfolio(*sites, **changes), at(start), at(start + 1), 2, lights=lights)
+    script = steady_script(
+        portfolio(*sites, **changes), at(start), at(start + 1), 2, orders=tuple(lights)
+    )
     replay = Replay(script)
     replay.system.settings.box_plan_hours = hours
     plans, setpoints = listen(replay, BoxPlan), listen(replay, Setpoints)
@@ -89,7 +91,7 @@ def test_cut_off_it_follows_its_plan_through_a_restart_and_then_its_own_meter(tm
 
 def test_cut_off_it_keeps_a_light_that_lies_hours_ahead_even_if_a_battery_fails():
     homes = [[battery(wear_per_mwh=1000)]] * 2
-    light = ScriptedLight("feeder", Colour.RED_UP, at(3), at(4), 3, at(0))
+    light = Order(at(0), "feeder", Colour.RED_UP, at(3), at(4), 3)
     bench, totals = Bench(*homes, load_kw=2), []
     bench.box.instructions.take_plan(cut_off(homes, 0, 6, lights=[light]))
     for hours in (2.75, 3, 3.25, 4):
