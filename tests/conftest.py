@@ -28,6 +28,11 @@ def free_port():
     return _free_port()
 
 
+@pytest.fixture(scope="session")
+def free_ports():
+    return _free_port
+
+
 @pytest.fixture
 def shell(tmp_path):
     from support.commands import Shell

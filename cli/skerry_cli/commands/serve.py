@@ -39,6 +39,8 @@ def serve(
         uses_database=service != "console",
         migrations=migrations if migrations.is_dir() else None,
         gives_way=service == "scheduler",
+        # What aai and the twin know is common to all communities.
+        shares_partitions=service not in ("aai", "twin", "console"),
     )
     run(program, settings)
     if as_json:

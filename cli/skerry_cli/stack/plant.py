@@ -59,7 +59,7 @@ class Plant:
             families = text_string_to_metric_families(page.read().decode())
         return sum(one.value for family in families for one in family.samples if one.name == name)
 
-    def start(self, process: str, arguments: list[str], tier: int, extra: dict[str, str]) -> None:
+    def environment(self, process: str) -> dict[str, str]:
         own = {
             "host": HOST,
             "grpc_port": self.addresses.grpc[process],
@@ -68,11 +68,14 @@ class Plant:
             "client_secret": self.access.secrets.get(process),
         }
         own |= self.security.settings_of(process) if self.security else {}
-        environment = os.environ | _as_environment(dict(self.settings) | own) | extra
+        environment = os.environ | _as_environment(dict(self.settings) | own)
         # Many processes share few cores, and idle pools of BLAS threads would spin on them.
         environment.setdefault("OPENBLAS_NUM_THREADS", "1")
+        return environment
+
+    def start(self, process: str, arguments: list[str], tier: int, extra: dict[str, str]) -> None:
         command = [sys.executable, "-P", "-m", "skerry_cli", *arguments]
-        self.processes.start(process, command, tier, environment)
+        self.processes.start(process, command, tier, self.environment(process) | extra)
 
     def is_serving(self, process: str) -> bool:
         health = health_pb2_grpc.HealthStub(self.channels.to(process))

@@ -62,3 +62,6 @@ class Timer:
 
     def mark_done(self, moment: datetime) -> None:
         self._done = floor_time(moment, self.period)
+
+    def restart(self) -> None:
+        self._done = None

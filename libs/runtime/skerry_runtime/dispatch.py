@@ -2,7 +2,7 @@
 
 import logging
 import threading
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from datetime import datetime
 from typing import Any, NamedTuple, Protocol
 
@@ -75,8 +75,9 @@ class Dispatcher:
         stopping: threading.Event,
         keys: Keys,
         journal: Journal | None = None,
+        holds: Callable[[int], bool] = lambda _: True,
     ) -> None:
-        self._keys, self._journal = keys, journal
+        self._keys, self._journal, self.holds = keys, journal, holds
         self._name, self._clock, self._work, self._stopping = name, clock, work, stopping
 
     def deliver(self, delivery: Delivery, subscription: Subscription[Any]) -> bool:
@@ -109,6 +110,9 @@ class Dispatcher:
         except UnavailableError:
             raise
         except Exception as error:
+            if not self.holds(delivery.partition):
+                # The replica that has taken the partition reads this record again.
+                return
             log.exception("dead letter", extra={"topic": delivery.topic, "offset": delivery.offset})
             letter = DeadLetter(
                 community=storable(_text(delivery.key), 300),

@@ -7,8 +7,9 @@ from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
-from confluent_kafka import Consumer, KafkaException, Message, TopicPartition
+from confluent_kafka import OFFSET_BEGINNING, Consumer, KafkaException, Message, TopicPartition
 
+from skerry_domain.errors import UnavailableError
 from skerry_runtime.dispatch import Delivery
 from skerry_runtime.service import Subscription
 from skerry_runtime.signing import Keys
@@ -35,12 +36,38 @@ class Inbox:
         self._unseen: deque[Delivery] = deque()
         self._done: dict[tuple[str, int], int] = {}
         self._looked_at = 0.0
+        self._topics: list[str] = []
+        self._followed: frozenset[int] = frozenset()
 
     def open(
         self, consumer: Consumer, topics: list[str], subscriptions: Mapping[str, Subscription[Any]]
     ) -> None:
-        self._consumer, self._subscriptions = consumer, subscriptions
-        consumer.subscribe(topics, on_assign=self._skip_stale, on_revoke=self._give_up)
+        self._consumer, self._topics, self._subscriptions = consumer, topics, subscriptions
+
+    def follow_group(self) -> None:
+        """Read the partitions that Kafka hands out."""
+        if self._consumer is not None:
+            self._consumer.subscribe(
+                self._topics, on_assign=self._skip_stale, on_revoke=self._give_up
+            )
+
+    def follow(self, partitions: frozenset[int]) -> None:
+        """Read these partitions of every topic, the new ones from the group's commits."""
+        if self._consumer is not None and (new := partitions - self._followed):
+            self._consumer.incremental_assign(_committed(self._consumer, self._places(new)))
+            self._followed |= new
+
+    def leave_all_but(self, partitions: frozenset[int]) -> None:
+        if self._consumer is not None and (lost := self._followed - partitions):
+            self._consumer.incremental_unassign(self._places(lost))
+            self._followed -= lost
+            for waiting in (self._urgent, self._others, self._unseen):
+                kept = [one for one in waiting if one.partition not in lost]
+                waiting.clear()
+                waiting.extend(kept)
+
+    def _places(self, partitions: frozenset[int]) -> list[TopicPartition]:
+        return [TopicPartition(topic, number) for topic in self._topics for number in partitions]
 
     def _skip_stale(self, consumer: Consumer, partitions: list[TopicPartition]) -> None:
         """Days of old setpoints would otherwise stand before the one in force."""
@@ -137,6 +164,20 @@ class Inbox:
                 self._consumer.commit(offsets=offsets, asynchronous=True)
         except KafkaException as failure:
             log.warning("offsets not committed", extra={"cause": failure.args[0].str()})
+
+
+def _committed(consumer: Consumer, places: list[TopicPartition]) -> list[TopicPartition]:
+    """Left to ask for these itself, librdkafka gives up for good while the coordinator moves."""
+    try:
+        found = consumer.committed(places, _SEEK_SECONDS)
+        if failure := next((one.error for one in found if one.error), None):
+            raise KafkaException(failure)
+    except KafkaException as error:
+        raise UnavailableError(f"Kafka does not tell the offsets: {error.args[0].str()}") from None
+    return [
+        TopicPartition(one.topic, one.partition, OFFSET_BEGINNING) if one.offset < 0 else one
+        for one in found
+    ]
 
 
 def _delivery(message: Message) -> Delivery:

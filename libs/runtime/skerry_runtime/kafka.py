@@ -2,13 +2,22 @@
 
 import logging
 from collections.abc import Iterable
+from contextlib import closing, suppress
 from typing import Any, NamedTuple
 
-from confluent_kafka import Consumer, KafkaError, KafkaException, Message, Producer
+from confluent_kafka import (
+    OFFSET_END,
+    Consumer,
+    KafkaError,
+    KafkaException,
+    Message,
+    Producer,
+    TopicPartition,
+)
 from confluent_kafka.admin import AdminClient
 from confluent_kafka.cimpl import NewTopic
 
-from skerry_domain.errors import UnauthenticatedError, UnavailableError
+from skerry_domain.errors import BadInputError, UnauthenticatedError, UnavailableError
 from skerry_runtime.avro import codec
 from skerry_runtime.events import TOPICS, Event
 from skerry_runtime.settings import Settings
@@ -32,13 +41,13 @@ class Record(NamedTuple):
     key: str
     value: bytes
     headers: dict[str, str]
+    community: str = ""
 
 
 def to_record(event: Event, namespace: str) -> Record:
     kind = type(event)
-    return Record(
-        TOPICS[kind].full_name(namespace), event.key, codec(kind).encode(event), trace_headers()
-    )
+    topic, value = TOPICS[kind].full_name(namespace), codec(kind).encode(event)
+    return Record(topic, event.key, value, trace_headers(), event.community)
 
 
 def _client_config(settings: Settings) -> dict[str, Any]:
@@ -92,6 +101,18 @@ def create_topics(admin: AdminClient, settings: Settings) -> None:
                 raise UnavailableError(f"cannot create {name}: {error.args[0].str()}") from None
 
 
+def require_partitions(admin: AdminClient, settings: Settings) -> None:
+    """A replica reads the same partition of every topic, and expects the same communities there."""
+    known = admin.list_topics(timeout=_TIMEOUT_SECONDS).topics
+    for name in (topic.full_name(settings.namespace) for topic in TOPICS.values()):
+        found = len(known[name].partitions) if name in known else 0
+        if found not in (0, settings.topic_partitions):
+            raise BadInputError(
+                f"{name} has {found} partitions, but SKERRY_TOPIC_PARTITIONS is "
+                f"{settings.topic_partitions}; they must agree for every topic"
+            )
+
+
 def open_consumer(settings: Settings, group: str, *, is_small: bool = False) -> Consumer:
     return Consumer(
         _client_config(settings)
@@ -107,6 +128,19 @@ def open_consumer(settings: Settings, group: str, *, is_small: bool = False) -> 
             "fetch.max.bytes": MAX_EVENT_BYTES,
         }
     )
+
+
+def skip_to_end(settings: Settings, group: str, kinds: Iterable[type[Event]]) -> None:
+    """Kafka refuses this while it still counts a member of the group, which is then not behind."""
+    with closing(open_consumer(settings, group)) as consumer, suppress(KafkaException):
+        ends = [
+            TopicPartition(TOPICS[kind].full_name(settings.namespace), number, OFFSET_END)
+            for kind in kinds
+            for number in range(settings.topic_partitions)
+        ]
+        consumer.commit(
+            offsets=consumer.offsets_for_times(ends, _TIMEOUT_SECONDS), asynchronous=False
+        )
 
 
 class Sender:
@@ -132,7 +166,7 @@ class Sender:
             if error is not None:
                 failures.append(error)
 
-        for topic, key, value, headers in records:
+        for topic, key, value, headers, _ in records:
             self._producer.produce(topic, value, key, headers=dict(headers), on_delivery=note)
         self._producer.flush()
         if failures:

@@ -8,6 +8,7 @@ import threading
 from collections.abc import Callable
 from contextlib import ExitStack, closing, nullcontext, suppress
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -23,20 +24,22 @@ from skerry_runtime.events import TOPICS, Tick
 from skerry_runtime.file_store import FileStore
 from skerry_runtime.inbox import Inbox
 from skerry_runtime.journal import DatabaseJournal
-from skerry_runtime.ports import require_free
+from skerry_runtime.ports import endpoint, reachable_host, require_free
 from skerry_runtime.registered_keys import RegisteredKeys
 from skerry_runtime.rpc import Channels, Client
 from skerry_runtime.rpc_server import RpcServer
 from skerry_runtime.service import Context, Peers, Service, Subscription
 from skerry_runtime.settings import METRICS_PORT_OFFSET, Settings
 from skerry_runtime.store import MemoryStore, Store
-from skerry_runtime.telemetry import start_logging, start_tracing
+from skerry_runtime.telemetry import OwnMetrics, start_logging, start_tracing
 from skerry_runtime.topics import group_id
 from skerry_runtime.transport import server_credentials
 from skerry_runtime.unit_of_work import UnitOfWork
 
 if TYPE_CHECKING:
+    from skerry_runtime.partition_locks import PartitionLocks
     from skerry_runtime.postgres import PostgresStore
+    from skerry_runtime.replica import Replica
 
 log = logging.getLogger(__name__)
 
@@ -63,6 +66,8 @@ class Program:
     stands_alone: bool = False
     # Makes what takes the wall clock's place.
     clock: Callable[[Store, Peers], Clock] = lambda _store, _peers: WallClock()
+    # Its replicas share the communities. Otherwise one works, and the others stand by.
+    shares_partitions: bool = False
 
 
 def run(program: Program, settings: Settings) -> None:
@@ -82,14 +87,19 @@ def run(program: Program, settings: Settings) -> None:
         admin = kafka.open_admin(settings)
         if settings.create_topics:
             kafka.create_topics(admin, settings)
+        if program.shares_partitions:
+            kafka.require_partitions(admin, settings)
         del admin
     start_logging(program.name, settings.log_level)
 
     with ExitStack() as cleanup:
         cleanup.callback(start_tracing(program.name).shutdown)
+        locks = (
+            _partition_locks(program, settings, grpc_port) if program.shares_partitions else None
+        )
         database = None
         if program.uses_database:
-            if (database := _open_database(program, settings, stopping)) is None:
+            if (database := _open_database(program, settings, locks, stopping)) is None:
                 return
             cleanup.callback(database.close)
         store: Store = database or MemoryStore()
@@ -106,23 +116,30 @@ def run(program: Program, settings: Settings) -> None:
         work = UnitOfWork(settings.namespace, sender, database, keys)
         inbox = Inbox(keys)
         waiting = inbox if start is None else None
-        context, journal = Context(settings, clock, work, store, peers, waiting, keys), None
-        with work.begin():
-            service = program.build(context)
+        build, replica = program.build, None
         if database is not None:
-            service, journal = with_dead_letters(context, service), DatabaseJournal(database)
+            build = partial(_with_dead_letters, build)
+        if database and locks:
+            from skerry_runtime.replica import Replica
+
+            replica = Replica(build, database, locks, work)
+            build = replica.build
+        with work.begin():
+            service = build(Context(settings, clock, work, store, peers, waiting, keys))
         cleanup.enter_context(keys.kept_fresh(work.begin))
         for resource in service.resources:
             cleanup.enter_context(resource)
 
-        metrics, _ = start_http_server(metrics_port, settings.host)
+        metrics, _ = start_http_server(metrics_port, settings.host, OwnMetrics(replica))
         cleanup.callback(metrics.shutdown)
         server = RpcServer(settings, grpc_port, channels, service.rpcs)
         server.start(service.rpcs, work)
         cleanup.callback(server.stop)
-        dispatcher = Dispatcher(program.name, clock, work, stopping, keys, journal)
+        journal = DatabaseJournal(database) if database else None
+        holds = replica.holds if replica else lambda _: True
+        dispatcher = Dispatcher(program.name, clock, work, stopping, keys, journal, holds)
         loop = _EventLoop(
-            program, settings, service, clock, work, inbox, dispatcher, stopping, cleanup
+            program, settings, service, clock, work, inbox, dispatcher, replica, stopping, cleanup
         )
         # A full collection would otherwise walk every imported module in the middle of a handler.
         gc.collect()
@@ -138,6 +155,10 @@ def run(program: Program, settings: Settings) -> None:
     log.info("stopped")
 
 
+def _with_dead_letters(build: Callable[[Context], Service], context: Context) -> Service:
+    return with_dead_letters(context, build(context))
+
+
 def _lower_priority() -> None:
     niceness = os.nice(_NICENESS)
     # Linux may share processors among sessions first. A session that is not ours is left alone.
@@ -146,10 +167,19 @@ def _lower_priority() -> None:
             Path("/proc/self/autogroup").write_text(str(niceness))
 
 
+def _partition_locks(program: Program, settings: Settings, grpc_port: int) -> "PartitionLocks":
+    from skerry_runtime.partition_locks import PartitionLocks
+    from skerry_runtime.postgres import schema_name
+
+    host = settings.advertised_host or reachable_host(settings.host)
+    schema = schema_name(settings.namespace, program.name)
+    return PartitionLocks(schema, settings.topic_partitions, endpoint(host, grpc_port))
+
+
 def _open_database(
-    program: Program, settings: Settings, stopping: threading.Event
+    program: Program, settings: Settings, locks: "PartitionLocks | None", stopping: threading.Event
 ) -> "PostgresStore | None":
-    """Waits as a standby while another process of the service is at work."""
+    """Waits as a standby while another process has the whole schema."""
     # Imported here because boxes have no use for the database driver.
     from skerry_runtime.postgres import PostgresStore, SchemaBusyError, schema_name
 
@@ -160,7 +190,7 @@ def _open_database(
     while not stopping.is_set():
         try:
             schema = schema_name(settings.namespace, program.name)
-            return PostgresStore(url, schema, program.migrations)
+            return PostgresStore(url, schema, program.migrations, locks)
         except SchemaBusyError as error:
             if not told:
                 log.info("standing by", extra={"cause": str(error)})
@@ -179,6 +209,7 @@ class _EventLoop:
         work: UnitOfWork,
         inbox: Inbox,
         dispatcher: Dispatcher,
+        replica: "Replica | None",
         stopping: threading.Event,
         cleanup: ExitStack,
     ) -> None:
@@ -189,6 +220,7 @@ class _EventLoop:
             stopping,
         )
         self._dispatcher = dispatcher
+        self._replica, self._seat = replica, replica.seat if replica else 0
         self._subscriptions: dict[str, Subscription[Any]] = {
             TOPICS[subscription.kind].full_name(settings.namespace): subscription
             for subscription in service.subscriptions
@@ -202,18 +234,24 @@ class _EventLoop:
             consumer = kafka.open_consumer(settings, group, is_small=program.stands_alone)
             inbox.open(consumer, topics, self._subscriptions)
             cleanup.callback(consumer.close)
+            if replica is None:
+                inbox.follow_group()
         self._streams = None
         if service.streams:
             from skerry_runtime.streams import FaustStreams
 
             self._streams = FaustStreams(
-                program.name, settings, service.streams, self._dispatcher, stopping
+                program.name, self._seat, settings, service.streams, self._dispatcher, stopping
             )
             self._streams.start()
             cleanup.callback(self._streams.finish)
 
     def run(self) -> None:
         while not self._stopping.is_set():
+            if self._replica:
+                self._replica.keep_share(self._inbox)
+                if self._streams and self._replica.seat != self._seat:
+                    raise SkerryError("another replica has taken this one's stream; start it again")
             self._work.relay()
             if not isinstance(self._clock, SteppedClock):
                 for timer in self._timers:
@@ -233,7 +271,8 @@ class _EventLoop:
             delivery = self._inbox.take(patience_seconds, only_urgent=only_urgent)
             if delivery is None or self._stopping.is_set() or not self._handle(delivery):
                 break
-            self._inbox.mark_done(delivery)
+            if self._dispatcher.holds(delivery.partition):
+                self._inbox.mark_done(delivery)
             patience_seconds = 0
         # A stepped clock would wait for ever for a commit that was lost unnoticed.
         self._inbox.commit(wait=isinstance(self._clock, SteppedClock))

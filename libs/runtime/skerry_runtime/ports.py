@@ -19,3 +19,10 @@ def require_free(host: str, port: int, advice: str) -> None:
 
 def endpoint(host: str, port: int) -> str:
     return f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
+
+
+def reachable_host(listening: str) -> str:
+    """This machine's own address, if the server listens on all of them."""
+    return (
+        socket.gethostbyname(socket.gethostname()) if listening in ("0.0.0.0", "::") else listening
+    )

@@ -1,7 +1,7 @@
 """The store on PostgreSQL, with the outbox that ties a write to its events."""
 
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import datetime
 from decimal import Decimal
@@ -19,6 +19,7 @@ from skerry_runtime import binary_copy
 from skerry_runtime.avro import codec
 from skerry_runtime.kafka import Record
 from skerry_runtime.migrate import migrate
+from skerry_runtime.partition_locks import PartitionLocks
 from skerry_runtime.store import END_OF_TIME, Document, Row, Table, Wanted
 from skerry_runtime.transport import is_loopback
 from skerry_runtime.unit_of_work import RELAY_BATCH
@@ -32,6 +33,13 @@ _SQL_TYPES = {
     bytes: "bytea",
     Decimal: "numeric",
 }
+# The server then ends the session of a machine that has vanished, and frees its locks, in 10 s.
+_NOTICE_DEAD_PEER = (
+    "SET tcp_keepalives_idle = 4; SET tcp_keepalives_interval = 2; SET tcp_keepalives_count = 3; "
+    "SET tcp_user_timeout = 10000"
+)
+# Stands for a document until it is asked for, since most may be other replicas'.
+_UNREAD = object()
 
 
 def _require_safe(url: str) -> None:
@@ -72,11 +80,14 @@ class SchemaBusyError(UnavailableError):
 class PostgresStore:
     """Use it inside `transaction()`, from one thread at a time.
 
-    It caches documents, which is sound because a lock keeps every other process off the schema.
+    It caches documents. That is sound because a lock keeps every other process off the schema or,
+    with `locks`, off the communities in this one's partitions.
     """
 
-    def __init__(self, url: str, schema: str, migrations: Path | None) -> None:
-        self._url, self._schema, self._migrations = url, schema, migrations
+    def __init__(
+        self, url: str, schema: str, migrations: Path | None, locks: PartitionLocks | None = None
+    ) -> None:
+        self._url, self._schema, self._migrations, self._locks = url, schema, migrations, locks
         self._cache: dict[type, dict[str, Any]] = {}
         self._written: set[type] = set()
         self._connection = self._open()
@@ -84,14 +95,18 @@ class PostgresStore:
     def _open(self) -> psycopg.Connection[Any]:
         connection = connect(self._url)
         try:
-            lock = connection.execute("SELECT pg_try_advisory_lock(hashtext(%s))", [self._schema])
+            take = "pg_try_advisory_lock_shared" if self._locks else "pg_try_advisory_lock"
+            lock = connection.execute(f"SELECT {take}(hashtext(%s))", [self._schema])
             if lock.fetchone() != (True,):
                 raise SchemaBusyError(f"another process is serving {self._schema}")
             connection.execute(sql.SQL("SET search_path = {}").format(sql.Identifier(self._schema)))
             connection.execute("SET timezone = 'UTC'")
             # By this a restore sees which services still run.
             connection.execute("SELECT set_config('application_name', %s, false)", [self._schema])
+            connection.execute(_NOTICE_DEAD_PEER)
             migrate(connection, self._schema, self._migrations)
+            if self._locks:
+                self._locks.join(connection)
         except BaseException:
             connection.close()
             raise
@@ -116,16 +131,39 @@ class PostgresStore:
                 self._cache.pop(kind, None)
             raise
 
-    def _documents(self, kind: type[Document]) -> dict[str, Document]:
+    def rebalance(self) -> frozenset[int]:
+        """Returns the partitions that it has taken."""
+        if taken := self._locks.rebalance(self._connection) if self._locks else frozenset():
+            self._cache.clear()
+        return taken
+
+    def holder_address(self, community: str) -> str | None:
+        return self._locks.holder_address(self._connection, community) if self._locks else None
+
+    def _documents(self, kind: type) -> dict[str, Any]:
         if kind not in self._cache:
-            rows = self._connection.execute(
-                "SELECT key, body FROM documents WHERE kind = %s", [kind.__name__], binary=True
+            keys = self._connection.execute(
+                "SELECT key FROM documents WHERE kind = %s", [kind.__name__]
             )
-            self._cache[kind] = {key: codec(kind).decode(body) for key, body in rows}
+            self._cache[kind] = {key: _UNREAD for (key,) in keys}
         return self._cache[kind]
 
+    def _read(self, kind: type, keys: Iterable[str]) -> dict[str, Any]:
+        documents = self._documents(kind)
+        if unread := [key for key in keys if documents.get(key) is _UNREAD]:
+            rows = self._connection.execute(
+                "SELECT key, body FROM documents WHERE kind = %s AND key = ANY(%s)",
+                [kind.__name__, unread],
+                binary=True,
+            )
+            found: dict[str, Any] = {key: codec(kind).decode(body) for key, body in rows}
+            for key in unread:
+                del documents[key]
+            documents |= found
+        return documents
+
     def get(self, kind: type[Document], key: str) -> Document | None:
-        return self._documents(kind).get(key)
+        return self._read(kind, [key]).get(key)
 
     def put(self, key: str, document: object) -> None:
         kind = type(document)
@@ -145,7 +183,7 @@ class PostgresStore:
         self._documents(kind).pop(key, None)
 
     def all(self, kind: type[Document]) -> list[Document]:
-        return [document for _, document in sorted(self._documents(kind).items())]
+        return [document for _, document in sorted(self._read(kind, self._documents(kind)).items())]
 
     def keys(self, kind: type) -> list[str]:
         return sorted(self._documents(kind))
@@ -234,9 +272,11 @@ class PostgresStore:
         )
 
     def add_to_outbox(self, records: Sequence[Record]) -> None:
+        partition = self._locks.outbox_partition if self._locks else lambda _: 0
         self._connection.cursor().executemany(
-            "INSERT INTO outbox (topic, key, value, headers) VALUES (%s, %s, %b, %s)",
-            [(record.topic, record.key, record.value, Jsonb(record.headers)) for record in records],
+            "INSERT INTO outbox (topic, key, value, headers, partition) "
+            "VALUES (%s, %s, %b, %s, %s)",
+            [(*one[:3], Jsonb(one.headers), partition(one.community)) for one in records],
         )
 
     @contextmanager
@@ -246,9 +286,10 @@ class PostgresStore:
             # Losing this commit only sends the records again.
             self._connection.execute("SET LOCAL synchronous_commit = off")
             rows = self._connection.execute(
-                "DELETE FROM outbox WHERE id IN (SELECT id FROM outbox ORDER BY id LIMIT %s) "
+                "DELETE FROM outbox WHERE id IN (SELECT id FROM outbox "
+                "WHERE coalesce(partition = ANY(%s::int[]), true) ORDER BY id LIMIT %s) "
                 "RETURNING id, topic, key, value, headers",
-                [RELAY_BATCH],
+                [sorted(self._locks.held) if self._locks else None, RELAY_BATCH],
                 binary=True,
             )
             yield [Record(*row[1:]) for row in sorted(rows)]

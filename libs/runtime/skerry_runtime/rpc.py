@@ -71,34 +71,48 @@ class Channels:
         self._settings = settings
         self._channels: dict[str, grpc.Channel] = {}
 
-    def to(self, service: str) -> grpc.Channel:
-        if service not in self._channels:
-            options = [
+    def to(self, service: str, address: str | None = None) -> grpc.Channel:
+        """`address` picks one of its replicas, whose certificate still names the service."""
+        usual = self._settings.address_of(service)
+        address = address or usual
+        if address not in self._channels:
+            options: list[tuple[str, int | str]] = [
                 ("grpc.max_receive_message_length", MAX_EVENT_BYTES),
                 ("grpc.initial_reconnect_backoff_ms", 100),
                 ("grpc.min_reconnect_backoff_ms", 100),
                 ("grpc.max_reconnect_backoff_ms", 1000),
                 ("grpc.enable_http_proxy", 0),
             ]
-            address = self._settings.address_of(service)
+            if address != usual:
+                options.append(("grpc.ssl_target_name_override", usual))
             credentials = channel_credentials(self._settings, address)
-            self._channels[service] = (
+            self._channels[address] = (
                 grpc.insecure_channel(address, options)
                 if credentials is None
                 else grpc.secure_channel(address, credentials, options)
             )
-        return self._channels[service]
+        return self._channels[address]
 
     def call(self, request: Message, response: type[Response], token: str = "") -> Response:
+        headers = {"authorization": f"Bearer {token}"} if token else {}
+        return self.call_at(None, request, response, headers)
+
+    def call_at(
+        self,
+        address: str | None,
+        request: Message,
+        response: type[Response],
+        headers: dict[str, str],
+    ) -> Response:
         service, action = _service_of(request), action_of(type(request))
-        invoke: Callable[..., Response] = self.to(service).unary_unary(
+        invoke: Callable[..., Response] = self.to(service, address).unary_unary(
             f"/{action}", type(request).SerializeToString, response.FromString
         )
         deadline = next(
             (most for name, most in _SHORT_DEADLINES_SECONDS.items() if action.startswith(name)),
             _DEADLINE_SECONDS,
         )
-        metadata = trace_headers() | ({"authorization": f"Bearer {token}"} if token else {})
+        metadata = trace_headers() | headers
         try:
             return invoke(request, timeout=deadline, metadata=tuple(metadata.items()))
         except grpc.RpcError as failure:
@@ -107,7 +121,8 @@ class Channels:
             if error is errors.RateLimitedError and "larger than max" in (cause or ""):
                 error, cause = errors.BadInputError, f"too large for {action}, in bytes: {cause}"
             if error is errors.UnavailableError:
-                cause = f"{service} at {self._settings.address_of(service)} is unavailable: {cause}"
+                place = address or self._settings.address_of(service)
+                cause = f"{service} at {place} is unavailable: {cause}"
             raise error(cause) from None
 
     def close(self) -> None:

@@ -12,6 +12,7 @@ from grpc_health.v1 import health, health_pb2, health_pb2_grpc
 from grpc_reflection.v1alpha import reflection
 
 from skerry_domain.errors import SkerryError
+from skerry_runtime.forwarding import Router
 from skerry_runtime.ports import endpoint
 from skerry_runtime.rpc import STATUS_CODES, Channels, action_of, method_of
 from skerry_runtime.rpc_guard import Guard
@@ -27,7 +28,6 @@ from skerry_runtime.unit_of_work import UnitOfWork
 log = logging.getLogger(__name__)
 
 _GRACE_SECONDS = 5
-_WORKERS = 8
 _MOST_STREAMS = 16
 _STREAM_SECONDS = 2
 # Further calls get RESOURCE_EXHAUSTED, so that overload cannot fill the memory.
@@ -48,8 +48,8 @@ class RpcServer:
         self._stopping = threading.Event()
         self._guard = Guard(lambda question: channels.call(question, AuthorizeResponse))
         # A stream holds a worker for as long as it is open.
-        streams = _MOST_STREAMS * any(method_of(request).server_streaming for request in requests)
-        self._streams = threading.Semaphore(streams)
+        self._streams = threading.Semaphore(_MOST_STREAMS)
+        self._channels = channels
         most_mb = _AAI_REQUEST_MB if AuthorizeRequest in requests else settings.max_request_mb
         options = [
             ("grpc.max_receive_message_length", most_mb << 20),
@@ -57,7 +57,8 @@ class RpcServer:
             ("grpc.so_reuseport", 0),
         ]
         self._server = grpc.server(
-            ThreadPoolExecutor(_WORKERS + streams),
+            # With fewer, two replicas could use them all up on passing calls to each other.
+            ThreadPoolExecutor(_MOST_CALLS),
             options=options,
             maximum_concurrent_rpcs=_MOST_CALLS,
         )
@@ -77,10 +78,11 @@ class RpcServer:
         if (decide := rpcs.get(AuthorizeRequest)) is not None:
             # aai asking itself over gRPC could use up its own workers.
             self._guard = Guard(lambda question: _within(work, decide, question))
+        router = Router(self._channels, work)
         for request, handler in rpcs.items():
             method = method_of(request)
             name = method.containing_service.full_name
-            serve = self._guarded(handler, work)
+            serve = self._guarded(handler, router)
             codecs = request.FromString, lambda response: response.SerializeToString()
             served: grpc.RpcMethodHandler[Any, Any] = (
                 grpc.unary_stream_rpc_method_handler(self._repeated(serve), *codecs)
@@ -126,7 +128,7 @@ class RpcServer:
         return stream
 
     def _guarded(
-        self, handler: Callable[[Any], Message], work: UnitOfWork
+        self, handler: Callable[[Any], Message], router: Router
     ) -> Callable[[Message, grpc.ServicerContext], Message]:
         def serve(request: Message, call: grpc.ServicerContext) -> Message:
             metadata = {key: str(value) for key, value in call.invocation_metadata()}
@@ -134,8 +136,8 @@ class RpcServer:
             try:
                 with observed("rpc", action, metadata):
                     self._guard.check(request, metadata.get("authorization", ""), call.peer())
-                    with self._guard.limited(request, call.peer()), work.begin():
-                        return handler(request)
+                    with self._guard.limited(request, call.peer()):
+                        return router.answer(handler, request, metadata)
             except SkerryError as error:
                 codes = (code for kind, code in STATUS_CODES.items() if isinstance(error, kind))
                 # Clients drop a status whose text outgrows their 8 KiB of metadata.

@@ -74,16 +74,21 @@ class Context:
     # None on a stepped clock, where a job takes no time.
     waiting: Waiting | None = None
     keys: Keys = field(default_factory=SimulatedKeys)
+    # Whether a community is this replica's. The others are not found.
+    serves: Callable[[str], bool] = field(default=lambda _: True)
 
     def fleets(self) -> list[Fleet]:
-        return [revision.fleet for revision in self.store.all(PortfolioRevision)]
+        return [
+            one.fleet for one in self.store.all(PortfolioRevision) if self.serves(one.community)
+        ]
 
     def find_fleet(self, community: str) -> Fleet | None:
         revision = self.store.get(PortfolioRevision, community)
-        return None if revision is None else revision.fleet
+        return revision.fleet if revision is not None and self.serves(community) else None
 
     def portfolio_revision(self, community: str) -> PortfolioRevision:
-        if (revision := self.store.get(PortfolioRevision, community)) is None:
+        revision = self.store.get(PortfolioRevision, community)
+        if revision is None or not self.serves(community):
             raise NotFoundError(f"there is no community {community!r}")
         return revision
 

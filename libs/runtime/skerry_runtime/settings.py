@@ -68,6 +68,7 @@ class Settings(EnvironmentSettings):
     database_url: SecretStr | None = None
 
     host: str = "127.0.0.1"
+    advertised_host: str | None = None
     grpc_port: Port | None = None
     metrics_port: Port | None = None
     peers: dict[str, str] = Field(default_factory=dict)

@@ -11,6 +11,7 @@ from typing import Any
 
 import faust
 
+from skerry_runtime import kafka
 from skerry_runtime.dispatch import Delivery, Dispatcher
 from skerry_runtime.events import TOPICS
 from skerry_runtime.service import Subscription
@@ -38,18 +39,22 @@ class FaustStreams(threading.Thread):
     def __init__(
         self,
         name: str,
+        seat: int,
         settings: Settings,
         streams: Sequence[Subscription[Any]],
         dispatcher: Dispatcher,
         stopping: threading.Event,
     ) -> None:
         super().__init__(name="faust", daemon=True)
-        self._group = group_id(settings.namespace, f"{name}-stream")
+        # Faust would share out the partitions in its own way, so each replica reads them all.
+        self._group = group_id(settings.namespace, f"{name}-stream", str(seat or ""))
         self._settings, self._streams = settings, streams
         self._dispatcher, self._stopping = dispatcher, stopping
 
     def run(self) -> None:
         try:
+            if self._settings.stepped_clock_start is None:
+                kafka.skip_to_end(self._settings, self._group, [one.kind for one in self._streams])
             with tempfile.TemporaryDirectory() as folder:
                 asyncio.run(self._serve(folder))
         except Exception:

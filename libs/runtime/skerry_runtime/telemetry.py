@@ -3,7 +3,7 @@
 import json
 import logging
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from contextlib import contextmanager
 from datetime import UTC, datetime
 
@@ -11,7 +11,7 @@ from opentelemetry import propagate, trace
 from opentelemetry.sdk.resources import Resource
 from opentelemetry.sdk.trace import TracerProvider
 from opentelemetry.sdk.trace.export import BatchSpanProcessor
-from prometheus_client import Counter, Histogram
+from prometheus_client import REGISTRY, CollectorRegistry, Counter, Histogram, Metric
 
 WORK = Counter("skerry_work", "Events, calls and timed jobs handled.", ["kind", "name", "outcome"])
 WORK_SECONDS = Histogram("skerry_work_seconds", "Time to handle one of them.", ["kind", "name"])
@@ -28,6 +28,24 @@ _STANDARD_FIELDS = {*vars(logging.makeLogRecord({})), "message", "asctime"}
 _TALKATIVE = ("aiokafka", "faust", "mode", "uvicorn")
 
 tracer = trace.get_tracer("skerry")
+
+
+class OwnMetrics(CollectorRegistry):
+    """Leaves out what a replica last noted of communities that it has handed over."""
+
+    def __init__(self, communities: Container[str] | None) -> None:
+        super().__init__()
+        self._communities = communities
+
+    def collect(self) -> Iterator[Metric]:
+        for metric in REGISTRY.collect():
+            if (own := self._communities) is not None:
+                metric.samples = [
+                    one
+                    for one in metric.samples
+                    if "community" not in one.labels or one.labels["community"] in own
+                ]
+            yield metric
 
 
 class _JsonLines(logging.Formatter):

@@ -57,6 +57,9 @@ class UnitOfWork:
             if self._pending and not self._unsent:
                 self._empty(self._outbox)
 
+    def expect_leftovers(self) -> None:
+        self._unsent = True
+
     def relay(self) -> None:
         """Send what the outbox still holds."""
         if self._outbox is not None and self._unsent:
