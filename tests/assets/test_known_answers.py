@@ -71,6 +71,12 @@ def test_a_target_out_of_reach_is_approached_and_reported():
     assert (missed.owner, missed.energy_kwh) == ("a/ev", approx(30 - 8 * 0.92))
 
 
+def test_a_plan_that_only_keeps_the_rules_says_so_and_claims_no_bound(monkeypatch):
+    monkeypatch.setattr("skerry_scheduler.modelled.planning._FIRST_SHARE_OF_TIME", 0)
+    answer = plan(task({"assets": [DIESEL], "load_kw": 50}, [900] * 8), 60, 0)
+    assert (answer.is_planned, answer.hit_time_limit, answer.lower_bound) == (True, True, None)
+
+
 def test_without_time_the_assets_are_left_to_their_own_controllers():
     site = {
         "networks": {"heat": {"demand_kw": 9}},

@@ -29,6 +29,7 @@ def test_urgent_records_are_shown_once_and_still_handled_first(kafka_bootstrap):
     sender, inbox = kafka.Sender(settings), Inbox(keys := SimulatedKeys())
     with closing(kafka.open_consumer(settings, settings.namespace)) as consumer:
         inbox.open(consumer, [usual, urgent], subscriptions)
+        inbox.follow_group()
         sender.send([kafka.to_record(Telemetry("c", "x", at(0), []), settings.namespace)] * 2)
         first = inbox.take(60)
         sender.publish(Setpoints("c", "another", at(0), []))

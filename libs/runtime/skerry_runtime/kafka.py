@@ -180,7 +180,7 @@ class HastySender(Sender):
     """Never waits for the broker. A record that it has not taken in time is dropped."""
 
     def send(self, records: Iterable[Record]) -> None:
-        for topic, key, value, headers in records:
+        for topic, key, value, headers, _ in records:
             self._producer.produce(
                 topic, value, key, headers=dict(headers), on_delivery=_count_loss
             )

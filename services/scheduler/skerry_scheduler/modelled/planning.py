@@ -11,7 +11,7 @@ from skerry_domain.modelled.linear import Formulation, Linear, Rank
 from skerry_domain.reserve_capacity import Direction
 from skerry_domain.slots import SLOT_HOURS
 from skerry_scheduler.modelled.playing import left_alone
-from skerry_scheduler.modelled.search import Found, Matrix, summed_factors
+from skerry_scheduler.modelled.search import Fallback, Found, Matrix, summed_factors
 from skerry_scheduler.modelled.site_model import Call, SiteModel
 from skerry_scheduler.modelled.task import Answer, Group, Limit, Shortfall, Task
 
@@ -142,9 +142,8 @@ class _Programme:
         ]
         penalties = summed_factors(weighed, count)[0]
         is_miss, deadline = penalties > 0, began + seconds
-        found = matrix.minimise(
-            costs + penalties, offset, began + seconds * _FIRST_SHARE_OF_TIME, gap
-        ) or matrix.minimise(penalties, 0, deadline, 1)
+        first, fallback = began + seconds * _FIRST_SHARE_OF_TIME, Fallback(penalties, deadline)
+        found = matrix.minimise(costs + penalties, offset, first, gap, fallback=fallback)
         if found is None or found.values[is_miss].max(initial=0) < _NO_MISS:
             return found
         # A gap that is a share of the penalties says nothing of the cost.
@@ -152,7 +151,8 @@ class _Programme:
         cheaper = no_worse.minimise(costs, offset, deadline, gap, found.values)
         if cheaper is None or cheaper.values @ costs > found.values @ costs + 1e-6:
             bound = found.bound - float(found.values @ penalties)
-            return found._replace(bound=bound, hit_time_limit=time.monotonic() >= deadline)
+            was_cut = found.hit_time_limit or time.monotonic() >= deadline
+            return found._replace(bound=bound, hit_time_limit=was_cut)
         return cheaper._replace(hit_time_limit=found.hit_time_limit or cheaper.hit_time_limit)
 
     def widen_calls(self, values: Floats, deadline: float) -> Floats:

@@ -39,6 +39,13 @@ class Found(NamedTuple):
     hit_time_limit: bool
 
 
+class Fallback(NamedTuple):
+    """Easier costs and more time, for a piece that has no solution by the first deadline."""
+
+    costs: Floats
+    deadline: float
+
+
 def summed_factors(terms: Sequence[Linear], count: int) -> tuple[Floats, float]:
     """The factor of each variable, and the constant, in the sum of all entries."""
     factors = np.zeros(count)
@@ -91,7 +98,13 @@ class Matrix:
             yield np.flatnonzero(calls[:count] == call), np.flatnonzero(calls[count:] == call)
 
     def minimise(
-        self, costs: Floats, offset: float, deadline: float, gap: float, hint: Floats | None = None
+        self,
+        costs: Floats,
+        offset: float,
+        deadline: float,
+        gap: float,
+        hint: Floats | None = None,
+        fallback: Fallback | None = None,
     ) -> Found | None:
         """None if a piece has no solution by `deadline`, on the monotonic clock."""
         values, bound, was_cut = np.zeros(len(costs)), offset, False
@@ -102,6 +115,10 @@ class Matrix:
             model, now = self._proto(rows, columns, costs, own), time.monotonic()
             until = now + (deadline - now) * min(_SHARES_OF_TIME * len(columns) / left, 1)
             found = _search(model, until, deadline, gap, None if hint is None else hint[columns])
+            if found is None and fallback is not None:
+                easier, last = self._proto(rows, columns, fallback.costs, 0), fallback.deadline
+                found = _search(easier, last, last, 1, None)
+                found = found and found._replace(bound=-np.inf, hit_time_limit=True)
             if found is None:
                 return None
             values[columns], left = found.values, left - len(columns)
