@@ -16,6 +16,7 @@ from google.protobuf.message import Message
 from prometheus_client import Gauge
 
 from skerry_domain.errors import UnavailableError
+from skerry_runtime.clock import Job
 from skerry_runtime.events import Event
 from skerry_runtime.forwarding import ElsewhereError
 from skerry_runtime.inbox import Inbox
@@ -133,7 +134,7 @@ class Replica:
         if event.community in self:
             self._current.streams[place].handler(event)
 
-    def _on_timer(self, place: int) -> Sequence[Callable[[], None]] | None:
+    def _on_timer(self, place: int) -> Sequence[Job] | None:
         return self._current.timers[place].job()
 
     def _on_call(self, request: Any) -> Message:
