@@ -12,6 +12,7 @@ from skerry_aai.policy import Policy
 from skerry_aai.topic_acls import Acl, TopicAcls
 from skerry_domain.errors import BadInputError
 from skerry_runtime.events import TOPICS
+from skerry_runtime.sealed_records import is_for_one_box, sends_to_boxes
 from skerry_runtime.settings import SERVICES
 from skerry_runtime.stubs.aai.v1.aai_pb2 import AuthorizeRequest
 from skerry_runtime.stubs.aai.v1.access_pb2 import ExplainRequest, Question
@@ -103,6 +104,12 @@ CASES = {
         ("RegisterKey", {"subject": "vess"}),
     ),
     "public-keys-are-public": ("box", ("ListKeys", {}), ("RevokeKeys", {})),
+    "boxes-open-their-own-records": (
+        "box",
+        ("GetSealingKey", {"subject": "box:test/one"}),
+        ("GetSealingKey", {"subject": "box:test/two"}),
+    ),
+    "senders-seal-records-for-boxes": ("vess", ("GetSealingKey", {}), ("RevokeKeys", {})),
     "owners-write-their-topics": (
         "box",
         ("Write", {"topic": "telemetry.v1"}),
@@ -186,6 +193,20 @@ def test_whatever_a_box_can_write_is_signed():
         if topic.owner == "edge" and "signed_by" not in vars(kind)
     ]
     assert unsigned == []
+
+
+def test_whatever_a_box_can_read_is_sealed_for_one_box():
+    shared = [
+        topic.name
+        for kind, topic in TOPICS.items()
+        if f"ns.{topic.name}" in topics("box", "read") and not is_for_one_box(kind)
+    ]
+    assert shared == ["clock.v1"]
+
+
+def test_exactly_the_senders_get_the_root_of_the_sealing_keys():
+    for role in [*SERVICES, *COMMUNITY_ROLES, "box", "admin"]:
+        assert ask(role, "GetSealingKey", {"community": ""}).allowed == sends_to_boxes(role), role
 
 
 def test_a_subscriber_loses_topics_with_consent_and_to_another_community():

@@ -10,6 +10,8 @@ from readers.test_containers import TEXT, workbook, zipped
 from readers.test_formats import NEM12, a44, auction, meter_reading
 from readers.test_known_layouts import METERS, PRICES
 
+from skerry_aai.clients import Clients
+from skerry_aai.policy import Policy
 from skerry_cli.assets.study import Study
 from skerry_cli.forecasting.weather_files import read_weather
 from skerry_cli.grid.series_file import read_series
@@ -34,6 +36,7 @@ from skerry_domain.fleet import Fleet
 from skerry_domain.market_rules import MARKETS, Market
 from skerry_domain.portfolio import Portfolio
 from skerry_twin.grid.formats import parse_network
+from support.access import listed
 from support.grids import chain
 
 ROOT = Path(__file__).parents[2]
@@ -77,6 +80,11 @@ GRID_MODEL = {
     "sym_load": [{"id": 5, "node": 2, "status": 1, "type": 0, "p_specified": 9, "q_specified": 0}],
 }
 GRID_FILE = {"version": "1.0", "type": "input", "is_batch": False, "attributes": {}}
+POLICY = """// One; two.
+@id("a") @says("A; b.")
+forbid (principal, action in [Action::"kafka/Read"], resource)
+when { principal.role == "box" && resource.is_personal } unless { 1 < 2 };
+"""
 
 SAMPLES = {
     **{
@@ -116,6 +124,8 @@ SAMPLES = {
         f"assets-{name}": (model(Study), example(f"assets/{name}.yaml"))
         for name in ("austrian-loads", "bornholm", "formentera", "gaia-campus")
     },
+    "policies": (Policy.read, POLICY),
+    "clients": (model(Clients), json.dumps({"clients": [listed("dso", sections=["a"])]}, indent=1)),
     "scenario": (model(Scenario), example("week.yaml")),
     "pool": (model(Pool), example("reserve/pool.yaml")),
     "market": (model(Market), TURKIYE.model_dump_json(indent=1, exclude_none=True)),

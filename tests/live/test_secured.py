@@ -297,26 +297,28 @@ def test_control_carries_on_without_aai(plant):
     path.write_text("broken")
     for name in ("aai", "vess", "edge-1.json"):
         plant.process(name).kill()
-    stopped_at = datetime.now(UTC)
+    stopped_at = time.time()
     assert "aai at" in plant.run("token")["error"]
     assert plant.sites() == {}
 
-    def since_then(kind, moment, is_wanted):
+    def next_record(kind, is_wanted):
         with reading(auditor, TOPICS[kind].name) as consumer:
+            return eventually(lambda: list(filter(is_wanted, consumer.consume(1000, 0.2))), 180)[0]
 
-            def found():
-                records = [one for one in consumer.consume(1000, 0.2) if one.value()]
-                events = [codec(kind).decode(one.value()) for one in records]
-                return [one for one in events if one.box == "box-1" and is_wanted(one, moment)]
+    def is_new(record):
+        return record.key().endswith(b"box-1") and record.timestamp()[1] > stopped_at * 1000
 
-            return eventually(found, 180)[0]
+    issued = next_record(Setpoints, is_new)
+    assert dict(issued.headers())["sealed-for"] == b"box:my-community/box-1"
+    assert b"house-1" not in issued.value()
 
-    issued = since_then(Setpoints, stopped_at, lambda one, moment: one.issued_at > moment)
-    since_then(
-        Telemetry,
-        issued.issued_at,
-        lambda one, moment: one.measured_at > moment and one.sites[0].reason == "dso",
-    )
+    def obeys(record):
+        if record.timestamp()[1] < issued.timestamp()[1]:
+            return False
+        report = codec(Telemetry).decode(record.value())
+        return report.box == "box-1" and report.sites[0].reason == "dso"
+
+    next_record(Telemetry, obeys)
     assert "dead letter" not in plant.log("edge-1")
     path.write_text(usual)
     eventually(lambda: "dso" in plant.reasons(), 120)

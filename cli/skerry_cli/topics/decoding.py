@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from confluent_kafka import Message
 
+from skerry_runtime import sealed_records
 from skerry_runtime.avro import codec
 from skerry_runtime.events import Event
 
@@ -54,6 +55,8 @@ def decoded(message: Message, kind: type[Event]) -> dict[str, Any]:
         "key": key_of(message),
         "headers": {name: _text(value) for name, value in headers},
     }
+    if box := _text(dict(headers).get(sealed_records.HEADER)):
+        return record | {"error": f"it is sealed for {box}", "value": plain(message.value())}
     try:
         return record | {"event": plain(codec(kind).decode(message.value() or b""))}
     except Exception as error:

@@ -10,6 +10,7 @@ from skerry_domain.errors import UnavailableError
 from skerry_runtime.avro import codec
 from skerry_runtime.clock import Clock, Timer
 from skerry_runtime.events import DeadLetter
+from skerry_runtime.sealed_records import is_for_one_box, unsealed
 from skerry_runtime.service import Subscription
 from skerry_runtime.signed_records import require_signature
 from skerry_runtime.signing import Keys
@@ -40,8 +41,11 @@ class Delivery(NamedTuple):
 
     def event(self, kind: type[AnyEvent], keys: Keys) -> AnyEvent:
         """Raises if the record cannot be read, or lacks a signature that it must have."""
-        event = codec(kind).decode(self.value or b"")
-        require_signature(event, self.topic, self.value or b"", self.text_headers(), keys)
+        headers, value = self.text_headers(), self.value or b""
+        if is_for_one_box(kind):
+            value = unsealed(self.topic, value, headers, keys)
+        event = codec(kind).decode(value)
+        require_signature(event, self.topic, value, headers, keys)
         return event
 
 

@@ -111,7 +111,8 @@ def run(program: Program, settings: Settings) -> None:
         peers = Client(channels, settings.client_id or program.name, secret)
         clock = program.clock(store, peers) if start is None else SteppedClock(start)
         with database.transaction() if database else nullcontext():
-            keys = RegisteredKeys(store, peers)
+            keys = RegisteredKeys(store, peers, seals=settings.kafka_password is not None)
+            keys.prepare(program.name)
         sender = (kafka.HastySender if is_alone else kafka.Sender)(settings)
         work = UnitOfWork(settings.namespace, sender, database, keys)
         inbox = Inbox(keys)

@@ -8,9 +8,11 @@ import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from skerry_domain.errors import ConflictError, SkerryError, UnavailableError
+from skerry_runtime.sealed_records import ROOT, sends_to_boxes
 from skerry_runtime.service import Peers
 from skerry_runtime.signing import (
     KeyRing,
@@ -39,9 +41,15 @@ class OwnKey:
     is_registered: bool
 
 
+class SealingKey(NamedTuple):
+    subject: str
+    raw: bytes
+
+
 @dataclass(frozen=True)
 class KnownKeys:
     keys: list[PublicKey]
+    sealing: list[SealingKey] = field(default_factory=list)
 
 
 def register_key(peers: Peers, key: PublicKey) -> None:
@@ -89,10 +97,13 @@ class RegisteredKeys(KeyRing):
 
     in_process = False
 
-    def __init__(self, store: Store, peers: Peers) -> None:
+    def __init__(self, store: Store, peers: Peers, *, seals: bool = False) -> None:
         kept = store.get(KnownKeys, "all")
         super().__init__(kept.keys if kept else ())
         self._store, self._peers = store, peers
+        self.seals = seals
+        # None until it has been fetched.
+        self._sealing: dict[str, bytes | None] = dict(kept.sealing if kept else ())
         self._signers: dict[str, _RegisteredSigner] = {}
         self._saved: object = self._state()
         self._paused_until = 0.0
@@ -104,6 +115,29 @@ class RegisteredKeys(KeyRing):
                 self._store.put(subject, key)
             self._signers[subject] = _RegisteredSigner(key, self._peers)
         return self._signers[subject]
+
+    def prepare(self, service: str) -> None:
+        """Gets ahead of need what a service sends to boxes with, in case aai is away by then."""
+        if sends_to_boxes(service):
+            self.signer(service)
+            if self.seals:
+                self._sealing.setdefault(ROOT, None)
+
+    def _fetch_sealing_key(self, subject: str) -> bytes:
+        request = aai_pb2.GetSealingKeyRequest(subject=subject)
+        key = self._sealing[subject] = self._peers.call(request, aai_pb2.GetSealingKeyResponse).key
+        return key
+
+    def sealing_key(self, subject: str) -> bytes:
+        if (key := self._sealing.get(subject)) is not None:
+            return key
+        if time.monotonic() < self._paused_until:
+            raise UnavailableError("a sealing key is needed, and aai cannot be asked for it")
+        try:
+            return self._fetch_sealing_key(subject)
+        except SkerryError as error:
+            self._paused_until = time.monotonic() + _PAUSE_SECONDS
+            raise UnavailableError(f"a sealing key cannot be fetched: {error}") from None
 
     def find(self, subject: str, key_id: str) -> PublicKey | None:
         if super().find(subject, key_id) is None and time.monotonic() >= self._paused_until:
@@ -141,17 +175,20 @@ class RegisteredKeys(KeyRing):
                 signer.is_registered = True
             else:
                 signer.register()
+        for subject in list(self._sealing):
+            self._fetch_sealing_key(subject)
 
-    def _state(self) -> tuple[list[PublicKey], list[OwnKey]]:
+    def _state(self) -> tuple[KnownKeys, list[OwnKey]]:
         signers = list(self._signers.values())
         own = [OwnKey(one.subject, one.private_bytes, one.is_registered) for one in signers]
-        return list(self._keys.values()), own
+        sealing = [SealingKey(name, key) for name, key in list(self._sealing.items()) if key]
+        return KnownKeys(list(self._keys.values()), sealing), own
 
     def _save(self, begin: Callable[[], AbstractContextManager[None]]) -> None:
         known, own = state = self._state()
         if state != self._saved:
             with begin():
-                self._store.put("all", KnownKeys(known))
+                self._store.put("all", known)
                 for key in own:
                     self._store.put(key.subject, key)
             self._saved = state

@@ -36,6 +36,7 @@ _SHORT_DEADLINES_SECONDS = {
     "skerry.venue.v1.VenueService": 5,
     "skerry.twin.v1.TwinService/CheckActivation": 2,
     "skerry.aai.v1.AaiService/Authorize": 10,
+    "skerry.aai.v1.AaiService/GetSealingKey": 5,
     "skerry.aai.v1.AaiService/IssueToken": 5,
     "skerry.aai.v1.AaiService/ListKeys": 5,
     "skerry.aai.v1.AaiService/RegisterKey": 5,

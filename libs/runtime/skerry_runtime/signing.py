@@ -119,6 +119,10 @@ class Keys(Protocol):
 
     # Every event then comes from this process, so a hot path need neither sign nor verify.
     in_process: bool
+    # Whether records for one box are encrypted.
+    seals: bool
+
+    def sealing_key(self, subject: str) -> bytes: ...
 
     def signer(self, subject: str) -> Signer: ...
 
@@ -135,7 +139,10 @@ class SimulatedKeys(KeyRing):
     Anyone can make them, and no live process trusts them.
     """
 
-    in_process = True
+    in_process, seals = True, False
+
+    def sealing_key(self, subject: str) -> bytes:
+        raise BadSignatureError("a simulation seals nothing")
 
     def signer(self, subject: str) -> Signer:
         return Signer(subject, hashlib.sha256(f"simulated {subject}".encode()).digest())

@@ -9,6 +9,7 @@ from typing import Protocol
 from skerry_domain.errors import UnavailableError
 from skerry_runtime.events import Event
 from skerry_runtime.kafka import Record, Sender, to_record
+from skerry_runtime.sealed_records import sealed
 from skerry_runtime.signed_records import signed
 from skerry_runtime.signing import Keys
 from skerry_runtime.telemetry import PUBLISHED
@@ -39,7 +40,8 @@ class UnitOfWork:
 
     def publish(self, event: Event) -> None:
         record, subject = to_record(event, self._namespace), event.signed_by
-        self._pending.append(record if subject is None else signed(record, subject, self._keys))
+        record = record if subject is None else signed(record, subject, self._keys)
+        self._pending.append(sealed(record, event, self._keys))
 
     @contextmanager
     def begin(self) -> Iterator[None]:

@@ -311,7 +311,7 @@ when { principal.role == "forecast" };
 permit (principal, action == Action::"skerry.twin.v1.TwinService/CheckActivation", resource)
 when { principal.role == "bsp" };
 
-// Signing keys
+// Keys
 
 @id("signers-register-their-own-keys")
 @says("A service, a box or a member registers signing keys in its own name.")
@@ -321,6 +321,16 @@ when { principal.subjects.contains(resource.subject) };
 @id("public-keys-are-public")
 @says("Every client may fetch public keys.")
 permit (principal, action == Action::"skerry.aai.v1.AaiService/ListKeys", resource);
+
+@id("boxes-open-their-own-records")
+@says("A box gets the key that opens its own setpoints, plans and results.")
+permit (principal, action == Action::"skerry.aai.v1.AaiService/GetSealingKey", resource)
+when { principal.role == "box" && principal.subjects.contains(resource.subject) };
+
+@id("senders-seal-records-for-boxes")
+@says("The services that send records to boxes get the key from which every box's follows.")
+permit (principal, action == Action::"skerry.aai.v1.AaiService/GetSealingKey", resource)
+when { ["market-gateway", "scheduler", "vess"].contains(principal.role) };
 
 // Kafka. aai turns these into the broker's ACLs.
 

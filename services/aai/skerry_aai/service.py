@@ -9,6 +9,7 @@ from skerry_aai.enrolment import Enrolment
 from skerry_aai.gate import Gate
 from skerry_aai.management import Management
 from skerry_aai.public_keys import PublicKeys
+from skerry_aai.sealing import sealing_key
 from skerry_aai.settings import AaiSettings
 from skerry_runtime.clock import Stage, Timer
 from skerry_runtime.service import Context, Service
@@ -51,6 +52,9 @@ def build(context: Context, settings: AaiSettings | None = None) -> Service:
             ]
         )
 
+    def get_sealing_key(request: aai_pb2.GetSealingKeyRequest) -> aai_pb2.GetSealingKeyResponse:
+        return aai_pb2.GetSealingKeyResponse(key=sealing_key(context.store, request.subject))
+
     def flush_at_exit() -> None:
         try:
             gate.audit.flush()
@@ -73,6 +77,7 @@ def build(context: Context, settings: AaiSettings | None = None) -> Service:
             aai_pb2.EnrolRequest: enrolment.enrol,
             aai_pb2.RegisterKeyRequest: register_key,
             aai_pb2.ListKeysRequest: list_keys,
+            aai_pb2.GetSealingKeyRequest: get_sealing_key,
             access_pb2.AddClientRequest: management.add_client,
             access_pb2.ListClientsRequest: management.list_clients,
             access_pb2.RevokeClientRequest: management.revoke_client,

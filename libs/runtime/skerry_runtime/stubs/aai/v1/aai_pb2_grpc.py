@@ -65,6 +65,11 @@ class AaiServiceStub:
                 request_serializer=skerry_dot_aai_dot_v1_dot_aai__pb2.ListKeysRequest.SerializeToString,
                 response_deserializer=skerry_dot_aai_dot_v1_dot_aai__pb2.ListKeysResponse.FromString,
                 _registered_method=True)
+        self.GetSealingKey = channel.unary_unary(
+                '/skerry.aai.v1.AaiService/GetSealingKey',
+                request_serializer=skerry_dot_aai_dot_v1_dot_aai__pb2.GetSealingKeyRequest.SerializeToString,
+                response_deserializer=skerry_dot_aai_dot_v1_dot_aai__pb2.GetSealingKeyResponse.FromString,
+                _registered_method=True)
 
 
 class AaiServiceServicer:
@@ -113,6 +118,13 @@ class AaiServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def GetSealingKey(self, request, context):
+        """The key that opens a box's records.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_AaiServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -145,6 +157,11 @@ def add_AaiServiceServicer_to_server(servicer, server):
                     servicer.ListKeys,
                     request_deserializer=skerry_dot_aai_dot_v1_dot_aai__pb2.ListKeysRequest.FromString,
                     response_serializer=skerry_dot_aai_dot_v1_dot_aai__pb2.ListKeysResponse.SerializeToString,
+            ),
+            'GetSealingKey': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetSealingKey,
+                    request_deserializer=skerry_dot_aai_dot_v1_dot_aai__pb2.GetSealingKeyRequest.FromString,
+                    response_serializer=skerry_dot_aai_dot_v1_dot_aai__pb2.GetSealingKeyResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -310,6 +327,33 @@ class AaiService:
             '/skerry.aai.v1.AaiService/ListKeys',
             skerry_dot_aai_dot_v1_dot_aai__pb2.ListKeysRequest.SerializeToString,
             skerry_dot_aai_dot_v1_dot_aai__pb2.ListKeysResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetSealingKey(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/skerry.aai.v1.AaiService/GetSealingKey',
+            skerry_dot_aai_dot_v1_dot_aai__pb2.GetSealingKeyRequest.SerializeToString,
+            skerry_dot_aai_dot_v1_dot_aai__pb2.GetSealingKeyResponse.FromString,
             options,
             channel_credentials,
             insecure,
