@@ -112,6 +112,12 @@ def test_every_rpc_outside_aai_names_its_community():
     assert [one.name for one in methods if "community" not in one.input_type.fields_by_name] == []
 
 
+def test_every_reader_of_telemetry_holds_a_box_to_its_own_sites():
+    sources = [path.read_text() for path in PROTO.with_name("services").glob("**/*.py")]
+    handlers = re.findall(r"Subscription\(\s*Telemetry,\s*(\w+)", "".join(sources))
+    assert set(handlers) == {"of_own_sites"}
+
+
 def fetch(app, method, path, cookie):
     scope = {"type": "http", "method": method, "path": path, "query_string": b"community=test"}
     sent = []

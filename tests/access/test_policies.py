@@ -58,6 +58,11 @@ CASES = {
         ("SetLight", {"section": "feeder"}),
         ("SetLight", {"section": "another"}),
     ),
+    "dsos-order-services-on-their-own-sections": (
+        "dso",
+        ("ListServices", {"section": "feeder"}),
+        ("ListServices", {}),
+    ),
     "tsos-award-and-activate-reserve": ("tso", ("Activate", {}), ("SetLight", {})),
     "members-read-their-own-bills": ("member", ("ListBills", {"member": "a"}), ("ListBills", {})),
     "members-check-the-log": ("member", ("GetCheckpoint", {}), ("ListRecords", {})),

@@ -34,8 +34,8 @@ def setpoints_for(box, keys):
     work = UnitOfWork("ns", SimpleNamespace(send=sent.extend), None, keys)
     with work.begin():
         work.publish(Setpoints("test", box, at(1), []))
-    [(topic, key, value, headers)] = sent
-    return Delivery(topic, 0, 0, key.encode(), value, list(headers.items()))
+    [one] = sent
+    return Delivery(one.topic, 0, 0, one.key.encode(), one.value, list(one.headers.items()))
 
 
 def test_only_its_own_box_opens_a_record(aai):

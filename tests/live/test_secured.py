@@ -22,7 +22,6 @@ from skerry_domain.errors import DeniedError, SkerryError, UnauthenticatedError,
 from skerry_domain.slots import DAY, floor_time
 from skerry_runtime import kafka
 from skerry_runtime.avro import codec
-from skerry_runtime.enrolment import enrol
 from skerry_runtime.events import TOPICS, Setpoints, SharedReadings, SiteState, Telemetry
 from skerry_runtime.registered_keys import RegisteredKeys
 from skerry_runtime.rpc import Channels, Client
@@ -32,6 +31,7 @@ from skerry_runtime.store import MemoryStore
 from skerry_runtime.stubs.ingest.v1 import ingest_pb2
 from skerry_runtime.stubs.vess.v1 import vess_pb2
 from skerry_runtime.wire import meter_series, timestamp
+from support.access import free_port
 from support.commands import Shell, eventually
 
 pytestmark = pytest.mark.slow
@@ -218,14 +218,26 @@ def test_a_member_reads_only_their_own_meters(plant):
     assert (asked["allowed"], asked["principal"]["sites"]) == (False, ["house-2", "workshop"])
 
 
-def enrolled_box(plant):
+def enrol(plant):
+    """The settings that box-2 gets."""
     code, path = plant.run("box", "invite", "box-2")["code"], plant.shell.folder / "box.env"
-    ca_file = plant.shell.folder / plant.announced["ca_file"]
-    enrol(plant.announced["grpc"]["aai"], code, path, ca_file)
+    plant.run(
+        "edge",
+        "enrol",
+        code,
+        "--aai",
+        plant.announced["grpc"]["aai"],
+        "--ca",
+        plant.announced["ca_file"],
+    )
     assert path.stat().st_mode & 0o077 == 0
+    return dict(line.split("=", 1) for line in shlex.split(path.read_text()))
+
+
+def enrolled_box(plant):
     with pytest.MonkeyPatch.context() as environment:
-        for line in shlex.split(path.read_text()):
-            environment.setenv(*line.split("=", 1))
+        for name, value in enrol(plant).items():
+            environment.setenv(name, value)
         settings = Settings.load()
     client = Client(
         Channels(settings), settings.client_id, settings.client_secret.get_secret_value()
@@ -279,6 +291,24 @@ def test_an_enrolled_box_speaks_only_for_itself(plant):
         submit("workshop")
     # Its connection is still open, so only the ACLs can stop it.
     eventually(lambda: not is_sent(box.sender, kafka.Record("skerry.telemetry.v1", "", b"", {})))
+
+
+def test_a_box_takes_over_with_nothing_but_its_code(plant):
+    def reason():
+        return getattr(plant.sites().get("workshop"), "reason", None)
+
+    ports = {"SKERRY_GRPC_PORT": str(free_port()), "SKERRY_METRICS_PORT": str(free_port())}
+    settings = enrol(plant) | ports | {"SKERRY_DATA_DIR": "new-box"}
+    old = plant.process("edge-2.json")
+    old.suspend()
+    try:
+        eventually(lambda: not reason())
+        with plant.shell.start("edge", ".skerry/config/edge-2.json", **settings):
+            plant.run("light", "set", "transformer", "red_down", "--kw", 2, "--id", "first")
+            eventually(lambda: reason() == "dso", 120)
+            plant.run("light", "cancel", "transformer", "first")
+    finally:
+        old.resume()
 
 
 def test_control_carries_on_without_aai(plant):

@@ -6,6 +6,7 @@ from skerry_domain.errors import BadInputError
 from skerry_domain.fleet import Fleet
 from skerry_domain.kpis import as_figures, compare
 from skerry_domain.slots import DAY, floor_time, stamp
+from skerry_runtime.box_reports import of_own_sites
 from skerry_runtime.events import Forecast, Telemetry
 from skerry_runtime.service import Context, Service, Subscription
 from skerry_runtime.stubs.settlement.v1 import kpi_pb2 as pb
@@ -56,7 +57,7 @@ def build(context: Context) -> Service:
     return Service(
         subscriptions=[
             Subscription(Forecast, records.on_forecast),
-            Subscription(Telemetry, records.on_telemetry),
+            Subscription(Telemetry, of_own_sites(context, records.on_telemetry)),
         ],
         rpcs={pb.GetKpisRequest: get_kpis},
     )
