@@ -19,6 +19,8 @@ planning:
   level: site                    # or pool, to plan each section's batteries as one storage
   forecast_quantile: 0.5         # higher plans for more load and less PV
 
+# p2p: {pricing: buyer}          # lets members trade with each other (docs/p2p.md)
+
 # Who gets a bill. A member may have several sites.
 members:
   - id: member-1

@@ -22,8 +22,7 @@ def check_day(shell, result, broker, homes):
     trading = figures["trading"]
     assert trading["bid"]["state"] == "matched"
     assert min(trading["day_ahead"]["trades"], trading["intraday"]["trades"]) > 0
-    if homes > 2:
-        assert figures["p2p"]["delivered_kwh"] > 0
+    assert figures["p2p"]["delivered_kwh"] > 0
     for side in ("bought_kwh", "sold_kwh"):
         billed_kwh = sum(bill["p2p"][side] for bill in figures["bills"])
         assert billed_kwh == pytest.approx(figures["p2p"]["delivered_kwh"], abs=0.001 * homes)
@@ -39,8 +38,8 @@ def check_day(shell, result, broker, homes):
 
 def test_without_java_the_demo_says_so_and_runs_in_memory(shell, postgres_url):
     settings = {"PATH": str(shell.folder), "SKERRY_DATABASE_URL": postgres_url}
-    result = shell.run("demo", "--homes", 2, "--json", **settings)
-    check_day(shell, result, "in-memory", 2)
+    result = shell.run("demo", "--homes", 4, "--json", **settings)
+    check_day(shell, result, "in-memory", 4)
     assert sum("Java was not found" in line for line in result.stderr.splitlines()) == 1
 
 

@@ -6,6 +6,7 @@ from skerry_domain.assets import Battery
 from skerry_domain.errors import UnavailableError
 from skerry_domain.lights import Colour
 from skerry_domain.portfolio import Premises
+from skerry_edge.broker.agent import LastOrdered
 from skerry_edge.broker.experience import Chance, MarketExperience
 from skerry_edge.broker.strategy import Horizon, Strategy
 from skerry_runtime.events import (
@@ -13,9 +14,11 @@ from skerry_runtime.events import (
     BrokerPlans,
     P2pOrders,
     P2pQuote,
+    P2pResult,
     P2pSiteResult,
     Schedule,
 )
+from skerry_runtime.store import MemoryStore
 from skerry_twin.replay import Replay
 from skerry_twin.script import Order, put_portfolio
 from support.plants import PEAK, at, battery, listen, portfolio, steady_script
@@ -185,3 +188,18 @@ def test_the_box_keeps_control_when_its_orders_cannot_be_sent():
 
     replay.system.publish = refuse
     assert replay.finish().flows.draw_kw[4:12] == pytest.approx(0, abs=0.05)
+
+
+@pytest.mark.parametrize("kind", [BrokerOutlook, P2pResult, LastOrdered])
+def test_the_box_keeps_control_when_the_agent_cannot_write_to_its_disk(monkeypatch, kind):
+    put = MemoryStore.put
+
+    def refuse(store, key, document):
+        if isinstance(document, kind):
+            raise UnavailableError("the disk is full")
+        put(store, key, document)
+
+    monkeypatch.setattr(MemoryStore, "put", refuse)
+    community = portfolio([battery()], tariff=PEAK, p2p={"brokered": ["a"]})
+    replay = Replay(steady_script(community, at(17.5), at(19), load_kw=2), knows_future=True)
+    assert replay.finish().flows.draw_kw[2:] == pytest.approx(0, abs=0.05)

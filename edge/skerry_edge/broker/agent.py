@@ -2,7 +2,8 @@
 
 import logging
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import datetime
 from statistics import fmean
@@ -36,6 +37,15 @@ class LastOrdered:
     start: datetime
 
 
+@contextmanager
+def _giving_way() -> Iterator[None]:
+    """The box's control shares this thread, and must go on without its disk, key or broker."""
+    try:
+        yield
+    except UnavailableError as error:
+        log.warning("the bidding agent is held up", extra={"cause": str(error)})
+
+
 class Agent:
     def __init__(self, context: Context, config: BoxConfig) -> None:
         self._context, self._store, self._config = context, context.store, config
@@ -48,9 +58,11 @@ class Agent:
         self._slot = EPOCH
         self._seen_kw: dict[str, list[float]] = defaultdict(list)
 
+    @_giving_way()
     def on_outlook(self, outlook: BrokerOutlook) -> None:
         self._context.keep_latest(outlook)
 
+    @_giving_way()
     def on_result(self, result: P2pResult) -> None:
         key, now = stamp(result.start), self._context.clock.now()
         if result.start + SLOT <= now or self._store.get(P2pResult, key) is not None:
@@ -83,14 +95,11 @@ class Agent:
     def bands(self, now: datetime) -> Mapping[Key, Band]:
         return self._bands
 
+    @_giving_way()
     def observe(self, now: datetime, measured: Mapping[Key, Measurement]) -> None:
         self._bands = {}
-        try:
-            if outlook := self._outlook(now):
-                self._act(outlook, now, measured)
-        except UnavailableError as error:
-            # The box's control must go on without its disk, its key or the broker.
-            log.warning("the bidding agent is held up", extra={"cause": str(error)})
+        if outlook := self._outlook(now):
+            self._act(outlook, now, measured)
 
     def _act(
         self, outlook: BrokerOutlook, now: datetime, measured: Mapping[Key, Measurement]

@@ -29,8 +29,8 @@ class BrokerOutlook(Event):
     margin: Annotated[float, "The share of the tariff's spread that an order keeps for its site."]
     sites: list[str]
     brokered: Annotated[list[str], "The sites whose battery the eBroker runs."]
-    buy_price_per_mwh: Series
-    sell_price_per_mwh: Series
+    buy_price_per_mwh: Annotated[Series, "The tariff's, published or forecast."]
+    sell_price_per_mwh: Annotated[Series, "Likewise, for feeding in."]
     rest_kw: Annotated[Matrix, "The forecast of load less PV."]
     planned_kw: Annotated[Matrix, "The draw in the central plan. NaN where it plans pools."]
 

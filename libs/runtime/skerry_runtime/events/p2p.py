@@ -19,8 +19,8 @@ class P2pOrder(NamedTuple):
     site: str
     number: Annotated[int, "Tells apart the site's orders for the quarter-hour."]
     side: Annotated[str, "'buy' or 'sell'."]
-    energy_kwh: Decimal
-    price_per_mwh: Decimal
+    energy_kwh: Annotated[Decimal, "Above 0 on either side. It may be filled in part."]
+    price_per_mwh: Annotated[Decimal, "The most that a buyer pays, or the least a seller takes."]
     signature: Annotated[Signature | None, "The box's. docs/p2p.md says what it covers."] = None
 
     def signed_text(self, community: str, start: datetime, currency: str) -> str:
@@ -54,11 +54,11 @@ class P2pParty(NamedTuple):
 class P2pContract(NamedTuple):
     """One trade. It never changes."""
 
-    id: str
+    id: Annotated[str, "Unique in its community. In the ledger it follows 'p2p/'."]
     seller: P2pParty
     buyer: P2pParty
-    energy_kwh: Decimal
-    price_per_mwh: Decimal
+    energy_kwh: Annotated[Decimal, "Above 0."]
+    price_per_mwh: Annotated[Decimal, "What the buyer pays the seller for energy delivered."]
 
 
 @topic("p2p-contracts.v1", owner="market-gateway", readers="settlement", retention_days=400)
@@ -70,7 +70,7 @@ class P2pContracts(Event):
     revision: int
     currency: str
     pricing: Annotated[str, "'buyer' or 'uniform'."]
-    penalty_per_mwh: Decimal
+    penalty_per_mwh: Annotated[Decimal, "Paid to the other side, on what is missed."]
     tolerance: Annotated[Decimal, "The share of its contracts that a site may miss unpunished."]
     contracts: list[P2pContract]
     excused: Annotated[list[str], "Sites that a light or an activation kept from their contracts."]
@@ -84,8 +84,8 @@ class P2pRefusal(NamedTuple):
     """An order that did not enter the auction."""
 
     site: str
-    number: int
-    cause: str
+    number: Annotated[int, "The order's."]
+    cause: Annotated[str, "In words."]
 
 
 class P2pQuote(NamedTuple):

@@ -55,8 +55,8 @@ class Admission:
         if any(one.side != order.side for one in earlier):
             return "a site either buys or sells in a quarter-hour"
         index = self._fleet.site_index[order.site]
-        limits_kw = self._fleet.max_draw_kw if order.side == "buy" else -self._fleet.min_draw_kw
+        limits_kw = self._fleet.max_draw_kw if order.side == "buy" else self._fleet.min_draw_kw
         total_kwh = sum((one.energy_kwh for one in earlier), order.energy_kwh)
-        if float(total_kwh) > limits_kw[index] * SLOT_HOURS:
+        if float(total_kwh) > abs(limits_kw[index]) * SLOT_HOURS:
             return "the site's connection cannot carry it"
         return None
