@@ -76,7 +76,7 @@ def test_an_earlier_period_is_a_baseline_even_as_a_history(replay):
 
 def test_what_is_not_metered_is_named_and_never_zero(replay):
     kpis, _ = ask(replay, period=period(-72, -48))
-    assert {name for name, kpi in kpis.items() if kpi["value"] is not None} == {"availability"}
+    assert all(kpi["value"] is None and kpi["value_unknown"] for kpi in kpis.values())
     kpis, notes = ask(replay, period=period(-48, 0))
     assert kpis["energy_per_unit"]["value"] == pytest.approx(1)
     assert notes == ["50.0% of the sites' quarter-hours lack a reading, and are left out."]
@@ -88,6 +88,6 @@ def test_a_silent_device_lowers_availability():
     replay = Replay(steady_script(portfolio([battery()], [battery()]), at(0), at(1)))
     replay.world.devices["b", "battery"].is_online = False
     replay.finish()
-    kpis, _ = ask(replay, period=period(0, 1))
+    kpis, _ = ask(replay, period=period(-72, 1))
     assert kpis["availability"]["value"] == 75
     assert kpis["co2"]["value_unknown"] == "the grid's CO2 factor is not given"

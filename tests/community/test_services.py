@@ -104,6 +104,13 @@ def test_a_miss_is_penalised_and_a_corrected_reading_changes_the_verdict():
     replay.system.call(request("peak_shaving", 5, 6, 4, "two"), pb.OrderServiceResponse)
 
 
+def test_a_run_goes_on_after_its_contract_has_ended():
+    script = ordered(community([], max_failures=1), request("backup", 0.25, 0.5), hours=1.5)
+    later = ScriptedOrder(at(0.75), request("backup", 1, 1.25, order_id="two"))
+    outcome = Replay(replace(script, services=(*script.services, later))).finish()
+    assert [order.order_id for order in outcome.services] == ["one"]
+
+
 @pytest.mark.parametrize("kind", ["battery", "shared_battery"])
 def test_backup_holds_the_exchange_at_zero_though_the_forecast_is_wrong(kind):
     members = community([RESTING | {"kind": kind}], [])

@@ -67,3 +67,7 @@ def service_rows(totals: dict[str, dict[str, Any]], currency: str) -> list[tuple
         )
         for service, own in totals.items()
     ]
+
+
+def refusal_notes(refused: int) -> list[str]:
+    return [f"{refused} orders were refused: failures had ended their contract."] if refused else []

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
-from skerry_cli.community.orders import service_figures, service_rows
+from skerry_cli.community.orders import refusal_notes, service_figures, service_rows
 from skerry_cli.demo_trading import trading_figures, trading_rows
 from skerry_cli.output import results
 from skerry_cli.p2p.reporting import p2p_figures, p2p_of_bill, p2p_remark, p2p_rows
@@ -43,7 +43,7 @@ def _shared(script: Script, outcome: Outcome, uncontrolled: Flows) -> Figures:
         "p2p": outcome.p2p and p2p_figures(outcome, outcome.p2p),
         "services": service_figures(outcome.services),
         "kpis": figures_of(outcome.kpis),
-        "notes": list(script.notes),
+        "notes": [*script.notes, *refusal_notes(len(script.services) - len(outcome.services))],
     } | ({"reserve": reserve_figures(outcome)} if script.tso else {})
 
 

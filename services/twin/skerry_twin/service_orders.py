@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from datetime import datetime
 from typing import NamedTuple
 
+from skerry_domain.community.services import ContractEndedError
 from skerry_domain.errors import BadInputError
 from skerry_domain.slots import stamp
 from skerry_runtime.service import Peers
@@ -21,6 +22,9 @@ def send_orders(dso: Peers, orders: Sequence[ScriptedOrder], now: datetime) -> b
     for request in due:
         try:
             dso.call(request, OrderServiceResponse)
+        except ContractEndedError:
+            # An outcome of the run, and no fault in its script.
+            continue
         except BadInputError as error:
             raise BadInputError(f"{request.order_id}, sent at {stamp(now)}: {error}") from None
     return bool(due)

@@ -10,12 +10,17 @@ from typing import Annotated, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
+from skerry_domain.errors import BadInputError
 from skerry_domain.fields import FieldError, Model, Name, Share
 from skerry_domain.modelled.times import Amount, Hours
 from skerry_domain.money import cents, exact, millionths
 from skerry_domain.slots import SLOT_HOURS
 
 MAX_ORDER_HOURS = 168
+
+
+class ContractEndedError(BadInputError):
+    """Too many of its orders have failed."""
 
 
 class GridService(StrEnum):

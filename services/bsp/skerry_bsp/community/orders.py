@@ -7,6 +7,7 @@ from datetime import datetime
 
 from skerry_bsp.traffic_lights import LONGEST_NOTICE, TrafficLights, require_place
 from skerry_domain.community.services import (
+    ContractEndedError,
     GridService,
     ServiceContract,
     Verdict,
@@ -147,7 +148,7 @@ class OrderBook:
             and (since is None or kept.order.start >= since)
         )
         if contract.max_failures is not None and failures >= contract.max_failures:
-            raise BadInputError(
+            raise ContractEndedError(
                 f"the contract has ended, with {failures} failed; a later valid_from renews it"
             )
 

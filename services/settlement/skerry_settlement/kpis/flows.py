@@ -54,7 +54,8 @@ class Flows:
     buy_price_per_mwh: Floats
     cost: Floats
     cost_at_rest: Floats
-    # Of meters and devices.
+    # Of meters and devices. A history's are not watched.
+    grid_readings: Floats
     answering: Floats
     watched: Floats
 
@@ -145,6 +146,7 @@ def _read(store: Database, fleet: Fleet, layout: _Layout, start: datetime, end: 
         buy_price_per_mwh=tariff[0],
         cost=_cost(fleet, layout, split(draw) + both_ways, tariff),
         cost_at_rest=_cost(fleet, layout, split(draw - stored) + both_ways, tariff),
+        grid_readings=metered.is_known[:count].sum(axis=0).astype(float),
         answering=(answering & is_watched).sum(axis=0).astype(float),
         watched=is_watched.sum(axis=0).astype(float),
     )

@@ -33,6 +33,8 @@ class Period:
         both = read_flows(store, fleet, self._start - DAY, end)
         self._flows = both.part(slice(_DAY_SLOTS, None))
         self._day_before = both.part(slice(-_DAY_SLOTS))
+        # The time before a plant was started is no outage.
+        self._has_begun = both.grid_readings.cumsum()[_DAY_SLOTS:] > 0
         self._expected_kwh = records.expected_kwh(fleet.community, *span)
         self._stored_kwh = records.stored_kwh(fleet, *span)
         self._slots = slots_between(*span)
@@ -48,8 +50,8 @@ class Period:
 
     def actual(self) -> Totals:
         totals = self._common(self._flows.draw, self._flows.cost, self._expected_kwh)
-        if self._flows.watched.any():
-            answering, watched = self._flows.answering.sum(), self._flows.watched.sum()
+        if watched := self._flows.watched[self._has_begun].sum():
+            answering = self._flows.answering[self._has_begun].sum()
             totals = replace(
                 totals,
                 available_hours=float(answering) * SLOT_HOURS,
