@@ -53,7 +53,6 @@ def test_a_dso_orders_each_service_and_the_members_are_paid(kafka_bootstrap, she
         day = "--from", "2025-03-03", "--to", "2025-03-03"
         kpis = {one["name"]: one for one in ask("kpi", *day, "--report", "kpi.html")["kpis"]}
         shown = shell.run("kpi", *day, "--baseline-from", "2025-03-02")
-    print(listed.stdout, shown.stdout)
     draw_kw = live.outcome.flows.draw_kw
     assert draw_kw[2] <= 1.01 and abs(draw_kw[3]) < 0.05 and draw_kw[4] <= 0.55 and draw_kw[5] > 2
     assert listed.stdout.count("delivered; payment 2.00, penalty 0.00 EUR") == 3
@@ -68,4 +67,4 @@ def test_a_dso_orders_each_service_and_the_members_are_paid(kafka_bootstrap, she
     assert kpis["storage_efficiency"]["baseline"] is None
     assert kpis["co2"]["value"] < kpis["co2"]["baseline"]
     assert "Self-sufficiency" in (shell.folder / "kpi.html").read_text()
-    assert shown.returncode == 0
+    assert "Baseline: 93.8% of the sites' quarter-hours lack a reading" in shown.stdout

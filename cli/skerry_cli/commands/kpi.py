@@ -66,16 +66,17 @@ def kpi(
     request = pb.GetKpisRequest(
         community=portfolio.community, period=_period(first, last, production, zone)
     )
-    baseline = "Batteries at rest"
+    baseline, beside = "Batteries at rest", ""
     if baseline_from is not None:
         until = baseline_to or baseline_from + (last - first)
         request.baseline.CopyFrom(
             _period(baseline_from, until, baseline_production, zone, "--baseline-")
         )
-        baseline = f"{baseline_from:%Y-%m-%d} to {until:%Y-%m-%d}"
+        baseline, beside = "Baseline", f", beside {baseline_from:%Y-%m-%d} to {until:%Y-%m-%d}"
     answer = operator.call(request, pb.GetKpisResponse)
     figures, notes = figures_of(answer), [*answer.notes]
     heading = f"{portfolio.community}: {first:%Y-%m-%d} to {last:%Y-%m-%d} ({portfolio.timezone})"
+    heading += beside
     if report is not None:
         from skerry_cli.reports.pages import write_page
 

@@ -25,7 +25,7 @@ _KPIS = "cost", "cost_per_kwh", "co2", "self_consumption", "self_sufficiency", "
 
 
 def _percent(part: float, whole: float) -> float | None:
-    return 100 * part / whole if whole > 0 else None
+    return 100 * part / whole + 0.0 if whole > 0 else None
 
 
 class Accounts:
