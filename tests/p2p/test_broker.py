@@ -12,13 +12,16 @@ from skerry_edge.broker.strategy import Horizon, Strategy
 from skerry_runtime.events import (
     BrokerOutlook,
     BrokerPlans,
+    P2pContracts,
     P2pOrders,
     P2pQuote,
     P2pResult,
     P2pSiteResult,
     Schedule,
 )
+from skerry_runtime.in_process import InProcessSystem
 from skerry_runtime.store import MemoryStore
+from skerry_twin.p2p_outcome import listed_contracts
 from skerry_twin.replay import Replay
 from skerry_twin.script import Order, put_portfolio
 from support.plants import PEAK, at, battery, listen, portfolio, steady_script
@@ -203,3 +206,24 @@ def test_the_box_keeps_control_when_the_agent_cannot_write_to_its_disk(monkeypat
     community = portfolio([battery()], tariff=PEAK, p2p={"brokered": ["a"]})
     replay = Replay(steady_script(community, at(17.5), at(19), load_kw=2), knows_future=True)
     assert replay.finish().flows.draw_kw[2:] == pytest.approx(0, abs=0.05)
+
+
+def test_with_short_cycles_orders_precede_the_gate_and_the_contract_starts_on_time(monkeypatch):
+    def by_the_minute(settings, start):
+        return InProcessSystem(settings.model_copy(update={"cycle_seconds": 60}), start)
+
+    monkeypatch.setattr("skerry_twin.replay.InProcessSystem", by_the_minute)
+    replay = neighbours(17.5, 19)
+    placed, cleared = listen(replay, P2pOrders), listen(replay, P2pContracts)
+    replay.step()
+    seen = {}
+    for minute in range(-29, 18):
+        replay.system.advance(at(18 + minute / 60))
+        counts = [sum(one.start == at(18) for one in events) for events in (placed, cleared)]
+        seen[minute] = (*counts, round(battery_kw(replay), 2))
+    assert [seen[minute] for minute in (-7, -6, -4, -3, -1, 0, 14)] == [
+        *[(0, 0, 0), (1, 0, 0), (1, 0, 0), (1, 1, 0), (1, 1, 0)],
+        *[(1, 1, -1.5), (1, 1, -1.5)],
+    ]
+    [contract] = listed_contracts(replay.system, "test", at(18), at(18.25))
+    assert float(contract.delivered_kwh) == pytest.approx(0.375)
