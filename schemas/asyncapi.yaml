@@ -972,7 +972,7 @@ channels:
     messages:
       Statements:
         name: Statements
-        summary: What one local day has cost each member. A late reading or price brings a higher revision.
+        summary: What a local day has cost each member. For a week, late data brings a higher revision.
         headers:
           $ref: '#/components/schemas/Headers'
         payload:

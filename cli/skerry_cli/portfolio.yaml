@@ -21,7 +21,14 @@ planning:
 
 # p2p: {pricing: buyer}          # lets members trade with each other (docs/p2p.md)
 
-# Who gets a bill. A member may have several sites.
+# Fees and taxes on the monthly bills, and a plant that is shared among the other sites.
+# billing:
+#   fees: [{id: grid, per_mwh: 60, per_day: 0.25}]
+#   taxes: [{id: VAT, percent: 20}]
+# sharing:
+#   - {id: roof, plant: house-1, method: pro_rata, price_per_mwh: 120}
+
+# Who gets a bill. A member may have several sites, and a first_day and a last_day.
 members:
   - id: member-1
     consent: share               # none, keep (the default), or share with archives and exports

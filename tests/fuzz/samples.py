@@ -13,6 +13,7 @@ from readers.test_known_layouts import METERS, PRICES
 from skerry_aai.clients import Clients
 from skerry_aai.policy import Policy
 from skerry_cli.assets.study import Study
+from skerry_cli.billing.coefficient_file import read_coefficients
 from skerry_cli.community.model import Study as CommunityStudy
 from skerry_cli.forecasting.weather_files import read_weather
 from skerry_cli.grid.series_file import read_series
@@ -119,7 +120,7 @@ SAMPLES = {
     "portfolio": (fleet, (ROOT / "cli/skerry_cli/portfolio.yaml").read_text()),
     **{
         f"portfolio-{name}": (fleet, example(f"{name}/portfolio.yaml"))
-        for name in ("assets", "community", "gokceada", "reserve")
+        for name in ("assets", "community", "gokceada", "reserve", "sharing")
     },
     **{
         f"assets-{name}": (model(Study), example(f"assets/{name}.yaml"))
@@ -127,6 +128,10 @@ SAMPLES = {
     },
     "policies": (Policy.read, POLICY),
     "clients": (model(Clients), json.dumps({"clients": [listed("dso", sections=["a"])]}, indent=1)),
+    "coefficients": (
+        partial(read_coefficients, cups={"a": "ES1234123456789012JY1F"}, is_hourly=False),
+        "ES1234123456789012JY1F;0,500000\n",
+    ),
     "scenario": (model(Scenario), example("week.yaml")),
     "services": (model(Scenario), example("community/services.yaml")),
     "community-study": (model(CommunityStudy), example("community/ausgrid.yaml")),

@@ -23,7 +23,7 @@ def _cups_of(portfolio: Portfolio) -> dict[str, str]:
 
 
 def _parsed(line: str, is_hourly: bool) -> tuple[str, int, float]:
-    cells = [cell.strip() for cell in line.strip().removesuffix(";").split(";")]
+    cells = [cell.strip().strip('"') for cell in line.strip().rstrip(";").split(";")]
     if len(cells) != 2 + is_hourly:
         shape = "CUPS;hour;coefficient" if is_hourly else "CUPS;coefficient"
         raise ValueError(f"the method {'hourly' if is_hourly else 'static'} needs {shape}")
@@ -43,7 +43,7 @@ def read_coefficients(
     sites = {code[:_CUPS_LENGTH]: site for site, code in cups.items()}
     values: dict[str, dict[int, float]] = {}
     for number, line in enumerate(read_text(path).splitlines(), 1):
-        if not line.strip():
+        if not line.replace(";", "").strip():
             continue
         try:
             code, hour, coefficient = _parsed(line, is_hourly)

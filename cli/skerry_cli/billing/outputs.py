@@ -141,7 +141,7 @@ def bill_lines(bill: pb.Bill) -> Table:
 def caveats(bill: pb.Bill) -> list[str]:
     counts = {
         "Quarter-hours without a reading or a price, and so not billed": bill.missing_slots,
-        "Quarter-hours billed on estimates": bill.estimated_slots,
+        "Quarter-hours estimated, or spread from a longer interval": bill.estimated_slots,
     }
     return [f"{what}: {count:,}." for what, count in counts.items() if count]
 

@@ -101,7 +101,7 @@ def verify(
     """Check that records are in the signed log, and that it was not rewritten. Else exit with 1."""
     from skerry_cli.billing.kept_file import KeptCheckpoint, add_kept, read_kept
     from skerry_cli.billing.verifying import Verification
-    from skerry_cli.connection import connect
+    from skerry_cli.connection import broker_settings, connect
 
     own = read_kept(keep) if keep.exists() else []
     others = [
@@ -111,9 +111,8 @@ def verify(
     community = connection.choose(community)
     if topic:
         from skerry_cli.billing.published import published_checkpoints
-        from skerry_runtime.settings import Settings
 
-        others += published_checkpoints(Settings.load(), community)
+        others += published_checkpoints(broker_settings(data_dir), community)
     pinned = [
         one.public_key
         for one in own

@@ -66,7 +66,7 @@ class Lines:
 
 def bill_details(bill: Bill) -> str:
     """With a record's own fields, all of a closed bill."""
-    lines = [vars(line) | {"amount": str(line.amount)} for line in bill.lines]
+    lines = [line._asdict() | {"amount": str(line.amount)} for line in bill.lines]
     slots = {"missing_slots": bill.missing_slots, "estimated_slots": bill.estimated_slots}
     return json.dumps({"lines": lines} | slots, separators=(",", ":"))
 

@@ -22,6 +22,9 @@ from skerry_settlement.rating import Rating
 from skerry_settlement.reserve_books import ReserveBooks
 from skerry_settlement.traded_energy import TradedEnergy
 
+# Older days change only their month's bill, so that imported history floods no subscriber.
+_RESTATED = 7 * DAY
+
 
 @dataclass(frozen=True)
 class IssuedDay:
@@ -95,6 +98,11 @@ class Books:
         span = day_bounds(day, fleet.portfolio.zone)
         self.imbalances.issue(fleet, day)
         self.periods.mark_settled(fleet.community, *span)
+        if self._context.clock.now() - span[1] < _RESTATED:
+            self._publish_statements(fleet, day)
+
+    def _publish_statements(self, fleet: Fleet, day: date) -> None:
+        span = day_bounds(day, fleet.portfolio.zone)
         bills, is_billed = self.months.estimate(fleet.portfolio, *span)
         key, digest = day_key(fleet.community, day), hashlib.sha256(repr(bills).encode()).digest()
         issued = self._store.get(IssuedDay, key) or IssuedDay(0, b"")

@@ -29,19 +29,25 @@ class Coverage(NamedTuple):
     estimated: int = 0
 
 
+def _rows(values: NDArray[Any]) -> list[int]:
+    """Those that are not zero."""
+    rows: list[int] = np.flatnonzero(values).tolist()
+    return rows
+
+
 class _Tally:
     """Energy and its worth for each site, as Python's integers."""
 
     def __init__(self, sites: int) -> None:
-        self._energy: NDArray[Any] = np.zeros(sites, object)
+        self.energy: NDArray[Any] = np.zeros(sites, object)
         self._worth: NDArray[Any] = np.zeros(sites, object)
 
     def add(self, energy: Ints, prices: Ints) -> None:
-        self._energy += energy.sum(axis=1).astype(object)
+        self.energy += energy.sum(axis=1).astype(object)
         self._worth += dot(energy, prices)
 
     def kwh(self, row: int) -> Decimal:
-        return as_kwh(self._energy[row])
+        return as_kwh(self.energy[row])
 
     def worth(self, row: int) -> Decimal:
         return as_money(self._worth[row])
@@ -100,31 +106,41 @@ class EnergyCharges:
 
     def transfers(self) -> Iterator[Transfer]:
         owners = [accounts.member(site.member) for site in self._sites]
-        rows = {site.id: row for row, site in enumerate(self._sites)}
-        for row, (site, member) in enumerate(zip(self._sites, owners, strict=True)):
-            for kind, tally in self._retail.items():
-                amount = cents(tally.worth(row))
-                yield Transfer(member, accounts.RETAILER, amount, kind, tally.kwh(row))
-            yield Transfer(member, accounts.RETAILER, self._forfeited(row), line_kinds.CAP)
-            unused_kwh = as_kwh(self._given_unused[row])
-            yield Transfer(member, accounts.RETAILER, ZERO, line_kinds.SURPLUS_GIVEN, unused_kwh)
-            for fee in self._portfolio.billing.fees:
-                tally, days = self._fees[fee.id], int(self._fee_days[fee.id][row])
-                daily = exact(fee.per_day) + exact(fee.per_kw_day) * exact(site.max_import_kw or 0)
-                amount = cents(tally.worth(row) + daily * days)
-                yield Transfer(member, fee.payee, amount, line_kinds.fee(fee.id), tally.kwh(row))
+        yield from self._to_retailer(owners)
+        for fee in self._portfolio.billing.fees:
+            yield from self._for_fee(owners, fee)
+        plant_owners = {site.id: owner for site, owner in zip(self._sites, owners, strict=True)}
         for agreement in self._portfolio.sharing:
-            used = self._used[agreement.id]
-            for row in np.flatnonzero(used).tolist():
+            used, price = self._used[agreement.id], exact(agreement.price_per_mwh) / _KWH_PER_MWH
+            for row in _rows(used):
                 kwh = as_kwh(used[row])
                 yield Transfer(
                     payer=owners[row],
-                    payee=owners[rows[agreement.plant]],
-                    amount=cents(kwh * exact(agreement.price_per_mwh) / _KWH_PER_MWH),
+                    payee=plant_owners[agreement.plant],
+                    amount=cents(kwh * price),
                     kind=line_kinds.SHARED_USED,
                     energy_kwh=kwh,
                     payee_kind=line_kinds.SHARED_GIVEN,
                 )
+
+    def _to_retailer(self, owners: Sequence[str]) -> Iterator[Transfer]:
+        retailer = accounts.RETAILER
+        for kind, tally in self._retail.items():
+            for row in _rows(tally.energy):
+                yield Transfer(owners[row], retailer, cents(tally.worth(row)), kind, tally.kwh(row))
+        for row in _rows(self._given_unused):
+            unused_kwh = as_kwh(self._given_unused[row])
+            yield Transfer(owners[row], retailer, ZERO, line_kinds.SURPLUS_GIVEN, unused_kwh)
+        for row, owner in enumerate(owners if self._capped else ()):
+            yield Transfer(owner, retailer, self._forfeited(row), line_kinds.CAP)
+
+    def _for_fee(self, owners: Sequence[str], fee: Fee) -> Iterator[Transfer]:
+        tally, kind = self._fees[fee.id], line_kinds.fee(fee.id)
+        per_day, per_kw_day = exact(fee.per_day), exact(fee.per_kw_day)
+        for row, days in enumerate(self._fee_days[fee.id].tolist()):
+            daily = per_day + per_kw_day * exact(self._sites[row].max_import_kw or 0)
+            amount = cents(tally.worth(row) + daily * days)
+            yield Transfer(owners[row], fee.payee, amount, kind, tally.kwh(row))
 
     def _forfeited(self, row: int) -> Decimal:
         """The part of a site's credit that is above the worth of the energy it was supplied."""
@@ -136,6 +152,6 @@ class EnergyCharges:
         """For each member with a site that is due."""
         members: dict[str, Ints] = defaultdict(lambda: np.zeros(3, np.int64))
         counts = np.array([self._billed, self._due - self._billed, self._estimated]).T
-        for row in np.flatnonzero(self._due).tolist():
+        for row in _rows(self._due):
             members[self._sites[row].member] += counts[row]
         return {member: Coverage(*own.tolist()) for member, own in members.items()}

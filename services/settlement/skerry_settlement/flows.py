@@ -102,11 +102,13 @@ class FlowReader:
 
     def __iter__(self) -> Iterator[Flows]:
         """By UTC day, as readings are stored, and padded to whole hours for hourly sharing."""
+        if not self.sites or self._basis.start == self._basis.end:
+            return
         start, end = (
             floor_time(self._basis.start, HOUR),
             floor_time(self._basis.end - SLOT, HOUR) + HOUR,
         )
-        while self.sites and start < end:
+        while start < end:
             stop = min(floor_time(start, DAY) + DAY, end)
             yield self._flows(start, stop)
             start = stop

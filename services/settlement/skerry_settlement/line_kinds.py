@@ -1,5 +1,7 @@
 """The kinds of line that metered energy, fees and taxes put on a bill."""
 
+from functools import lru_cache
+
 DRAWN = "energy_drawn"
 FED_IN = "energy_fed_in"
 SHARED_USED = "shared_used"
@@ -33,10 +35,12 @@ def tax(name: str) -> str:
     return f"tax:{name}"
 
 
+@lru_cache
 def tax_base(kind: str) -> str | None:
     return _TAX_BASES.get(kind.partition(":")[0])
 
 
+@lru_cache
 def rank(kind: str) -> tuple[int, str]:
     """Energy comes first on a bill, and fees and taxes last."""
     family, order = kind.partition(":")[0], (*_FIRST, "", *_LAST)

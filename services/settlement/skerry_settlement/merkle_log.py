@@ -22,8 +22,8 @@ ENTRY, CONTRACT, BILL = "entry", "contract", "bill"
 PAGE = 10_000
 
 _position = attrgetter("position")
-_stamp = lru_cache(64)(stamp)
-_compact = json.JSONEncoder(separators=(",", ":")).encode
+_stamp = lru_cache(4096)(stamp)
+_compact = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
 
 
 class Record(NamedTuple):
@@ -50,8 +50,7 @@ class Record(NamedTuple):
     hashes: bytes = b""
 
     def leaf(self) -> bytes:
-        fields = self._asdict()
-        del fields["hashes"]
+        fields = dict(zip(self._fields[:-1], self, strict=False))
         fields["start"], fields["recorded_at"] = _stamp(self.start), _stamp(self.recorded_at)
         fields["amount"], fields["energy_kwh"] = f"{self.amount:.6f}", f"{self.energy_kwh:.6f}"
         return _compact(fields).encode()

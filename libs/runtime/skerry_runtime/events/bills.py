@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
 from skerry_domain.slots import stamp
 from skerry_runtime.signing import Signature
@@ -12,13 +12,12 @@ from skerry_runtime.topics import Event, topic
 CHECKPOINT_PURPOSE, CHECKPOINT_SIGNER = "ledger-checkpoint", "settlement"
 
 
-@dataclass(frozen=True)
-class BillLine:
+class BillLine(NamedTuple):
     """One kind of charge. The member pays a positive amount."""
 
     kind: Annotated[str, "Such as 'energy_drawn' or 'tax:vat'. docs/bills.md lists them."]
-    energy_kwh: float
-    amount: Decimal
+    energy_kwh: Annotated[float, "What it is for, whichever way it flowed. 0 if it is for none."]
+    amount: Annotated[Decimal, "In whole hundredths."]
     adjusts: Annotated[str, "Empty, or the closed month that this line corrects."] = ""
 
 
@@ -26,12 +25,12 @@ class BillLine:
 class Bill:
     """What one member owes."""
 
-    member: str
-    currency: str
+    member: Annotated[str, "Its id in the portfolio."]
+    currency: Annotated[str, "Such as 'EUR'."]
     amount: Annotated[Decimal, "The sum of the lines."]
     lines: list[BillLine]
     missing_slots: Annotated[int, "Quarter-hours of a site with no reading or price: not billed."]
-    estimated_slots: int
+    estimated_slots: Annotated[int, "Quarter-hours billed on an estimate, also of a shared plant."]
 
 
 @topic("bills.v1", owner="settlement", readers="", retention_days=3700)
@@ -47,11 +46,11 @@ class Bills(Event):
 @topic("statements.v1", owner="settlement", readers="", retention_days=400)
 @dataclass(frozen=True, eq=False)
 class Statements(Event):
-    """What one local day has cost each member. A late reading or price brings a higher revision."""
+    """What a local day has cost each member. For a week, late data brings a higher revision."""
 
     issued_at: datetime
-    day: date
-    revision: int
+    day: Annotated[date, "In the community's time zone."]
+    revision: Annotated[int, "From 1. It replaces every lower one of the day."]
     bills: list[Bill]
 
 
