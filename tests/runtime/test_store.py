@@ -112,6 +112,18 @@ def test_documents(store):
     assert store.get(Note, "c") is None
 
 
+def test_the_first_document_stays(store):
+    assert [store.put_first("k", Note(text)) for text in "ab"] == [Note("a"), Note("a")]
+    assert store.get(Note, "k") == Note("a")
+
+
+def test_rows_are_chosen_by_any_of_several_values(store):
+    store.append(READINGS, "c", [reading(0, site=site) for site in "abc"])
+    chosen = store.select(READINGS, "c", at(0), at(1), site={"a", "c", "z"}, meter="grid")
+    assert sorted(row.site for row in chosen) == ["a", "c"]
+    assert store.select(READINGS, "c", at(0), at(1), site=[]) == []
+
+
 def test_data_outlives_the_process_that_wrote_it(database, url, schema):
     database.put("k", Note("kept"))
     database.upsert(READINGS, "c", [reading(0)])

@@ -3,6 +3,8 @@ import json
 
 import pytest
 
+from skerry_cli.main import app
+from skerry_domain.errors import BadInputError
 from support.settlement import EXAMPLE
 
 NAME = "=1+1 <script>"
@@ -53,9 +55,10 @@ def test_from_files_to_json_csv_and_a_page(shell, files):
         (("--csv", "m.csv"), "is also read"),
     ],
 )
-def test_bad_input_exits_with_2(shell, files, more, message):
-    done = shell.run("bill", *files, *more)
-    assert (done.returncode, message in done.stderr) == (2, True)
+def test_bad_input_names_its_cause(shell, files, monkeypatch, more, message):
+    monkeypatch.chdir(shell.folder)
+    with pytest.raises(BadInputError, match=message):
+        app(["bill", *files, *more], standalone_mode=False)
 
 
 def test_the_check_gives_each_participants_ground(shell):

@@ -175,6 +175,18 @@ class PostgresStore:
         )
         self._documents(kind)[key] = document
 
+    def put_first(self, key: str, document: Document) -> Document:
+        kind = type(document)
+        self._written.add(kind)
+        [(body,)] = self._connection.execute(
+            "INSERT INTO documents AS old VALUES (%s, %s, %b) "
+            "ON CONFLICT (kind, key) DO UPDATE SET body = old.body RETURNING body",
+            [kind.__name__, key, codec(kind).encode(document)],
+            binary=True,
+        )
+        kept = self._documents(kind)[key] = codec(kind).decode(body)
+        return kept
+
     def delete(self, kind: type, key: str) -> None:
         self._written.add(kind)
         self._connection.execute(

@@ -111,8 +111,9 @@ class RegisteredKeys(KeyRing):
     def signer(self, subject: str) -> Signer:
         if subject not in self._signers:
             if (key := self._store.get(OwnKey, subject)) is None:
-                key = OwnKey(subject, Signer.generate(subject).private_bytes, False)
-                self._store.put(subject, key)
+                # Replicas that start together must agree: members pin settlement's key.
+                new = OwnKey(subject, Signer.generate(subject).private_bytes, False)
+                key = self._store.put_first(subject, new)
             self._signers[subject] = _RegisteredSigner(key, self._peers)
         return self._signers[subject]
 

@@ -35,6 +35,9 @@ class Store(Protocol):
     def put(self, key: str, document: object) -> None:
         """Keep a frozen dataclass, in place of any of its type with that key."""
 
+    def put_first(self, key: str, document: Document) -> Document:
+        """Keep it unless there is one, even from another replica. Returns the one that is kept."""
+
     def delete(self, kind: type, key: str) -> None: ...
 
     def all(self, kind: type[Document]) -> list[Document]:
@@ -94,6 +97,12 @@ class MemoryStore:
 
     def put(self, key: str, document: object) -> None:
         self._documents[type(document)][key] = document
+
+    def put_first(self, key: str, document: Document) -> Document:
+        if (known := self.get(type(document), key)) is not None:
+            return known
+        self.put(key, document)
+        return document
 
     def delete(self, kind: type, key: str) -> None:
         self._documents[kind].pop(key, None)

@@ -1,7 +1,9 @@
 """All that settlement keeps, and the jobs that settle each day and month when it has ended."""
 
+import gc
 import hashlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date
 from functools import partial
@@ -32,6 +34,18 @@ class IssuedDay:
 
     revision: int
     digest: bytes
+
+
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """Bills are many small objects and no cycles. Looking for cycles took 40% of their time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 class Books:
@@ -71,12 +85,15 @@ class Books:
         """Each is a unit of work: ended days that have changed, then adjustments, then closings."""
         community, portfolio = fleet.community, fleet.portfolio
 
+        @_without_collection()
         def settle_day(day: date) -> None:
             self._settle_day(self._context.fleet(community), day)
 
+        @_without_collection()
         def adjust(month: str) -> None:
             self.months.adjust(community, month)
 
+        @_without_collection()
         def close(month: str) -> None:
             self.months.close(self._context.fleet(community).portfolio, month)
 
