@@ -69,3 +69,17 @@ def test_the_check_gives_each_participants_ground(shell):
         "334 m from the plant",
         "on the cadastral parcel 0000001XX0000X",
     ]
+
+
+def test_load_less_pv_stands_in_for_a_grid_meter(shell, files, monkeypatch, capsys):
+    monkeypatch.chdir(shell.folder)
+    with_pv = PORTFOLIO.replace("section: s}", "section: s, assets: [{kind: pv, peak_kw: 20}]}")
+    (shell.folder / "p.yaml").write_text(with_pv)
+    (shell.folder / "m.csv").write_text(
+        f"start,load_kwh,pv_kwh\n{STAMPS[0]},3,1\n{STAMPS[1]},1,4\n"
+    )
+    app(["bill", *files, "prices.csv", "--json"], standalone_mode=False)
+    answer = json.loads(capsys.readouterr().out)
+    # 2 kWh drawn at 200, and 3 fed in at 300.
+    assert answer["months"][0]["bills"][0]["amount"] == "-0.50"
+    assert "took load less PV" in answer["notes"][-1]

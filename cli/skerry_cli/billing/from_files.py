@@ -92,10 +92,8 @@ def books_from_files(
     counts, notes = import_files(files, hints, choices, Community(system, portfolio))
     system.settle()
     if not feed.slots:
-        cause = (
-            "no energy through a grid meter; if a column is that, say so with --kind COLUMN=import"
-        )
-        raise BadInputError(f"{', '.join(map(str, files))}: {cause}")
+        named = ", ".join(map(str, files))
+        raise BadInputError(f"{named}: no readings of any site of {path}")
     if isinstance(portfolio.tariff, Dynamic) and not counts["prices_stored"]:
         raise BadInputError(f"{path}: the tariff is dynamic, so name a file of prices too")
     months = {month_of(EPOCH + SLOT * slot, portfolio.zone) for slot in feed.slots}

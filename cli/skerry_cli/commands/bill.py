@@ -52,7 +52,7 @@ def bill(
         from skerry_cli.billing.from_files import books_from_files
         from skerry_cli.importing.meters import Choices
 
-        choices = Choices(tuple(site or ()), skip_unknown, one_way)
+        choices = Choices(tuple(site or ()), skip_unknown, one_way, nets_load=True)
         books = books_from_files(files[0], files[1:], hints, choices)
         settlement, community, notes = books.settlement, books.community, books.notes
         months = books.billable_months(month, member)

@@ -26,6 +26,8 @@ class Choices:
     skip_unknown: bool = False
     one_way: bool = False
     is_confirmed: bool = False
+    # For a site without a grid meter in the files, make one of its load less its PV.
+    nets_load: bool = False
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,10 @@ class Source:
     series: list[Series]
     grid: Grid
     share: float = 1
+
+    @property
+    def is_behind_meter(self) -> bool:
+        return self.series[0].kind in (Kind.LOAD, Kind.PV)
 
     def _total(self, kind: Kind) -> Floats:
         parts = [one for one in self.series if one.kind is kind]
@@ -98,6 +104,9 @@ def match(
                 one.kind is Kind.PV and np.nansum(one.values) for one in own
             ):
                 unknown.append(f"{name!r} has PV here and none in the portfolio")
+    if netted := [one.site for one in sources if one.meter == GRID_METER and one.is_behind_meter]:
+        more = f" and {len(netted) - 1:,} more" if len(netted) > 1 else ""
+        notes.append(f"No grid meter for {netted[0]!r}{more}: took load less PV, with no battery.")
     if unknown and not choices.skip_unknown:
         more = f" (and {len(unknown) - 1} more)" if len(unknown) > 1 else ""
         raise BadInputError(
@@ -146,8 +155,16 @@ def _sources(site: Site, series: list[Series], path: Path, choices: Choices) -> 
             "direction's file too, or take that as zero with --one-way"
         )
     peak_kw = sum(pv.peak_kw for pv in site.pv)
+    grid = drawn + fed if drawn and fed else kinds[Kind.NET] or drawn + fed
+    if choices.nets_load and not grid:
+        grid = kinds[Kind.LOAD] + kinds[Kind.PV]
+        if site.pv and not (choices.one_way or (kinds[Kind.LOAD] and kinds[Kind.PV])):
+            raise BadInputError(
+                f"{path}: {site.id!r} has only {'load' if kinds[Kind.LOAD] else 'PV'}; give the "
+                "other's file too, or take that as zero with --one-way"
+            )
     meters = [
-        (GRID_METER, drawn + fed if drawn and fed else kinds[Kind.NET] or drawn + fed, 1.0),
+        (GRID_METER, grid, 1.0),
         (LOAD_METER, kinds[Kind.LOAD], 1.0),
         *((pv.id, kinds[Kind.PV], pv.peak_kw / peak_kw) for pv in site.pv),
     ]
