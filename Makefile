@@ -3,7 +3,7 @@ FUZZ_EXAMPLES ?= 3000
 BIN := .venv/bin
 READY := .venv/ready
 
-.PHONY: setup demo test test-slow test-fuzz test-timescale lint generate baseline constraints
+.PHONY: setup demo test test-slow test-fuzz test-timescale lint check-deploy generate baseline constraints
 
 setup: $(READY)
 
@@ -37,6 +37,14 @@ lint: $(READY)
 	$(BIN)/buf lint
 	$(BIN)/python tools/generate.py --check
 	$(BIN)/python tools/compatibility.py check
+
+check-deploy: .venv/deploy-ready
+	$(BIN)/pytest -n 2 --dist loadgroup -m deploy tests/deploy $(ARGS)
+
+.venv/deploy-ready: $(READY) tools/deploy_tools.sh
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile -c constraints.txt -e '.[deploy]'
+	tools/deploy_tools.sh .venv/tools
+	@touch $@
 
 generate: $(READY)
 	$(BIN)/python tools/generate.py

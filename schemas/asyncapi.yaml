@@ -94,7 +94,8 @@ channels:
           retention.ms: 319680000000
   box-plans-v1:
     address: skerry.box-plans.v1
-    description: Written by vess, in order for each box.
+    description: Written by vess, in order for each box. On a secured broker each value is encrypted for
+      its box.
     messages:
       BoxPlan:
         name: BoxPlan
@@ -120,7 +121,8 @@ channels:
           retention.ms: 172800000
   broker-outlooks-v1:
     address: skerry.broker-outlooks.v1
-    description: Written by scheduler, in order for each box.
+    description: Written by scheduler, in order for each box. On a secured broker each value is encrypted
+      for its box.
     messages:
       BrokerOutlook:
         name: BrokerOutlook
@@ -594,7 +596,8 @@ channels:
           - compact
   p2p-results-v1:
     address: skerry.p2p-results.v1
-    description: Written by market-gateway, in order for each box.
+    description: Written by market-gateway, in order for each box. On a secured broker each value is encrypted
+      for its box.
     messages:
       P2pResult:
         name: P2pResult
@@ -918,7 +921,8 @@ channels:
           - compact
   setpoints-v1:
     address: skerry.setpoints.v1
-    description: Written by vess, in order for each box.
+    description: Written by vess, in order for each box. On a secured broker each value is encrypted for
+      its box.
     messages:
       Setpoints:
         name: Setpoints
@@ -1246,3 +1250,6 @@ components:
         signature:
           type: string
           description: 'On signed events: the key''s id, a colon, and the signature in base64.'
+        sealed-for:
+          type: string
+          description: The box for which the value is encrypted.

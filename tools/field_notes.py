@@ -11,6 +11,7 @@ _UNITS = {
     r"per_kwh$": "currency/kWh",
     r"_w_per_m2$": "W/m²",
     r"_m_per_s$": "m/s",
+    r"price_per_hour$": "currency/h",
     r"_per_hour$": "1/h",
     r"(^|_)kwh($|_)": "kWh",
     r"(^|_)kw$": "kW",
@@ -24,7 +25,7 @@ _UNITS = {
     r"_seconds$": "s",
     r"_minutes$": "min",
     r"(^|_)lots$": "lots",
-    r"(^|_)(amount|cost)(_alone)?$": "currency",
+    r"(^|_)(amount|cost|payment|penalty)(_alone)?$": "currency",
 }
 _DRAW = "Drawing or charging is positive, and feeding in negative."
 # For fields whose name means the same in every event, and whose class says nothing more.

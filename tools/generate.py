@@ -1,5 +1,7 @@
 """Writes the gRPC stubs from proto/, and schemas/ and docs/topics.md from the event classes.
 
+The manifests that follow from them are in manifests.py.
+
 With --check it writes nothing, and fails if a generated file is out of date.
 """
 
@@ -75,7 +77,9 @@ def retire(path: Path, new_text: str) -> None:
 
 
 def main() -> int:
-    wanted = stubs() | schemas()
+    from manifests import manifests
+
+    wanted = stubs() | schemas() | manifests()
     present = {
         path
         for folder in (STUBS, SCHEMAS)

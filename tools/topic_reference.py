@@ -25,6 +25,10 @@ _HEADERS = {
             "type": "string",
             "description": "On signed events: the key's id, a colon, and the signature in base64.",
         },
+        "sealed-for": {
+            "type": "string",
+            "description": "The box for which the value is encrypted.",
+        },
     },
 }
 
@@ -35,6 +39,11 @@ def _summary(schema: dict[str, Any]) -> str:
 
 def _ordering(topic: dict[str, Any]) -> str:
     return f"in order for each {topic['key'].rpartition('/')[2]}"
+
+
+def _sealing(topic: dict[str, Any]) -> str:
+    is_sealed = topic["key"] == "community/box"
+    return " On a secured broker each value is encrypted for its box." if is_sealed else ""
 
 
 def _retention(topic: dict[str, Any]) -> str:
@@ -57,7 +66,7 @@ def _channel(name: str, topic: dict[str, Any], schema: dict[str, Any]) -> dict[s
     }
     return {
         "address": name,
-        "description": f"Written by {topic['owner']}, {_ordering(topic)}.",
+        "description": f"Written by {topic['owner']}, {_ordering(topic)}.{_sealing(topic)}",
         "messages": {schema["name"]: message},
         "bindings": {"kafka": {"topicConfiguration": kept}},
     }
@@ -130,7 +139,7 @@ def _section(name: str, topic: dict[str, Any], schema: dict[str, Any]) -> list[s
         "",
         _summary(schema),
         "",
-        f"- Key: `{topic['key']}`, so events are {_ordering(topic)}.",
+        f"- Key: `{topic['key']}`, so events are {_ordering(topic)}.{_sealing(topic)}",
         f"- Retention: {_retention(topic)}.",
         f"- Written by {topic['owner']}, and read by {readers}.",
         f"- Schema: [{topic['schema']}](../schemas/{topic['schema']}), "

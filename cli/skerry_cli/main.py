@@ -29,6 +29,7 @@ from skerry_cli.commands import (
 from skerry_cli.commands.audit import audit
 from skerry_cli.commands.backup import backup, restore
 from skerry_cli.commands.bill import bill
+from skerry_cli.commands.cluster import migrate, secrets
 from skerry_cli.commands.data import export, findings, import_, segments
 from skerry_cli.commands.demo import demo
 from skerry_cli.commands.forecast import forecast
@@ -62,6 +63,8 @@ app.add_typer(policy.app, name="policy")
 app.add_typer(tokens.keys_app, name="keys")
 app.command()(bill)
 app.command()(kpi)
+app.command()(secrets)
+app.command()(migrate)
 app.add_typer(ledger.app, name="ledger")
 app.add_typer(sharing.app, name="sharing")
 app.add_typer(assets.app, name="assets")

@@ -11,6 +11,7 @@ from pymodbus.pdu.register_message import ReadHoldingRegistersResponse
 
 from skerry_domain.assets import ModbusAddress
 from skerry_domain.errors import UnavailableError
+from skerry_runtime.telemetry import outgoing_span
 
 Table = Literal["holding", "input", "coil", "discrete"]
 
@@ -128,12 +129,14 @@ class Unit:
 
     def write(self, address: int, values: list[int], function: Literal[5, 6, 16] = 16) -> None:
         client = self.link.client
-        if function == 16:
-            self._ask(client.write_registers, address, values=values)
-        elif function == 6:
-            self._ask(client.write_register, address, value=values[0])
-        else:
-            self._ask(client.write_coil, address, value=bool(values[0]))
+        place = {"modbus.unit": self._number, "modbus.register": address}
+        with outgoing_span("modbus write", place):
+            if function == 16:
+                self._ask(client.write_registers, address, values=values)
+            elif function == 6:
+                self._ask(client.write_register, address, value=values[0])
+            else:
+                self._ask(client.write_coil, address, value=bool(values[0]))
 
     def _ask(self, call: Callable[..., Any], address: int, **arguments: Any) -> Any:
         if (started := time.monotonic()) < self._paused_until:

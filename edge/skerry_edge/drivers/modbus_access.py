@@ -9,6 +9,7 @@ import threading
 import time
 from collections.abc import Callable, Container, Sequence
 from contextlib import suppress
+from contextvars import copy_context
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from functools import partial
@@ -77,7 +78,9 @@ class ModbusAccess:
                     continue
                 self.commanded[key] = power_kw
                 site.writing.add(station)
-                work = partial(station.driver.command, power_kw, key[0] in pressing)
+                command = partial(station.driver.command, power_kw, key[0] in pressing)
+                # The lane's thread goes on with this one's trace.
+                work = partial(copy_context().run, command)
                 station.lane.command(Job(station, work, partial(self._wrote, station, power_kw)))
 
     def _wrote(self, station: Station, power_kw: float | None, outcome: object) -> None:

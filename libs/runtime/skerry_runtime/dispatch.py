@@ -32,6 +32,8 @@ class Delivery(NamedTuple):
     key: bytes | None
     value: bytes | None
     headers: Iterable[tuple[str, Any]] | None
+    # In Unix time, by the sender's clock.
+    sent_at: float | None = None
 
     def is_for(self, subscription: Subscription[Any]) -> bool:
         return subscription.takes(_text(self.key))

@@ -13,6 +13,7 @@ from skerry_domain.errors import UnavailableError
 from skerry_runtime.dispatch import Delivery
 from skerry_runtime.service import Subscription
 from skerry_runtime.signing import Keys
+from skerry_runtime.telemetry import EVENT_AGE, join_trace
 from skerry_runtime.topics import AnyEvent
 
 log = logging.getLogger(__name__)
@@ -36,6 +37,9 @@ class Inbox:
         self._unseen: deque[Delivery] = deque()
         self._done: dict[tuple[str, int], int] = {}
         self._looked_at = 0.0
+        self._oldest_sent_at: float | None = None
+        # Worked out when asked, so that it also rises while a handler is stuck.
+        EVENT_AGE.set_function(self._age_seconds)
         self._topics: list[str] = []
         self._followed: frozenset[int] = frozenset()
 
@@ -128,11 +132,17 @@ class Inbox:
 
     def take(self, patience_seconds: float = 0, *, only_urgent: bool = False) -> Delivery | None:
         self._fetch(0 if self._urgent or self._others else patience_seconds)
+        firsts = (waiting[0].sent_at for waiting in (self._urgent, self._others) if waiting)
+        self._oldest_sent_at = min(filter(None, firsts), default=None)
         if self._urgent:
             if len(self._unseen) == len(self._urgent):
                 self._unseen.popleft()
             return self._urgent.popleft()
         return self._others.popleft() if self._others and not only_urgent else None
+
+    def _age_seconds(self) -> float:
+        sent_at = self._oldest_sent_at
+        return 0 if sent_at is None else max(time.time() - sent_at, 0)
 
     def peek(self, kind: type[AnyEvent]) -> list[AnyEvent]:
         if time.monotonic() - self._looked_at < _LOOK_SECONDS:
@@ -146,6 +156,8 @@ class Inbox:
                 # A record that cannot be read or trusted becomes a dead letter in its turn.
                 with suppress(Exception):
                     events.append(delivery.event(kind, self._keys))
+                    # What the job does next, it does because of this event.
+                    join_trace(delivery.text_headers())
         return events
 
     def mark_done(self, delivery: Delivery) -> None:
@@ -189,4 +201,5 @@ def _delivery(message: Message) -> Delivery:
         message.key(),
         message.value(),
         headers,
+        message.timestamp()[1] / 1000,
     )

@@ -25,6 +25,7 @@ from skerry_runtime.file_store import FileStore
 from skerry_runtime.inbox import Inbox
 from skerry_runtime.journal import DatabaseJournal
 from skerry_runtime.ports import endpoint, reachable_host, require_free
+from skerry_runtime.probes import serving_probes
 from skerry_runtime.registered_keys import RegisteredKeys
 from skerry_runtime.rpc import Channels, Client
 from skerry_runtime.rpc_server import RpcServer
@@ -94,12 +95,15 @@ def run(program: Program, settings: Settings) -> None:
 
     with ExitStack() as cleanup:
         cleanup.callback(start_tracing(program.name).shutdown)
+        set_ready = cleanup.enter_context(serving_probes(settings))
         locks = (
             _partition_locks(program, settings, grpc_port) if program.shares_partitions else None
         )
         database = None
         if program.uses_database:
-            if (database := _open_database(program, settings, locks, stopping)) is None:
+            ports = grpc_port, metrics_port
+            database = _open_database(program, settings, locks, stopping, set_ready, ports)
+            if database is None:
                 return
             cleanup.callback(database.close)
         store: Store = database or MemoryStore()
@@ -148,11 +152,15 @@ def run(program: Program, settings: Settings) -> None:
         if program.gives_way and start is None:
             _lower_priority()
         server.set_serving(True)
+        set_ready(True)
         log.info("serving", extra={"grpc_port": grpc_port, "metrics_port": metrics_port})
         try:
             loop.run()
         finally:
+            set_ready(False)
             server.set_serving(False)
+    if database is not None and database.is_displaced:
+        raise SkerryError("a standby took over while the database was away; start this one again")
     log.info("stopped")
 
 
@@ -168,36 +176,44 @@ def _lower_priority() -> None:
             Path("/proc/self/autogroup").write_text(str(niceness))
 
 
+def _own_address(settings: Settings, grpc_port: int) -> str:
+    return endpoint(settings.advertised_host or reachable_host(settings.host), grpc_port)
+
+
 def _partition_locks(program: Program, settings: Settings, grpc_port: int) -> "PartitionLocks":
     from skerry_runtime.partition_locks import PartitionLocks
     from skerry_runtime.postgres import schema_name
 
-    host = settings.advertised_host or reachable_host(settings.host)
     schema = schema_name(settings.namespace, program.name)
-    return PartitionLocks(schema, settings.topic_partitions, endpoint(host, grpc_port))
+    return PartitionLocks(schema, settings.topic_partitions, _own_address(settings, grpc_port))
 
 
 def _open_database(
-    program: Program, settings: Settings, locks: "PartitionLocks | None", stopping: threading.Event
+    program: Program,
+    settings: Settings,
+    locks: "PartitionLocks | None",
+    stopping: threading.Event,
+    set_ready: Callable[[bool], None],
+    ports: tuple[int, int],
 ) -> "PostgresStore | None":
     """Waits as a standby while another process has the whole schema."""
     # Imported here because boxes have no use for the database driver.
     from skerry_runtime.postgres import PostgresStore, SchemaBusyError, schema_name
+    from skerry_runtime.standby import Standby
 
     if settings.database_url is None:
         raise BadInputError(f"{program.name} needs the setting SKERRY_DATABASE_URL")
     url = settings.database_url.get_secret_value()
-    told = False
-    while not stopping.is_set():
-        try:
-            schema = schema_name(settings.namespace, program.name)
-            return PostgresStore(url, schema, program.migrations, locks)
-        except SchemaBusyError as error:
-            if not told:
-                log.info("standing by", extra={"cause": str(error)})
-            told = True
-            stopping.wait(1)
-    return None
+    schema = schema_name(settings.namespace, program.name)
+    take_over = partial(PostgresStore, url, schema, program.migrations, locks, stopping.set)
+    standby = Standby(url, schema, _own_address(settings, ports[0]))
+    try:
+        database: PostgresStore | None = take_over()
+    except SchemaBusyError:
+        database = standby.wait(take_over, stopping, set_ready, settings.host, ports)
+    if database is not None and locks is None:
+        standby.announce()
+    return database
 
 
 class _EventLoop:

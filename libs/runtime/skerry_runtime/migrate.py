@@ -23,8 +23,11 @@ def migrate(
     schema: str,
     folder: Path | None,
     version: Version | None = None,
-) -> None:
-    """Apply the runtime's files and then the service's, all or none. By default the latest."""
+) -> list[str]:
+    """Apply the runtime's files and then the service's, all or none, and return their names.
+
+    By default up to the latest.
+    """
     with connection.transaction():
         # Services that start together would race to create the extension.
         connection.execute("SELECT pg_advisory_xact_lock(hashtext('skerry migrations'))")
@@ -36,9 +39,10 @@ def migrate(
             "CREATE TABLE IF NOT EXISTS migrations (source text, number int, "
             "applied_at timestamptz NOT NULL DEFAULT now(), PRIMARY KEY (source, number))"
         )
-        _apply(connection, schema, "runtime", _RUNTIME_MIGRATIONS, version)
+        names = _apply(connection, schema, "runtime", _RUNTIME_MIGRATIONS, version)
         if folder is not None:
-            _apply(connection, schema, "service", folder, version)
+            names += _apply(connection, schema, "service", folder, version)
+    return names
 
 
 def _apply(
@@ -47,7 +51,7 @@ def _apply(
     source: str,
     folder: Path,
     version: Version | None,
-) -> None:
+) -> list[str]:
     files = {int(path.name.split("_")[0]): path for path in folder.glob("*.sql")}
     rows = connection.execute("SELECT number FROM migrations WHERE source = %s", [source])
     applied = {number for (number,) in rows}
@@ -58,6 +62,7 @@ def _apply(
         connection.execute(files[number].read_bytes())
         connection.execute("INSERT INTO migrations VALUES (%s, %s)", [source, number])
         log.info("migration applied", extra={"migration": files[number].name})
+    return [files[number].name for number in sorted(wanted - applied)]
 
 
 def _enable_timescale(connection: psycopg.Connection[Any]) -> None:

@@ -1,7 +1,7 @@
 """The store on PostgreSQL, with the outbox that ties a write to its events."""
 
 import os
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import datetime
 from decimal import Decimal
@@ -85,8 +85,15 @@ class PostgresStore:
     """
 
     def __init__(
-        self, url: str, schema: str, migrations: Path | None, locks: PartitionLocks | None = None
+        self,
+        url: str,
+        schema: str,
+        migrations: Path | None,
+        locks: PartitionLocks | None = None,
+        on_displaced: Callable[[], None] = lambda: None,
     ) -> None:
+        """`on_displaced` is called if another process has the schema after a lost connection."""
+        self._on_displaced, self.is_displaced = on_displaced, False
         self._url, self._schema, self._migrations, self._locks = url, schema, migrations, locks
         self._cache: dict[type, dict[str, Any]] = {}
         self._written: set[type] = set()
@@ -123,6 +130,10 @@ class PostgresStore:
                 self._connection = self._open()
             with self._connection.transaction():
                 yield
+        except SchemaBusyError:
+            self.is_displaced = True
+            self._on_displaced()
+            raise
         except psycopg.OperationalError as error:
             self._cache.clear()
             raise UnavailableError(f"PostgreSQL failed: {error}") from error

@@ -27,6 +27,7 @@ from skerry_runtime.unit_of_work import UnitOfWork
 
 log = logging.getLogger(__name__)
 
+PARTITIONS = Gauge("skerry_partitions", "The partitions that the replicas share.")
 HELD = Gauge("skerry_partitions_held", "The partitions that this replica serves.")
 
 _REBALANCE_SECONDS = 1
@@ -118,6 +119,7 @@ class Replica:
             inbox.follow(self._built_for)
         except UnavailableError as error:
             log.warning("partitions cannot be shared out", extra={"cause": str(error)})
+        PARTITIONS.set(self._locks.partitions)
         HELD.set(len(self._built_for))
 
     def _require(self, community: str) -> None:

@@ -71,6 +71,8 @@ class Settings(EnvironmentSettings):
     advertised_host: str | None = None
     grpc_port: Port | None = None
     metrics_port: Port | None = None
+    probe_host: str | None = None
+    probe_port: Port | None = None
     peers: dict[str, str] = Field(default_factory=dict)
     client_id: str | None = None
     client_secret: SecretStr | None = None

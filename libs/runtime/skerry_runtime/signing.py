@@ -35,7 +35,7 @@ class Signature(NamedTuple):
 
     subject: Annotated[str, "A service's name, 'box:COMMUNITY/ID' or 'member:COMMUNITY/ID'."]
     key_id: Annotated[str, "The first 16 hexadecimal digits of the public key's SHA-256."]
-    value: bytes
+    value: Annotated[bytes, "Its 64 bytes."]
 
 
 class PublicKey(NamedTuple):

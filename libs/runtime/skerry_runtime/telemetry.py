@@ -4,20 +4,23 @@ import json
 import logging
 import os
 from collections.abc import Container, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from datetime import UTC, datetime
+from functools import cache
 
-from opentelemetry import propagate, trace
+from opentelemetry import context, propagate, trace
 from opentelemetry.sdk.resources import Resource
 from opentelemetry.sdk.trace import TracerProvider
 from opentelemetry.sdk.trace.export import BatchSpanProcessor
-from prometheus_client import REGISTRY, CollectorRegistry, Counter, Histogram, Metric
+from prometheus_client import REGISTRY, CollectorRegistry, Counter, Gauge, Histogram, Metric
 
 WORK = Counter("skerry_work", "Events, calls and timed jobs handled.", ["kind", "name", "outcome"])
 WORK_SECONDS = Histogram("skerry_work_seconds", "Time to handle one of them.", ["kind", "name"])
 PUBLISHED = Counter("skerry_events_published", "Events that the broker has taken.", ["topic"])
 DROPPED = Counter("skerry_events_dropped", "Events that a box could not deliver.", ["topic"])
 DEAD_LETTERS = Counter("skerry_dead_letters", "Records that could not be handled.", ["topic"])
+EVENT_AGE = Gauge("skerry_event_age_seconds", "Of the oldest event in hand. 0 without one.")
+OUTBOX_STUCK = Gauge("skerry_outbox_stuck", "1 while the broker does not take the outbox's events.")
 
 _SPAN_KINDS = {
     "event": trace.SpanKind.CONSUMER,
@@ -83,10 +86,15 @@ def start_logging(service: str, level: str) -> None:
         logging.getLogger("pymodbus").setLevel(logging.CRITICAL)
 
 
+@cache
+def _is_exporting() -> bool:
+    return any(os.environ.get(f"OTEL_EXPORTER_OTLP_{name}ENDPOINT") for name in ("", "TRACES_"))
+
+
 def start_tracing(service: str) -> TracerProvider:
     """Trace ids always travel with events and calls. Spans leave only for a configured endpoint."""
     provider = TracerProvider(resource=Resource.create({"service.name": f"skerry-{service}"}))
-    if any(os.environ.get(f"OTEL_EXPORTER_OTLP_{name}ENDPOINT") for name in ("", "TRACES_")):
+    if _is_exporting():
         from opentelemetry.exporter.otlp.proto.grpc.trace_exporter import OTLPSpanExporter
 
         provider.add_span_processor(BatchSpanProcessor(OTLPSpanExporter()))
@@ -98,6 +106,19 @@ def trace_headers() -> dict[str, str]:
     headers: dict[str, str] = {}
     propagate.inject(headers)
     return headers
+
+
+def join_trace(headers: Mapping[str, str]) -> None:
+    """Within `observed`: the rest of this work belongs to the trace that `headers` name."""
+    if trace.get_current_span().get_span_context().is_valid:
+        context.attach(propagate.extract(headers))
+
+
+def outgoing_span(name: str, attributes: Mapping[str, str | int]) -> AbstractContextManager[object]:
+    """For requests so many and so small that a span is only worth its time if someone gets it."""
+    if not _is_exporting():
+        return nullcontext()
+    return tracer.start_as_current_span(name, kind=trace.SpanKind.CLIENT, attributes=attributes)
 
 
 @contextmanager

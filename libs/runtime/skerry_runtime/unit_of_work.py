@@ -12,7 +12,7 @@ from skerry_runtime.kafka import Record, Sender, to_record
 from skerry_runtime.sealed_records import sealed
 from skerry_runtime.signed_records import signed
 from skerry_runtime.signing import Keys
-from skerry_runtime.telemetry import PUBLISHED
+from skerry_runtime.telemetry import OUTBOX_STUCK, PUBLISHED
 
 log = logging.getLogger(__name__)
 
@@ -77,6 +77,7 @@ class UnitOfWork:
                 self._unsent = len(records) == RELAY_BATCH
         except UnavailableError as error:
             log.warning("events wait in the outbox", extra={"cause": str(error)})
+        OUTBOX_STUCK.set(self._unsent)
 
     def _send(self, records: list[Record]) -> None:
         if records:

@@ -14,9 +14,9 @@ from skerry_runtime.avro import Series
 class Losses:
     """One way of counting stored energy."""
 
-    charge_efficiency: float
-    discharge_efficiency: float
-    self_discharge_per_hour: float
+    charge_efficiency: Annotated[float, "The share of the charged energy that is stored."]
+    discharge_efficiency: Annotated[float, "The share of the energy taken out that is delivered."]
+    self_discharge_per_hour: Annotated[float, "The share of the stored energy that is lost."]
 
     def idle_kwh(self, energy_kwh: float) -> float:
         return float(energy_kwh * (1 - self.self_discharge_per_hour) ** SLOT_HOURS)
@@ -37,7 +37,7 @@ class VirtualStorage:
     """The devices can deliver every series of power that keeps these limits."""
 
     base_kw: Annotated[Series, "What the devices draw anyway. All other power comes on top."]
-    max_charge_kw: Series
+    max_charge_kw: Annotated[Series, "Positive."]
     max_discharge_kw: Annotated[Series, "Positive."]
     energy_kwh: Annotated[float, "At the start."]
     min_energy_kwh: Annotated[Series, "At each quarter-hour's end, counted with most_losses."]

@@ -38,7 +38,7 @@ class Bill:
 class Bills(Event):
     """All bills of a closed month. They never change: a correction is a line on a later bill."""
 
-    closed_at: datetime
+    closed_at: Annotated[datetime, "When the month was closed."]
     month: Annotated[str, "YYYY-MM, in the community's time zone."]
     bills: list[Bill]
 

@@ -38,8 +38,8 @@ class Setpoint(NamedTuple):
     """What one site is to do for a limited time."""
 
     site: str
-    valid_from: datetime
-    expires_at: datetime
+    valid_from: Annotated[datetime, "It holds from this moment."]
+    expires_at: Annotated[datetime, "It no longer holds at this moment."]
     reason: Annotated[str, "dso, section_limit, reserve, balance, schedule or self_consumption."]
     bands: list[Band]
     min_draw_kw: Annotated[float | None, "Held by storages, outside their bands, then by PV."]
@@ -78,16 +78,16 @@ class BoxPlan(Event):
 
     box: str
     issued_at: datetime
-    sequence: int
+    sequence: Annotated[int, "A higher one replaces a lower one."]
     start: datetime
-    sites: list[str]
-    groups: list[int]
+    sites: Annotated[list[str], "Names the rows of the sites' matrices."]
+    groups: Annotated[list[int], "For each site, the group of its setpoints."]
     min_draw_kw: Matrix
     max_draw_kw: Matrix
     under_light: Annotated[Matrix, "1 where the bounds are a share of a light, else 0."]
-    curtail_below_kw: Matrix
+    curtail_below_kw: Annotated[Matrix, "PV is curtailed to keep the draw at least here."]
     storage_sites: Annotated[list[str], "With storage_assets, names the rows that follow."]
-    storage_assets: list[str]
+    storage_assets: Annotated[list[str], "One for each of storage_sites."]
     min_power_kw: Matrix
     max_power_kw: Matrix
     runs: list[GeneratorRun]
@@ -111,7 +111,7 @@ class AssetState(NamedTuple):
 
     asset: str
     power_kw: float | None
-    energy_kwh: float | None
+    energy_kwh: Annotated[float | None, "What a storage holds. Null for other assets."]
     commanded_kw: Annotated[float | None, "A storage's setpoint, or the limit on curtailed PV."]
     min_kw: Annotated[float | None, "With max_kw, its own ratings if under the portfolio's."] = None
     max_kw: float | None = None
@@ -124,7 +124,7 @@ class SiteState(NamedTuple):
     draw_kw: Annotated[float | None, "Null while the meter does not answer."]
     reason: Annotated[str, "That of the setpoint in force, 'stored_plan', or else 'fallback'."]
     assets: list[AssetState]
-    fault: str | None
+    fault: Annotated[str | None, "What is wrong with its devices, in words. Null if nothing."]
 
 
 @topic(
@@ -138,7 +138,7 @@ class Telemetry(Event):
     """What a box measured after it commanded its devices: each cycle, and on each new setpoint."""
 
     box: str
-    measured_at: datetime
+    measured_at: Annotated[datetime, "When the measurements began."]
     sites: list[SiteState]
 
     @property

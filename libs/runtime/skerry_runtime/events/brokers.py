@@ -27,7 +27,7 @@ class BrokerOutlook(Event):
     start: datetime
     currency: str
     margin: Annotated[float, "The share of the tariff's spread that an order keeps for its site."]
-    sites: list[str]
+    sites: Annotated[list[str], "Names the rows of the sites' matrices."]
     brokered: Annotated[list[str], "The sites whose battery the eBroker runs."]
     buy_price_per_mwh: Annotated[Series, "The tariff's, published or forecast."]
     sell_price_per_mwh: Annotated[Series, "Likewise, for feeding in."]

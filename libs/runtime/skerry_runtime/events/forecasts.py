@@ -14,13 +14,13 @@ class WeatherHour(NamedTuple):
     start: datetime
     site: Annotated[str, "Empty for every site that has no weather of its own."]
     available_at: Annotated[datetime, "No forecast issued before this uses the row."]
-    temperature_c: float
+    temperature_c: Annotated[float, "Of the air."]
     irradiance_w_per_m2: Annotated[float, "Global, on level ground."]
-    cloud_cover_percent: float
-    humidity_percent: float
-    precipitation_mm: float
-    wind_speed_10m_m_per_s: float
-    wind_speed_100m_m_per_s: float
+    cloud_cover_percent: Annotated[float, "Of the sky."]
+    humidity_percent: Annotated[float, "Relative."]
+    precipitation_mm: Annotated[float, "In the hour."]
+    wind_speed_10m_m_per_s: Annotated[float, "At a height of 10 m."]
+    wind_speed_100m_m_per_s: Annotated[float, "At a height of 100 m."]
     wind_direction_degrees: Annotated[float, "Where it blows from, clockwise from north."]
 
 
@@ -36,11 +36,11 @@ class WeatherForecast(Event):
 class Curve:
     """Quantiles of one series, with a value per step: kW, or a price per MWh."""
 
-    name: str
+    name: Annotated[str, "What the field that holds it says."]
     quantity: Annotated[str, "'load', 'pv', 'wind' or 'price'."]
-    p10: Series
-    p50: Series
-    p90: Series
+    p10: Annotated[Series, "The 10% quantile. Generation is positive."]
+    p50: Annotated[Series, "The median."]
+    p90: Annotated[Series, "The 90% quantile."]
 
 
 @topic("forecasts.v1", owner="forecast", readers="scheduler settlement vess", retention_days=7)
@@ -50,15 +50,15 @@ class Forecast(Event):
 
     issued_at: Annotated[datetime, "Nothing measured after this was used."]
     start: datetime
-    step_minutes: int
-    method: str
-    sites: list[str]
-    load_p10_kw: Matrix
-    load_p50_kw: Matrix
-    load_p90_kw: Matrix
-    pv_p10_kw: Matrix
-    pv_p50_kw: Matrix
-    pv_p90_kw: Matrix
+    step_minutes: Annotated[int, "The length of a step."]
+    method: Annotated[str, "How it was made."]
+    sites: Annotated[list[str], "Names the rows of the sites' matrices."]
+    load_p10_kw: Annotated[Matrix, "The 10% quantile of consumption."]
+    load_p50_kw: Annotated[Matrix, "Its median."]
+    load_p90_kw: Annotated[Matrix, "Its 90% quantile."]
+    pv_p10_kw: Annotated[Matrix, "The 10% quantile of PV, which is positive."]
+    pv_p50_kw: Annotated[Matrix, "Its median."]
+    pv_p90_kw: Annotated[Matrix, "Its 90% quantile."]
     wind: Annotated[list[Curve], "By site."] = field(default_factory=list)
     pools: Annotated[list[Curve], "By section; the community's name is empty."] = field(
         default_factory=list

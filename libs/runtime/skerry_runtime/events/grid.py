@@ -27,7 +27,7 @@ class DerivedLights(Event):
     issued_at: datetime
     is_correction: Annotated[bool, "From telemetry, and not from a plan."]
     start: datetime
-    sites: list[str]
+    sites: Annotated[list[str], "Names the rows of the sites' matrices."]
     baseline_kw: Annotated[Matrix, "What the site would draw without the bounds."]
     min_draw_kw: Annotated[Matrix, "Infinite where there is no bound."]
     max_draw_kw: Matrix

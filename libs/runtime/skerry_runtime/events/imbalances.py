@@ -12,7 +12,7 @@ class ImbalancePrice(NamedTuple):
     """The prices of the settlement period that a quarter-hour is in."""
 
     start: datetime
-    day_ahead_per_mwh: float
+    day_ahead_per_mwh: Annotated[float, "The auction's price."]
     short_per_mwh: Annotated[float, "Paid for drawing more than the position."]
     long_per_mwh: Annotated[float, "Received for drawing less."]
 
@@ -36,11 +36,11 @@ class ImbalancePrices(Event):
 class Account:
     """A supplier's or a group's sums over the settled periods. It pays a positive amount."""
 
-    name: str
+    name: Annotated[str, "The supplier's or the group's."]
     metered_kwh: Annotated[Decimal, "Drawn, less fed in."]
     position_kwh: Annotated[Decimal, "Bought, less sold."]
-    short_kwh: Decimal
-    long_kwh: Decimal
+    short_kwh: Annotated[Decimal, "Drawn beyond the position. Never negative."]
+    long_kwh: Annotated[Decimal, "Drawn less than the position. Never negative."]
     amount: Annotated[Decimal, "For the imbalance, at the price that the group's net got."]
     cost: Annotated[Decimal, "The amount, less the same energy's worth at the day-ahead price."]
     amount_alone: Annotated[Decimal, "Had each supplier been settled by itself."]
@@ -52,9 +52,9 @@ class BalanceGroup:
 
     total: Account
     suppliers: list[Account]
-    settled_periods: int
+    settled_periods: Annotated[int, "Those in the sums."]
     missing_periods: Annotated[int, "Those that lack a reading or a price: not settled."]
-    estimated_periods: int
+    estimated_periods: Annotated[int, "Those that rest on an estimated reading."]
 
 
 @dataclass(frozen=True)
@@ -62,9 +62,9 @@ class Turnover:
     """The community's trades in one market."""
 
     market: Annotated[str, "day_ahead, intraday or bilateral."]
-    trades: int
-    bought_kwh: Decimal
-    sold_kwh: Decimal
+    trades: Annotated[int, "Their number."]
+    bought_kwh: Annotated[Decimal, "Never negative."]
+    sold_kwh: Annotated[Decimal, "Never negative."]
     amount: Annotated[Decimal, "Paid, less earned. A bilateral contract has no price here."]
 
 

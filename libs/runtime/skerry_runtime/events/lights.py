@@ -44,7 +44,7 @@ class Light:
     """A DSO's or the grid twin's signal for a section, or for one site in it."""
 
     section: str
-    light_id: str
+    light_id: Annotated[str, "Unique on its section."]
     colour: Annotated[str, "green, yellow_up, yellow_down, red_up, red_down or blocked."]
     start: datetime
     end: datetime

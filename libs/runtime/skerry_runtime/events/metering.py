@@ -110,7 +110,7 @@ class SiteSegment(NamedTuple):
     site: str
     segment: Annotated[int, "From K-means."]
     group: Annotated[int, "From OPTICS: a dense group, or -1 for a site that is like no other."]
-    daily_kwh: float
+    daily_kwh: Annotated[float, "The mean use."]
     peak_hour: Annotated[int, "In local time."]
 
 
@@ -119,8 +119,8 @@ class BehaviourChange(NamedTuple):
 
     site: str
     kind: Annotated[str, "'more_use', 'less_use' or 'other_hours'."]
-    daily_kwh_before: float
-    daily_kwh_after: float
+    daily_kwh_before: Annotated[float, "The mean use in the four weeks."]
+    daily_kwh_after: Annotated[float, "The mean use in the two weeks."]
 
 
 @topic("segments.v1", owner="ingest", readers="", retention_days=30)
@@ -129,6 +129,6 @@ class Segments(Event):
     """Consumers grouped by six weeks of load, and lasting changes in it. Published weekly."""
 
     issued_at: datetime
-    last_day: date
+    last_day: Annotated[date, "The last local day that was looked at."]
     sites: list[SiteSegment]
     changes: list[BehaviourChange]

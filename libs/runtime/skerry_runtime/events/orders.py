@@ -29,8 +29,8 @@ class BlockBid(NamedTuple):
     name: Annotated[str, "Unique in its bid."]
     start: datetime
     end: datetime
-    price_per_mwh: Decimal
-    lots: int
+    price_per_mwh: Annotated[Decimal, "The worst mean price that it accepts."]
+    lots: Annotated[int, "In each period. Buying is positive."]
     parent: Annotated[str, "The name of a block without which it is not accepted."] = ""
 
 
@@ -38,8 +38,8 @@ class FlexibleBid(NamedTuple):
     """A volume in any one period, all or nothing."""
 
     name: Annotated[str, "Unique in its bid."]
-    price_per_mwh: Decimal
-    lots: int
+    price_per_mwh: Annotated[Decimal, "The worst price that it accepts."]
+    lots: Annotated[int, "Buying is positive."]
 
 
 @topic(
@@ -68,7 +68,7 @@ class IntradayOrder(NamedTuple):
     start: datetime
     end: datetime
     price_per_mwh: Annotated[Decimal, "The worst price that it accepts."]
-    lots: int
+    lots: Annotated[int, "In each period. Buying is positive."]
     kind: Annotated[str, "ioc, fok, active or timed."] = "ioc"
     expires_at: Annotated[datetime | None, "Of a timed order."] = None
 
@@ -104,7 +104,7 @@ class OrderState(NamedTuple):
     lots: Annotated[int, "0 for a day-ahead bid."]
     matched_lots: Annotated[int, "Signed as lots is. For a day-ahead bid, the day's net sum."]
     reason: Annotated[str, "Why it was rejected, cancelled or is still pending."]
-    updated_at: datetime
+    updated_at: Annotated[datetime, "When the state last changed."]
 
 
 @topic(
@@ -132,7 +132,7 @@ class Trade(NamedTuple):
     energy_kwh: Annotated[Decimal, "From start to end. Bought energy is positive."]
     price_per_mwh: Annotated[Decimal | None, "The exchange does not know a bilateral price."]
     currency: str
-    traded_at: datetime
+    traded_at: Annotated[datetime, "When it was made."]
 
 
 @topic(
@@ -176,8 +176,8 @@ class Quotes(Event):
 
     issued_at: datetime
     start: datetime
-    period_minutes: int
+    period_minutes: Annotated[int, "The length of a period."]
     bid_price_per_mwh: Annotated[Series, "What a sale earns. NaN where nobody buys."]
     bid_lots: Annotated[Series, "On offer at that price, without a sign."]
     ask_price_per_mwh: Annotated[Series, "What a purchase costs. NaN where nobody sells."]
-    ask_lots: Series
+    ask_lots: Annotated[Series, "On offer at that price, without a sign."]

@@ -91,7 +91,7 @@ class P2pRefusal(NamedTuple):
 class P2pQuote(NamedTuple):
     """The best price among other sites' orders that found no partner."""
 
-    price_per_mwh: float
+    price_per_mwh: Annotated[float, "The highest bid, or the lowest offer."]
     energy_kwh: Annotated[float, "What was left at that price, for each eBroker to have."]
 
 
@@ -130,7 +130,7 @@ class SiteReputation(NamedTuple):
     """The share of its recent contracts that a site has kept, from 0 to 1."""
 
     site: str
-    reputation: float
+    reputation: Annotated[float, "From 0 to 1."]
 
 
 @topic("p2p-reputations.v1", owner="settlement", readers="market-gateway", retention_days=None)

@@ -46,17 +46,17 @@ class Schedule(Event):
 
     issued_at: datetime
     start: datetime
-    objective: str
-    method: str
+    objective: Annotated[str, "'cost', 'self_consumption' or 'position'."]
+    method: Annotated[str, "How it was solved."]
     cost: Annotated[float, "The objective's value."]
     lower_bound: Annotated[float, "No plan has a lower value."]
     shortfalls: Annotated[list[str], "Limits and targets that the plan misses, in words."]
-    sites: list[str]
+    sites: Annotated[list[str], "Names the rows of the sites' matrices."]
     draw_kw: Matrix
-    curtailed_kw: Matrix
+    curtailed_kw: Annotated[Matrix, "The PV that is held back. Never negative."]
     curtailable_kw: Annotated[Matrix, "The PV that could still be curtailed."]
     storage_sites: Annotated[list[str], "With storage_assets, names the rows that follow."]
-    storage_assets: list[str]
+    storage_assets: Annotated[list[str], "One for each of storage_sites."]
     power_kw: Matrix
     energy_kwh: Annotated[Matrix, "At each quarter-hour's end."]
     min_power_kw: Annotated[Matrix, "How far a box may depart from power_kw to follow its meter."]

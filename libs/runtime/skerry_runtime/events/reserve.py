@@ -12,7 +12,7 @@ class UnitCapacity(NamedTuple):
     """What a site adds to the pool's capacity, on average over a period."""
 
     site: str
-    capacity_kw: float
+    capacity_kw: Annotated[float, "In the offer's direction."]
 
 
 @topic("reserve-offers.v1", owner="scheduler", readers="market-gateway", retention_days=30)
@@ -22,12 +22,12 @@ class ReserveOffer(Event):
 
     issued_at: datetime
     bid_id: Annotated[str, "The product's id and the period's start."]
-    product: str
+    product: Annotated[str, "Its id in the portfolio."]
     direction: Annotated[str, "'up' for less draw, or 'down'."]
-    gate_closure: datetime
+    gate_closure: Annotated[datetime, "The last moment for a bid."]
     start: datetime
     end: datetime
-    capacity_mw: float
+    capacity_mw: Annotated[float, "In its direction, so never negative."]
     units: list[UnitCapacity]
 
 
@@ -41,8 +41,8 @@ class ReserveOffer(Event):
 class ReserveAward(Event):
     """The TSO's answer to a bid, on the terms that it was made on. It never changes."""
 
-    awarded_at: datetime
-    bid_id: str
+    awarded_at: Annotated[datetime, "When the answer came."]
+    bid_id: Annotated[str, "That of the offer."]
     direction: Annotated[str, "'up' for less draw, or 'down'."]
     start: datetime
     end: datetime
@@ -50,18 +50,18 @@ class ReserveAward(Event):
     currency: str
     capacity_price_per_mw: Annotated[Decimal, "For the whole period."]
     energy_price_per_mwh: Annotated[Decimal, "The TSO pays it for up, and is paid it for down."]
-    penalty_per_mwh: Decimal
+    penalty_per_mwh: Annotated[Decimal, "Paid to the TSO for what is missed of an order."]
     tolerance: Annotated[Decimal, "The share of an order that may be missed without a penalty."]
-    owners_share: Decimal
+    owners_share: Annotated[Decimal, "The members' share of revenue and penalties, from 0 to 1."]
     units: list[UnitCapacity]
 
 
 class OrderDelivery(NamedTuple):
     """One activation's part of a quarter-hour."""
 
-    activation_id: str
-    bid_id: str
-    ordered_kwh: float
+    activation_id: Annotated[str, "The TSO's own."]
+    bid_id: Annotated[str, "That of the award."]
+    ordered_kwh: Annotated[float, "In the award's direction, so never negative."]
     delivered_kwh: Annotated[float, "From zero to what was ordered."]
 
 

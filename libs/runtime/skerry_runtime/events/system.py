@@ -18,7 +18,7 @@ from skerry_runtime.topics import SERVICES_WITH_PORTFOLIO, Event, topic
 class Tick(Event):
     """Moves a stepped clock. Services on the wall clock do not read it."""
 
-    now: datetime
+    now: Annotated[datetime, "The new time."]
     stage: Annotated[int, "0 sets the time, 1 measures, 2 decides."]
 
 
@@ -27,10 +27,10 @@ class Tick(Event):
 class DeadLetter(Event):
     """A record that a service could not handle. `community` holds the record's key."""
 
-    failed_at: datetime
-    service: str
-    topic: str
-    partition: int
-    offset: int
-    cause: str
-    value: bytes
+    failed_at: Annotated[datetime, "When the service gave up."]
+    service: Annotated[str, "The one that failed."]
+    topic: Annotated[str, "The full name of the record's topic."]
+    partition: Annotated[int, "The record's."]
+    offset: Annotated[int, "The record's."]
+    cause: Annotated[str, "The error, in words."]
+    value: Annotated[bytes, "The record's value, undecoded."]

@@ -12,8 +12,8 @@ class Price(NamedTuple):
     """What members pay and earn in one quarter-hour."""
 
     start: datetime
-    buy_price_per_mwh: float
-    sell_price_per_mwh: float
+    buy_price_per_mwh: Annotated[float, "Paid for drawing."]
+    sell_price_per_mwh: Annotated[float, "Earned for feeding in."]
     currency: str
 
 
@@ -54,7 +54,7 @@ class Bid(Event):
 class Position(Event):
     """The volumes that the community is committed to. Every trade replaces its day's position."""
 
-    recorded_at: datetime
+    recorded_at: Annotated[datetime, "When it last changed."]
     day: Annotated[date, "In the community's time zone."]
     start: datetime
     energy_kwh: Annotated[Series, "One per quarter-hour. Bought energy is positive."]

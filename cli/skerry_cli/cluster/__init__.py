@@ -1,0 +1,1 @@
+"""What a plant on Kubernetes needs beside its services."""
