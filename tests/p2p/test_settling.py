@@ -6,7 +6,11 @@ from typing import NamedTuple
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from typer.testing import CliRunner
 
+from skerry_cli.commands.p2p import app
+from skerry_cli.connection import Connection
+from skerry_cli.p2p import running
 from skerry_domain.p2p.delivery import Counted, judge
 from skerry_runtime.signing import Signature
 from skerry_runtime.stubs.settlement.v1 import p2p_pb2 as pb
@@ -171,3 +175,21 @@ def test_no_site_trades_more_than_its_meter_counted_or_is_short_through_another(
         short = sum(v.seller_short_kwh if is_seller else v.buyer_short_kwh for _, v in own)
         expected = max(0.9 * float(contracted) - float(metered), 0)
         assert float(short) == pytest.approx(expected, abs=1e-5)
+
+
+def test_the_commands_show_contracts_and_reputations(monkeypatch):
+    community = traded(Community(street()))
+    community.meter(1, a=-50, c=60)
+    monkeypatch.setattr(running, "connect", lambda *_: Connection(community.system, "test"))
+
+    def run(*arguments):
+        answer = CliRunner().invoke(app, arguments, catch_exceptions=False)
+        return [" ".join(line.split()) for line in answer.stdout.splitlines()]
+
+    assert run("contracts", "--to", "2025-03-03T02:00Z")[2:] == [
+        "2025-03-03T01:00:00Z/1 a c 60.000 150.00 30.000 4.50 1.20",
+        "2025-03-03T01:00:00Z/2 a b 40.000 120.00 - - -",
+        "",
+        "2 contracts, of which 1 wait for readings.",
+    ]
+    assert run("reputations", "--member", "a")[2:] == ["a 0.61 good 60.000 24.000"]
