@@ -24,6 +24,7 @@ def test_check_explains_and_its_exit_code_is_the_decision(shell, files):
     assert all_bills.returncode == 1 and "resource.member" in missed["unmet"][0]
 
 
+@pytest.mark.slow
 def test_acls_follow_an_edited_file_and_a_wrong_one_is_named(shell, files):
     shell.run("policy", "init")
     path = shell.folder / "policies.cedar"
