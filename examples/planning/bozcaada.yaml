@@ -16,6 +16,7 @@ cars:
   departure: "08:00"
   in_use_by_month: [0.4, 0.4, 0.4, 0.5, 0.7, 0.9, 1, 1, 0.8, 0.5, 0.4, 0.4]
 
+sizes_kw: [2200, 4400, 6600, 11000, 22000, 33000]
 planned_kw: 6600
 cable: {beside: [line to the town], length_km: 2.5, cost_per_km: 150000, life_years: 40}
 battery: {cost_per_kwh: 350}

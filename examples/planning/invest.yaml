@@ -29,5 +29,5 @@ reference:
   explanation: >-
     The table's totals imply 323,009 EUR of revenue and 168,520 of OPEX a year, where the text gives
     326,169 and 169,000. The table also discounts the loan life cover at the project's 9.5%, not at
-    the loan's 4%. With those three changes every figure agrees. The IRRs are so high, and move so
-    far, because the first year's income is set against the investment without discounting.
+    the loan's 4%. With those three changes the sums agree to the euro. The IRRs are so high, and
+    move so far, because the first year's income is set against the investment undiscounted.

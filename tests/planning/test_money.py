@@ -162,6 +162,7 @@ def test_owning_costs_its_annuity_whatever_the_horizon(rate, life, years):
     assert finance.net_present_value(costs - yearly, rate) == pytest.approx(0, abs=1e-6)
 
 
+@pytest.mark.slow
 def test_revenue_comes_from_a_simulation(shell):
     (shell.folder / "days.yaml").write_text("homes: 2\ndays: 2\n")
     printed = shell.run("simulate", "days.yaml", "--json").stdout

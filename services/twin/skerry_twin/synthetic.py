@@ -85,6 +85,8 @@ class SyntheticHomes:
         return load_kw
 
     def _pv_kw(self, midnight: datetime) -> Floats:
+        if not self._peak_kw.any():
+            return np.zeros((len(self._peak_kw), SLOTS_PER_DAY))
         import pandas as pd
         import pvlib
 

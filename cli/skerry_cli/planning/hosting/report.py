@@ -63,9 +63,10 @@ def _cards(study: HostingStudy, figures: Figures) -> list[tuple[str, str]]:
         return words
 
     lost = "uncharged" if study.kind == "ev" else "curtailed"
+    terms = f"up to {figures['tolerated_loss']:.1%}" if figures["tolerated_loss"] else "nothing"
     return [
         ("Without the VPP", size("without_vpp_kw")),
-        (f"With it, up to {figures['tolerated_loss']:.1%} {lost}", size("with_vpp_kw")),
+        (f"With it, and {terms} {lost}", size("with_vpp_kw")),
         *([("First limit", _limit(figures))] if figures["without_vpp_kw"] is not None else []),
     ]
 

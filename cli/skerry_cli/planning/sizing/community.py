@@ -154,6 +154,13 @@ def _remarks(study: SizingStudy, script: Script, year: Year, days: int) -> list[
         )
     if not (study.tariff or study.portfolio or study.prices):
         notes.append("The tariff is the default time-of-use one; set tariff to use your own.")
+    if study.prices and not (study.tariff or study.portfolio):
+        notes.append(
+            "Energy is bought and sold at the market's price; a dynamic tariff adds markups."
+        )
+    portfolio = script.portfolio
+    if portfolio.billing.fees or portfolio.billing.taxes or portfolio.sharing or portfolio.p2p:
+        notes.append("Only the tariff counts, and not the portfolio's fees, taxes, sharing or P2P.")
     if over := int((year.max_import_kw > year.connection_kw[0][:, None]).any(axis=0).sum()):
         notes.append(
             f"The load passes an import limit in {over:,} quarter-hours; no plan adds to that."
@@ -163,7 +170,7 @@ def _remarks(study: SizingStudy, script: Script, year: Year, days: int) -> list[
             f"Selling pays more than buying in {dearer:,} quarter-hours; the sizes are chosen as "
             "if it paid the same."
         )
-    sections = script.portfolio.sections
+    sections = portfolio.sections
     if any(one.max_import_kw is not None or one.max_export_kw is not None for one in sections):
         notes.append("The sections' limits are not applied; max_import_kw and max_export_kw are.")
     return notes

@@ -37,7 +37,7 @@ def _verdict(sized: Sized, figures: Figures) -> str:
         else _AIMS[sized.study.objective]
     )
     built = [
-        f"{size:,.1f} {unit} of {name}"
+        f"{size:,.{1 if size >= 1 else 3}f} {unit} of {name}"
         for key, (name, unit) in _PARTS.items()
         if (size := figures["sizes"][key])
     ]

@@ -16,6 +16,7 @@ from skerry_domain.tariff import Tariff
 
 MOST_SITES = 500
 
+Limit = Annotated[float, Field(ge=0, le=1e6)]
 Objective = Literal["cost", "co2", "self_consumption"]
 Metering = Literal["sites", "shared"]
 
@@ -55,8 +56,8 @@ class HydrogenOffer(Offer):
 class Room(Model):
     """For what is new at a site."""
 
-    roof_kw: Quantity | None = None
-    max_battery_kwh: Quantity | None = None
+    roof_kw: Limit | None = None
+    max_battery_kwh: Limit | None = None
 
 
 class SizingStudy(Study, Room):

@@ -135,7 +135,8 @@ def solve_banded(lp: BandedLp, sizes: Floats, gap: float, scale: float) -> Solut
     """`sizes` must lie strictly inside their limits, and leave every flow some room."""
     half_room = (lp.room + lp.room_per_size @ sizes) / 2
     slacks = np.concatenate([half_room, half_room, lp.size_limits - lp.size_rows @ sizes])
-    duals = np.abs(lp.flow_cost).max() * half_room.mean() / slacks
+    usual_cost = max(np.abs(lp.flow_cost).max(), lp.size_cost.max() / len(half_room))
+    duals = usual_cost * half_room.mean() / slacks
     point, band_map = _Point(sizes, np.zeros(len(lp.demand)), slacks, duals), _band_map(lp.balances)
     for _ in range(_MOST_STEPS):
         newton, flows = _Newton(lp, band_map, point), point.slacks[: len(half_room)]
