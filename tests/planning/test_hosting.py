@@ -151,6 +151,19 @@ def test_steered_cars_get_their_energy_or_it_is_counted_as_lost(
     assert (served.power_kw + served.lost_kw)[:-1].sum() == pytest.approx(3 * 1000 * charging)
 
 
+def test_a_load_profile_and_switching_change_the_room(tmp_path):
+    write_line(tmp_path, load_kw=400)
+    # The load follows the sun, and reaches half of its 400 kW at noon.
+    load = {"file": tmp_path / "sun.csv", "rating": 2}
+    assert hosted(tmp_path, load_profile=load).figures["without_vpp_kw"] == pytest.approx(
+        1200, rel=1e-3
+    )
+    opened = {"start": "2025-01-02T00:00Z", "end": "2025-01-03T00:00Z", "open": ["line"]}
+    figures = hosted(tmp_path, grid=FLAT | {"switching": [opened]}, sizes_kw=[100]).figures
+    assert figures["without_vpp_kw"] == 0
+    assert figures["sizes"][0]["curtailed_share"] == pytest.approx(1 / 3, abs=1e-4)
+
+
 def test_a_grid_that_is_full_takes_no_cars_but_takes_pv(tmp_path):
     write_line(tmp_path, load_kw=1100)
     answer = hosted(tmp_path, kind="ev")

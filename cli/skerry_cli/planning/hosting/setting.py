@@ -115,7 +115,7 @@ class Setting:
             load_kw, pv_kw = standing.power_kw(start, slots)
             draw_kw = (load_kw - pv_kw).T
         if profile := self._study.load_profile:
-            load_share, notes = read_shares(profile, start, slots, self.timezone)
+            load_share, notes = read_shares(profile, start, slots, self.timezone, is_load=True)
             self.notes += notes
         return Surroundings(self._network, start, draw_kw, load_share)
 

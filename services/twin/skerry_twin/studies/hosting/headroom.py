@@ -138,6 +138,13 @@ class Headroom:
         room_kw = np.empty(len(self._around.draw_kw))
         for slots, cases, excess in self._chunks(size_kw):
             room_kw[slots] = _largest_kw(excess, int(cases.max()) + 1)[cases]
+        grid, around = self._without, self._around
+        nodes = grid.network.node_rows(
+            map(str, grid.fleet.portfolio.site_nodes()[-len(self._draw_per_kw) :])
+        )
+        for span, state, _ in grid.spans(around.start, len(room_kw)):
+            # Units that are switched off from every source break no limit, but have no room.
+            room_kw[span] *= state.flow.is_supplied[nodes].all()
         return room_kw
 
     def kw(self, size_kw: float) -> Floats:
