@@ -57,7 +57,8 @@ def _as_key(flag: re.Match[str]) -> str:
 
 def _series(profile: ProfileFile, timezone: str) -> Series:
     given = profile.model_dump(exclude={"file", "column", "rating"}, exclude_none=True)
-    hints = Hints(kind=("other",), **{"timezone": timezone} | given)
+    given.setdefault("timezone", timezone)
+    hints = Hints(kind=("other",), **given)
     try:
         found = read_file(profile.file, hints).series
     except BadInputError as error:
