@@ -101,7 +101,7 @@ def _go_on(plant: Plant, run: LiveRun, now: datetime) -> None:
     messages.print(
         f"\nStill running, now at the pace of real time. Ctrl-C stops it.\n"
         f"Console  {plant.console_url}\n"
-        f"Token    skerry token viewer --data-dir {plant.folder}\n"
+        f"Token    skerry token operator --hours 12 --data-dir {plant.folder}\n"
         f"Kafka    {plant.settings.kafka_bootstrap}"
     )
     with suppress(KeyboardInterrupt):

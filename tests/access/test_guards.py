@@ -33,9 +33,9 @@ from support.access import Aai, free_port, listed
 
 PROTO = Path(__file__).resolve().parents[2] / "proto"
 # What a stranger may call, since the request itself holds a secret, a code or a token.
-SELF_PROVING = {"IssueToken", "Authorize", "RevokeToken", "Enrol"}
-# The sign-in form, and a script that is public anyway.
-OPEN_ROUTES = {("POST", "/"), ("GET", "/plotly.js")}
+SELF_PROVING = {"IssueToken", "Authorize", "GetIdentity", "RevokeToken", "Enrol"}
+# Signing in and out, and scripts and styles that are public anyway.
+OPEN_ROUTES = {("POST", "/"), ("POST", "/sign-out"), ("GET", "/static/{name}")}
 PORTFOLIO = ingest_pb2.GetPortfolioRequest(community="test")
 
 

@@ -49,6 +49,7 @@ CASES = {
         ("ReplayDeadLetter", {"community": ""}),
         ("ReplayDeadLetter", {}),
     ),
+    "people-ask-the-time": ("dso", ("GetTime", {}), ("GetTime", ELSEWHERE)),
     "operators-run-their-communities": ("operator", ("SetLight", {}), ("SetLight", ELSEWHERE)),
     "viewers-read-their-communities": ("viewer", ("ListBills", {}), ("SetLight", {})),
     "managers-look-after-their-members": ("manager", ("ListBills", {}), ("ListReadings", {})),
@@ -171,7 +172,7 @@ def test_an_unknown_role_may_do_nothing():
 
 @pytest.mark.parametrize("named", [{}, {"member": "b"}, {"site": "b"}], ids=str)
 def test_a_member_gets_only_hashes_without_naming_what_is_their_own(named):
-    hashes = set() if named else {"GetCheckpoint", "ListConsistencyProofs"}
+    hashes = set() if named else {"GetCheckpoint", "GetTime", "ListConsistencyProofs"}
     assert permitted("member", community="test", **named) == hashes
 
 

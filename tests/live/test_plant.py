@@ -176,14 +176,17 @@ def test_the_console_needs_a_token_and_shows_the_plant(run):
     cookies, direct = urllib.request.HTTPCookieProcessor(), urllib.request.ProxyHandler({})
     browser = urllib.request.build_opener(cookies, direct)
 
-    def sign_in(client):
-        form = {"community": "synthetic", "token": run.plant.client(client).token()}
-        return browser.open(run.plant.console_url, urllib.parse.urlencode(form).encode()).read()
+    def sign_in(client, page):
+        form = urllib.parse.urlencode({"token": run.plant.client(client).token()})
+        return browser.open(f"{run.plant.console_url}?page={page}", form.encode()).read()
 
     assert b"home-01" not in browser.open(run.plant.console_url).read()
-    assert b"home-01" in (page := sign_in("viewer")) and b"red_up" in page
+    assert b"home-01" in sign_in("viewer", "devices")
+    assert sign_in("viewer", "fleet").count(b'data-state="ready"') == 3
+    assert b"<td>awarded</td>" in sign_in("viewer", "markets")
+    assert b"home-01" not in (page := sign_in("dso", "devices")) and b"Red: draw less, by" in page
     with pytest.raises(urllib.error.HTTPError, match="403"):
-        sign_in("dso")
+        sign_in("admin", "fleet")
 
 
 def test_a_record_that_cannot_be_read_is_a_dead_letter_and_work_goes_on(run):

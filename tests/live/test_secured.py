@@ -167,7 +167,10 @@ def test_the_console_speaks_tls(plant):
     cookies = urllib.request.HTTPCookieProcessor()
     browser = urllib.request.build_opener(tls, cookies, urllib.request.ProxyHandler({}))
     form = urllib.parse.urlencode({"community": COMMUNITY, "token": plant.run("token")["token"]})
-    assert b"house-1" in browser.open(plant.announced["console"], form.encode()).read()
+    assert (
+        b"house-1"
+        in browser.open(plant.announced["console"] + "?page=devices", form.encode()).read()
+    )
     assert [cookie.secure for cookie in cookies.cookiejar] == [True]
 
 

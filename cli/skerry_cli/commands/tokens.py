@@ -20,6 +20,9 @@ def token(
             "or tso."
         ),
     ] = None,
+    hours: Annotated[
+        int | None, typer.Option(min=1, max=24, help="Let it last this long, for the console.")
+    ] = None,
     revoke: Annotated[
         bool, typer.Option("--revoke", help="End the token on standard input instead.")
     ] = False,
@@ -41,7 +44,7 @@ def token(
         else:
             results.print(printable(f"Revoked a token of {holder}."))
         return
-    issued = connect(data_dir, client, "viewer").client.issue_token()
+    issued = connect(data_dir, client, "viewer").client.issue_token((hours or 0) * 3600)
     if as_json:
         print_json({"token": issued.token, "expires_at": moment_of(issued.expires_at).isoformat()})
     else:

@@ -139,8 +139,10 @@ class Client:
         self._credentials = IssueTokenRequest(client_id=client_id, client_secret=secret)
         self._token, self._renew_at = "", 0.0
 
-    def issue_token(self) -> IssueTokenResponse:
-        return self._channels.call(self._credentials, IssueTokenResponse)
+    def issue_token(self, lifetime_seconds: int = 0) -> IssueTokenResponse:
+        request = IssueTokenRequest(lifetime_seconds=lifetime_seconds)
+        request.MergeFrom(self._credentials)
+        return self._channels.call(request, IssueTokenResponse)
 
     def token(self) -> str:
         if time.monotonic() >= self._renew_at:

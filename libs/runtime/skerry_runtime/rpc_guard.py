@@ -16,6 +16,7 @@ from skerry_runtime.stubs.aai.v1 import aai_pb2
 SELF_PROVING = (
     aai_pb2.IssueTokenRequest,
     aai_pb2.AuthorizeRequest,
+    aai_pb2.GetIdentityRequest,
     aai_pb2.RevokeTokenRequest,
     aai_pb2.EnrolRequest,
 )

@@ -31,6 +31,7 @@ class Community:
 
     def __init__(self, portfolio: Portfolio | None = None) -> None:
         members, sites = (portfolio.members, portfolio.sites) if portfolio else ((), ())
+        self.timezone = portfolio.timezone if portfolio else ""
         self.member_consent = {member.id: member.consent for member in members}
         self.site_consent = {site.id: self.member_consent[site.member] for site in sites}
         self.consent = _least(self.member_consent.values())

@@ -15,6 +15,7 @@ from skerry_aai.tokens import Tokens
 from skerry_aai.watched_file import WatchedFile
 from skerry_domain.errors import BadInputError, RateLimitedError, UnauthenticatedError
 from skerry_domain.fleet import Fleet
+from skerry_domain.slots import HOUR
 from skerry_runtime.rate_limits import RateLimits
 from skerry_runtime.rpc import action_of
 from skerry_runtime.service import Context
@@ -49,6 +50,7 @@ class Gate:
         self.audit = audit.Audit(store, self._clock, self.communities)
         lifetime, key_age = timedelta(seconds=settings.token_seconds), timedelta(settings.key_days)
         self.tokens = Tokens(store, self._clock, lifetime, key_age)
+        self._longest = max(lifetime, HOUR * settings.longest_token_hours)
         self.issuer = _issuer(settings)
         self._rate = settings.calls_per_second
         self._limits = RateLimits(self._rate, self._rate * _BURST_SECONDS)
@@ -106,13 +108,34 @@ class Gate:
             if self.directory.is_revoked(client):
                 raise UnauthenticatedError(f"the client {client.id!r} has been revoked")
         self._limit(client, action, home)
-        token, expires_at = self.tokens.issue(client)
+        lifetime = timedelta(seconds=request.lifetime_seconds) or self.tokens.lifetime
+        if lifetime > self._longest:
+            raise BadInputError(f"a token may last {self._longest / HOUR:g} hours at most")
+        token, expires_at = self.tokens.issue(client, lifetime)
         self.audit.note(client.id, action, home, audit.ALLOWED, "its secret")
         return pb.IssueTokenResponse(
             token=token,
             expires_at=timestamp(expires_at),
-            lifetime_seconds=int(self.tokens.lifetime.total_seconds()),
+            lifetime_seconds=int(lifetime.total_seconds()),
         )
+
+    def identify(self, request: pb.GetIdentityRequest) -> pb.GetIdentityResponse:
+        action = action_of(type(request))
+        with self.noting_strangers("", action, {}):
+            client, expires_at = self._holder(request.token, request.community)
+        self._limit(client, action, _home_of(client))
+        answer = pb.GetIdentityResponse(
+            client_id=client.id,
+            role=client.role,
+            expires_at=timestamp(expires_at),
+            communities=client.communities,
+            sections=client.sections,
+            members=client.members,
+        )
+        name = request.community or next(iter(client.communities), "")
+        if name in client.communities and name in self.communities:
+            answer.community, answer.timezone = name, self.communities[name].timezone
+        return answer
 
     def revoke_token(self, request: pb.RevokeTokenRequest) -> pb.RevokeTokenResponse:
         action = action_of(type(request))

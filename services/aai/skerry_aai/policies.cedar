@@ -76,6 +76,7 @@ permit (
     Action::"skerry.settlement.v1.SettlementService/ListMonthlyBills",
     Action::"skerry.twin.v1.TwinService/GetFlow",
     Action::"skerry.vess.v1.VessService/GetFleet",
+    Action::"skerry.vess.v1.VessService/GetOverview",
     Action::"skerry.vess.v1.VessService/GetFlexibility"
   ],
   resource
@@ -182,6 +183,14 @@ permit (
   resource
 )
 when { principal.role == "tso" && principal.communities.contains(resource.community) };
+
+@id("people-ask-the-time")
+@says("Whoever has pages in the console asks what time it is on the platform.")
+permit (principal, action == Action::"skerry.ingest.v1.IngestService/GetTime", resource)
+when {
+  ["viewer", "manager", "trader", "dso", "tso", "member"].contains(principal.role) &&
+  principal.communities.contains(resource.community)
+};
 
 // Members, boxes and subscribers
 

@@ -73,6 +73,7 @@ def build(context: Context, settings: AaiSettings | None = None) -> Service:
         rpcs={
             aai_pb2.IssueTokenRequest: gate.issue_token,
             aai_pb2.AuthorizeRequest: gate.authorize,
+            aai_pb2.GetIdentityRequest: gate.identify,
             aai_pb2.RevokeTokenRequest: gate.revoke_token,
             aai_pb2.EnrolRequest: enrolment.enrol,
             aai_pb2.RegisterKeyRequest: register_key,

@@ -17,6 +17,7 @@ class AaiSettings(EnvironmentSettings):
     clients_file: Path
     policies_file: Path = DEFAULT_POLICIES
     token_seconds: Annotated[int, Field(ge=120, le=LONGEST_LIFETIME.total_seconds())] = 900
+    longest_token_hours: Annotated[int, Field(ge=0, le=24)] = 12
     key_days: Annotated[int, Field(ge=1, le=365)] = 7
     audit_days: Annotated[int, Field(ge=1, le=36_500)] = 90
     calls_per_second: Annotated[int, Field(ge=1)] = 100

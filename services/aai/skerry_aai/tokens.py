@@ -84,8 +84,8 @@ class Tokens:
         self._store.put(key.key_id, key)
         return key
 
-    def issue(self, client: Client) -> tuple[str, datetime]:
-        key, expires_at = self._current(), self._clock.now() + self.lifetime
+    def issue(self, client: Client, lifetime: timedelta) -> tuple[str, datetime]:
+        key, expires_at = self._current(), self._clock.now() + lifetime
         claims = {
             "iss": ISSUER,
             "aud": _AUDIENCE,

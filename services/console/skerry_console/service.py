@@ -28,7 +28,7 @@ class ConsoleSettings(EnvironmentSettings):
 
 
 @contextmanager
-def _serving(app: FastAPI, settings: Settings, port: int) -> Iterator[None]:
+def serving(app: FastAPI, settings: Settings, port: int) -> Iterator[None]:
     host = settings.host
     require_free(host, port, "set SKERRY_CONSOLE_HTTP_PORT to a free port")
     config = uvicorn.Config(
@@ -57,5 +57,5 @@ def build(context: Context) -> Service:
     settings, channels = ConsoleSettings.load(), Channels(context.settings)
     app = create_app(channels, settings.community)
     return Service(
-        resources=[closing(channels), _serving(app, context.settings, settings.http_port)]
+        resources=[closing(channels), serving(app, context.settings, settings.http_port)]
     )

@@ -12,7 +12,6 @@ from skerry_runtime.events import (
     PoolFlexibility,
     Prices,
     Schedule,
-    SiteState,
     Telemetry,
 )
 from skerry_runtime.service import Context, Service, Subscription
@@ -21,6 +20,7 @@ from skerry_runtime.wire import timestamp
 from skerry_vess.box_plans import BoxPlans
 from skerry_vess.dispatching import Dispatching
 from skerry_vess.offering import Offering
+from skerry_vess.status import Status
 
 
 def build(context: Context) -> Service:
@@ -41,12 +41,7 @@ def build(context: Context) -> Service:
             start=timestamp(offer.start), pools=map(_pool, offer.pools)
         )
 
-    def get_fleet(request: pb.GetFleetRequest) -> pb.GetFleetResponse:
-        fleet, now = context.fleet(request.community), context.clock.now()
-        states = dispatching.state.sites(fleet, now)
-        sites = [_status(site, states.get(site)) for site in fleet.site_ids]
-        return pb.GetFleetResponse(now=timestamp(now), sites=sites)
-
+    status = Status(context, dispatching.state)
     plans = BoxPlans(
         context, lambda fleet: dispatching.state.snapshot(fleet, context.clock.now()).draw_kw
     )
@@ -71,20 +66,18 @@ def build(context: Context) -> Service:
                 Stage.DECIDE,
                 context.for_each_fleet(plans.publish),
             ),
+            Timer(
+                "history",
+                context.settings.cycle,
+                Stage.DECIDE,
+                context.for_each_fleet(status.history.note),
+            ),
         ],
-        rpcs={pb.GetFleetRequest: get_fleet, pb.GetFlexibilityRequest: get_flexibility},
-    )
-
-
-def _status(site: str, state: SiteState | None) -> pb.SiteStatus:
-    if state is None:
-        return pb.SiteStatus(site=site, fault="the box is silent")
-    assets = [
-        pb.AssetStatus(asset=asset.asset, power_kw=asset.power_kw, energy_kwh=asset.energy_kwh)
-        for asset in state.assets
-    ]
-    return pb.SiteStatus(
-        site=site, draw_kw=state.draw_kw, reason=state.reason, assets=assets, fault=state.fault
+        rpcs={
+            pb.GetFleetRequest: status.get_fleet,
+            pb.GetOverviewRequest: status.get_overview,
+            pb.GetFlexibilityRequest: get_flexibility,
+        },
     )
 
 

@@ -25,7 +25,7 @@ _sym_db = _symbol_database.Default()
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17skerry/aai/v1/aai.proto\x12\rskerry.aai.v1\x1a\x1fgoogle/protobuf/timestamp.proto\"=\n\x11IssueTokenRequest\x12\x11\n\tclient_id\x18\x01 \x01(\t\x12\x15\n\rclient_secret\x18\x02 \x01(\t\"m\n\x12IssueTokenResponse\x12\r\n\x05token\x18\x01 \x01(\t\x12.\n\nexpires_at\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x18\n\x10lifetime_seconds\x18\x03 \x01(\x05\"\xa0\x01\n\x10\x41uthorizeRequest\x12\r\n\x05token\x18\x01 \x01(\t\x12\x0e\n\x06\x61\x63tion\x18\x02 \x01(\t\x12\x11\n\tcommunity\x18\x03 \x01(\t\x12\x0f\n\x07section\x18\x04 \x01(\t\x12\x0e\n\x06member\x18\x05 \x01(\t\x12\r\n\x05sites\x18\x06 \x03(\t\x12\x0c\n\x04site\x18\x07 \x01(\t\x12\x0b\n\x03\x62ox\x18\x08 \x01(\t\x12\x0f\n\x07subject\x18\t \x01(\t\"I\n\x11\x41uthorizeResponse\x12\x0f\n\x07\x61llowed\x18\x01 \x01(\x08\x12\x11\n\tclient_id\x18\x02 \x01(\t\x12\x10\n\x08policies\x18\x03 \x03(\t\"#\n\x12RevokeTokenRequest\x12\r\n\x05token\x18\x01 \x01(\t\"(\n\x13RevokeTokenResponse\x12\x11\n\tclient_id\x18\x01 \x01(\t\"\x1c\n\x0c\x45nrolRequest\x12\x0c\n\x04\x63ode\x18\x01 \x01(\t\"\xc8\x02\n\rEnrolResponse\x12\x11\n\tcommunity\x18\x01 \x01(\t\x12\x0b\n\x03\x62ox\x18\x02 \x01(\t\x12\x11\n\tclient_id\x18\x03 \x01(\t\x12\x15\n\rclient_secret\x18\x04 \x01(\t\x12\x11\n\tnamespace\x18\x05 \x01(\t\x12\x15\n\rcycle_seconds\x18\x06 \x01(\x05\x12\x36\n\x05peers\x18\x07 \x03(\x0b\x32\'.skerry.aai.v1.EnrolResponse.PeersEntry\x12\x17\n\x0fkafka_bootstrap\x18\x08 \x01(\t\x12\x16\n\x0ekafka_username\x18\t \x01(\t\x12\x16\n\x0ekafka_password\x18\n \x01(\t\x12\x14\n\x0ckafka_ca_pem\x18\x0b \x01(\x0c\x1a,\n\nPeersEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"9\n\x12RegisterKeyRequest\x12\x0f\n\x07subject\x18\x01 \x01(\t\x12\x12\n\npublic_key\x18\x02 \x01(\x0c\"%\n\x13RegisterKeyResponse\x12\x0e\n\x06key_id\x18\x01 \x01(\t\"#\n\x0fListKeysRequest\x12\x10\n\x08subjects\x18\x01 \x03(\t\":\n\x10ListKeysResponse\x12&\n\x04keys\x18\x01 \x03(\x0b\x32\x18.skerry.aai.v1.PublicKey\"@\n\tPublicKey\x12\x0f\n\x07subject\x18\x01 \x01(\t\x12\x0e\n\x06key_id\x18\x02 \x01(\t\x12\x12\n\npublic_key\x18\x03 \x01(\x0c\"\'\n\x14GetSealingKeyRequest\x12\x0f\n\x07subject\x18\x01 \x01(\t\"$\n\x15GetSealingKeyResponse\x12\x0b\n\x03key\x18\x01 \x01(\x0c\x32\xc8\x04\n\nAaiService\x12Q\n\nIssueToken\x12 .skerry.aai.v1.IssueTokenRequest\x1a!.skerry.aai.v1.IssueTokenResponse\x12N\n\tAuthorize\x12\x1f.skerry.aai.v1.AuthorizeRequest\x1a .skerry.aai.v1.AuthorizeResponse\x12T\n\x0bRevokeToken\x12!.skerry.aai.v1.RevokeTokenRequest\x1a\".skerry.aai.v1.RevokeTokenResponse\x12\x42\n\x05\x45nrol\x12\x1b.skerry.aai.v1.EnrolRequest\x1a\x1c.skerry.aai.v1.EnrolResponse\x12T\n\x0bRegisterKey\x12!.skerry.aai.v1.RegisterKeyRequest\x1a\".skerry.aai.v1.RegisterKeyResponse\x12K\n\x08ListKeys\x12\x1e.skerry.aai.v1.ListKeysRequest\x1a\x1f.skerry.aai.v1.ListKeysResponse\x12Z\n\rGetSealingKey\x12#.skerry.aai.v1.GetSealingKeyRequest\x1a$.skerry.aai.v1.GetSealingKeyResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17skerry/aai/v1/aai.proto\x12\rskerry.aai.v1\x1a\x1fgoogle/protobuf/timestamp.proto\"W\n\x11IssueTokenRequest\x12\x11\n\tclient_id\x18\x01 \x01(\t\x12\x15\n\rclient_secret\x18\x02 \x01(\t\x12\x18\n\x10lifetime_seconds\x18\x03 \x01(\r\"m\n\x12IssueTokenResponse\x12\r\n\x05token\x18\x01 \x01(\t\x12.\n\nexpires_at\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x18\n\x10lifetime_seconds\x18\x03 \x01(\x05\"\xa0\x01\n\x10\x41uthorizeRequest\x12\r\n\x05token\x18\x01 \x01(\t\x12\x0e\n\x06\x61\x63tion\x18\x02 \x01(\t\x12\x11\n\tcommunity\x18\x03 \x01(\t\x12\x0f\n\x07section\x18\x04 \x01(\t\x12\x0e\n\x06member\x18\x05 \x01(\t\x12\r\n\x05sites\x18\x06 \x03(\t\x12\x0c\n\x04site\x18\x07 \x01(\t\x12\x0b\n\x03\x62ox\x18\x08 \x01(\t\x12\x0f\n\x07subject\x18\t \x01(\t\"I\n\x11\x41uthorizeResponse\x12\x0f\n\x07\x61llowed\x18\x01 \x01(\x08\x12\x11\n\tclient_id\x18\x02 \x01(\t\x12\x10\n\x08policies\x18\x03 \x03(\t\"6\n\x12GetIdentityRequest\x12\r\n\x05token\x18\x01 \x01(\t\x12\x11\n\tcommunity\x18\x02 \x01(\t\"\xc3\x01\n\x13GetIdentityResponse\x12\x11\n\tclient_id\x18\x01 \x01(\t\x12\x0c\n\x04role\x18\x02 \x01(\t\x12.\n\nexpires_at\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x13\n\x0b\x63ommunities\x18\x04 \x03(\t\x12\x10\n\x08sections\x18\x05 \x03(\t\x12\x0f\n\x07members\x18\x06 \x03(\t\x12\x11\n\tcommunity\x18\x07 \x01(\t\x12\x10\n\x08timezone\x18\x08 \x01(\t\"#\n\x12RevokeTokenRequest\x12\r\n\x05token\x18\x01 \x01(\t\"(\n\x13RevokeTokenResponse\x12\x11\n\tclient_id\x18\x01 \x01(\t\"\x1c\n\x0c\x45nrolRequest\x12\x0c\n\x04\x63ode\x18\x01 \x01(\t\"\xc8\x02\n\rEnrolResponse\x12\x11\n\tcommunity\x18\x01 \x01(\t\x12\x0b\n\x03\x62ox\x18\x02 \x01(\t\x12\x11\n\tclient_id\x18\x03 \x01(\t\x12\x15\n\rclient_secret\x18\x04 \x01(\t\x12\x11\n\tnamespace\x18\x05 \x01(\t\x12\x15\n\rcycle_seconds\x18\x06 \x01(\x05\x12\x36\n\x05peers\x18\x07 \x03(\x0b\x32\'.skerry.aai.v1.EnrolResponse.PeersEntry\x12\x17\n\x0fkafka_bootstrap\x18\x08 \x01(\t\x12\x16\n\x0ekafka_username\x18\t \x01(\t\x12\x16\n\x0ekafka_password\x18\n \x01(\t\x12\x14\n\x0ckafka_ca_pem\x18\x0b \x01(\x0c\x1a,\n\nPeersEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"9\n\x12RegisterKeyRequest\x12\x0f\n\x07subject\x18\x01 \x01(\t\x12\x12\n\npublic_key\x18\x02 \x01(\x0c\"%\n\x13RegisterKeyResponse\x12\x0e\n\x06key_id\x18\x01 \x01(\t\"#\n\x0fListKeysRequest\x12\x10\n\x08subjects\x18\x01 \x03(\t\":\n\x10ListKeysResponse\x12&\n\x04keys\x18\x01 \x03(\x0b\x32\x18.skerry.aai.v1.PublicKey\"@\n\tPublicKey\x12\x0f\n\x07subject\x18\x01 \x01(\t\x12\x0e\n\x06key_id\x18\x02 \x01(\t\x12\x12\n\npublic_key\x18\x03 \x01(\x0c\"\'\n\x14GetSealingKeyRequest\x12\x0f\n\x07subject\x18\x01 \x01(\t\"$\n\x15GetSealingKeyResponse\x12\x0b\n\x03key\x18\x01 \x01(\x0c\x32\x9e\x05\n\nAaiService\x12Q\n\nIssueToken\x12 .skerry.aai.v1.IssueTokenRequest\x1a!.skerry.aai.v1.IssueTokenResponse\x12N\n\tAuthorize\x12\x1f.skerry.aai.v1.AuthorizeRequest\x1a .skerry.aai.v1.AuthorizeResponse\x12T\n\x0bGetIdentity\x12!.skerry.aai.v1.GetIdentityRequest\x1a\".skerry.aai.v1.GetIdentityResponse\x12T\n\x0bRevokeToken\x12!.skerry.aai.v1.RevokeTokenRequest\x1a\".skerry.aai.v1.RevokeTokenResponse\x12\x42\n\x05\x45nrol\x12\x1b.skerry.aai.v1.EnrolRequest\x1a\x1c.skerry.aai.v1.EnrolResponse\x12T\n\x0bRegisterKey\x12!.skerry.aai.v1.RegisterKeyRequest\x1a\".skerry.aai.v1.RegisterKeyResponse\x12K\n\x08ListKeys\x12\x1e.skerry.aai.v1.ListKeysRequest\x1a\x1f.skerry.aai.v1.ListKeysResponse\x12Z\n\rGetSealingKey\x12#.skerry.aai.v1.GetSealingKeyRequest\x1a$.skerry.aai.v1.GetSealingKeyResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -35,37 +35,41 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_ENROLRESPONSE_PEERSENTRY']._loaded_options = None
   _globals['_ENROLRESPONSE_PEERSENTRY']._serialized_options = b'8\001'
   _globals['_ISSUETOKENREQUEST']._serialized_start=75
-  _globals['_ISSUETOKENREQUEST']._serialized_end=136
-  _globals['_ISSUETOKENRESPONSE']._serialized_start=138
-  _globals['_ISSUETOKENRESPONSE']._serialized_end=247
-  _globals['_AUTHORIZEREQUEST']._serialized_start=250
-  _globals['_AUTHORIZEREQUEST']._serialized_end=410
-  _globals['_AUTHORIZERESPONSE']._serialized_start=412
-  _globals['_AUTHORIZERESPONSE']._serialized_end=485
-  _globals['_REVOKETOKENREQUEST']._serialized_start=487
-  _globals['_REVOKETOKENREQUEST']._serialized_end=522
-  _globals['_REVOKETOKENRESPONSE']._serialized_start=524
-  _globals['_REVOKETOKENRESPONSE']._serialized_end=564
-  _globals['_ENROLREQUEST']._serialized_start=566
-  _globals['_ENROLREQUEST']._serialized_end=594
-  _globals['_ENROLRESPONSE']._serialized_start=597
-  _globals['_ENROLRESPONSE']._serialized_end=925
-  _globals['_ENROLRESPONSE_PEERSENTRY']._serialized_start=881
-  _globals['_ENROLRESPONSE_PEERSENTRY']._serialized_end=925
-  _globals['_REGISTERKEYREQUEST']._serialized_start=927
-  _globals['_REGISTERKEYREQUEST']._serialized_end=984
-  _globals['_REGISTERKEYRESPONSE']._serialized_start=986
-  _globals['_REGISTERKEYRESPONSE']._serialized_end=1023
-  _globals['_LISTKEYSREQUEST']._serialized_start=1025
-  _globals['_LISTKEYSREQUEST']._serialized_end=1060
-  _globals['_LISTKEYSRESPONSE']._serialized_start=1062
-  _globals['_LISTKEYSRESPONSE']._serialized_end=1120
-  _globals['_PUBLICKEY']._serialized_start=1122
-  _globals['_PUBLICKEY']._serialized_end=1186
-  _globals['_GETSEALINGKEYREQUEST']._serialized_start=1188
-  _globals['_GETSEALINGKEYREQUEST']._serialized_end=1227
-  _globals['_GETSEALINGKEYRESPONSE']._serialized_start=1229
-  _globals['_GETSEALINGKEYRESPONSE']._serialized_end=1265
-  _globals['_AAISERVICE']._serialized_start=1268
-  _globals['_AAISERVICE']._serialized_end=1852
+  _globals['_ISSUETOKENREQUEST']._serialized_end=162
+  _globals['_ISSUETOKENRESPONSE']._serialized_start=164
+  _globals['_ISSUETOKENRESPONSE']._serialized_end=273
+  _globals['_AUTHORIZEREQUEST']._serialized_start=276
+  _globals['_AUTHORIZEREQUEST']._serialized_end=436
+  _globals['_AUTHORIZERESPONSE']._serialized_start=438
+  _globals['_AUTHORIZERESPONSE']._serialized_end=511
+  _globals['_GETIDENTITYREQUEST']._serialized_start=513
+  _globals['_GETIDENTITYREQUEST']._serialized_end=567
+  _globals['_GETIDENTITYRESPONSE']._serialized_start=570
+  _globals['_GETIDENTITYRESPONSE']._serialized_end=765
+  _globals['_REVOKETOKENREQUEST']._serialized_start=767
+  _globals['_REVOKETOKENREQUEST']._serialized_end=802
+  _globals['_REVOKETOKENRESPONSE']._serialized_start=804
+  _globals['_REVOKETOKENRESPONSE']._serialized_end=844
+  _globals['_ENROLREQUEST']._serialized_start=846
+  _globals['_ENROLREQUEST']._serialized_end=874
+  _globals['_ENROLRESPONSE']._serialized_start=877
+  _globals['_ENROLRESPONSE']._serialized_end=1205
+  _globals['_ENROLRESPONSE_PEERSENTRY']._serialized_start=1161
+  _globals['_ENROLRESPONSE_PEERSENTRY']._serialized_end=1205
+  _globals['_REGISTERKEYREQUEST']._serialized_start=1207
+  _globals['_REGISTERKEYREQUEST']._serialized_end=1264
+  _globals['_REGISTERKEYRESPONSE']._serialized_start=1266
+  _globals['_REGISTERKEYRESPONSE']._serialized_end=1303
+  _globals['_LISTKEYSREQUEST']._serialized_start=1305
+  _globals['_LISTKEYSREQUEST']._serialized_end=1340
+  _globals['_LISTKEYSRESPONSE']._serialized_start=1342
+  _globals['_LISTKEYSRESPONSE']._serialized_end=1400
+  _globals['_PUBLICKEY']._serialized_start=1402
+  _globals['_PUBLICKEY']._serialized_end=1466
+  _globals['_GETSEALINGKEYREQUEST']._serialized_start=1468
+  _globals['_GETSEALINGKEYREQUEST']._serialized_end=1507
+  _globals['_GETSEALINGKEYRESPONSE']._serialized_start=1509
+  _globals['_GETSEALINGKEYRESPONSE']._serialized_end=1545
+  _globals['_AAISERVICE']._serialized_start=1548
+  _globals['_AAISERVICE']._serialized_end=2218
 # @@protoc_insertion_point(module_scope)

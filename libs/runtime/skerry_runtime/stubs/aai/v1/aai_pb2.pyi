@@ -10,12 +10,14 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class IssueTokenRequest(_message.Message):
-    __slots__ = ("client_id", "client_secret")
+    __slots__ = ("client_id", "client_secret", "lifetime_seconds")
     CLIENT_ID_FIELD_NUMBER: _ClassVar[int]
     CLIENT_SECRET_FIELD_NUMBER: _ClassVar[int]
+    LIFETIME_SECONDS_FIELD_NUMBER: _ClassVar[int]
     client_id: str
     client_secret: str
-    def __init__(self, client_id: _Optional[str] = ..., client_secret: _Optional[str] = ...) -> None: ...
+    lifetime_seconds: int
+    def __init__(self, client_id: _Optional[str] = ..., client_secret: _Optional[str] = ..., lifetime_seconds: _Optional[int] = ...) -> None: ...
 
 class IssueTokenResponse(_message.Message):
     __slots__ = ("token", "expires_at", "lifetime_seconds")
@@ -58,6 +60,34 @@ class AuthorizeResponse(_message.Message):
     client_id: str
     policies: _containers.RepeatedScalarFieldContainer[str]
     def __init__(self, allowed: _Optional[bool] = ..., client_id: _Optional[str] = ..., policies: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class GetIdentityRequest(_message.Message):
+    __slots__ = ("token", "community")
+    TOKEN_FIELD_NUMBER: _ClassVar[int]
+    COMMUNITY_FIELD_NUMBER: _ClassVar[int]
+    token: str
+    community: str
+    def __init__(self, token: _Optional[str] = ..., community: _Optional[str] = ...) -> None: ...
+
+class GetIdentityResponse(_message.Message):
+    __slots__ = ("client_id", "role", "expires_at", "communities", "sections", "members", "community", "timezone")
+    CLIENT_ID_FIELD_NUMBER: _ClassVar[int]
+    ROLE_FIELD_NUMBER: _ClassVar[int]
+    EXPIRES_AT_FIELD_NUMBER: _ClassVar[int]
+    COMMUNITIES_FIELD_NUMBER: _ClassVar[int]
+    SECTIONS_FIELD_NUMBER: _ClassVar[int]
+    MEMBERS_FIELD_NUMBER: _ClassVar[int]
+    COMMUNITY_FIELD_NUMBER: _ClassVar[int]
+    TIMEZONE_FIELD_NUMBER: _ClassVar[int]
+    client_id: str
+    role: str
+    expires_at: _timestamp_pb2.Timestamp
+    communities: _containers.RepeatedScalarFieldContainer[str]
+    sections: _containers.RepeatedScalarFieldContainer[str]
+    members: _containers.RepeatedScalarFieldContainer[str]
+    community: str
+    timezone: str
+    def __init__(self, client_id: _Optional[str] = ..., role: _Optional[str] = ..., expires_at: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., communities: _Optional[_Iterable[str]] = ..., sections: _Optional[_Iterable[str]] = ..., members: _Optional[_Iterable[str]] = ..., community: _Optional[str] = ..., timezone: _Optional[str] = ...) -> None: ...
 
 class RevokeTokenRequest(_message.Message):
     __slots__ = ("token",)

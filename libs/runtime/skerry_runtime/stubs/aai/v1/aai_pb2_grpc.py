@@ -45,6 +45,11 @@ class AaiServiceStub:
                 request_serializer=skerry_dot_aai_dot_v1_dot_aai__pb2.AuthorizeRequest.SerializeToString,
                 response_deserializer=skerry_dot_aai_dot_v1_dot_aai__pb2.AuthorizeResponse.FromString,
                 _registered_method=True)
+        self.GetIdentity = channel.unary_unary(
+                '/skerry.aai.v1.AaiService/GetIdentity',
+                request_serializer=skerry_dot_aai_dot_v1_dot_aai__pb2.GetIdentityRequest.SerializeToString,
+                response_deserializer=skerry_dot_aai_dot_v1_dot_aai__pb2.GetIdentityResponse.FromString,
+                _registered_method=True)
         self.RevokeToken = channel.unary_unary(
                 '/skerry.aai.v1.AaiService/RevokeToken',
                 request_serializer=skerry_dot_aai_dot_v1_dot_aai__pb2.RevokeTokenRequest.SerializeToString,
@@ -85,6 +90,13 @@ class AaiServiceServicer:
 
     def Authorize(self, request, context):
         """Decides one call from the Cedar policies. A bad token is UNAUTHENTICATED.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetIdentity(self, request, context):
+        """Says whose a token is, and what they were granted. Holding it is proof enough.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -137,6 +149,11 @@ def add_AaiServiceServicer_to_server(servicer, server):
                     servicer.Authorize,
                     request_deserializer=skerry_dot_aai_dot_v1_dot_aai__pb2.AuthorizeRequest.FromString,
                     response_serializer=skerry_dot_aai_dot_v1_dot_aai__pb2.AuthorizeResponse.SerializeToString,
+            ),
+            'GetIdentity': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetIdentity,
+                    request_deserializer=skerry_dot_aai_dot_v1_dot_aai__pb2.GetIdentityRequest.FromString,
+                    response_serializer=skerry_dot_aai_dot_v1_dot_aai__pb2.GetIdentityResponse.SerializeToString,
             ),
             'RevokeToken': grpc.unary_unary_rpc_method_handler(
                     servicer.RevokeToken,
@@ -219,6 +236,33 @@ class AaiService:
             '/skerry.aai.v1.AaiService/Authorize',
             skerry_dot_aai_dot_v1_dot_aai__pb2.AuthorizeRequest.SerializeToString,
             skerry_dot_aai_dot_v1_dot_aai__pb2.AuthorizeResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetIdentity(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/skerry.aai.v1.AaiService/GetIdentity',
+            skerry_dot_aai_dot_v1_dot_aai__pb2.GetIdentityRequest.SerializeToString,
+            skerry_dot_aai_dot_v1_dot_aai__pb2.GetIdentityResponse.FromString,
             options,
             channel_credentials,
             insecure,

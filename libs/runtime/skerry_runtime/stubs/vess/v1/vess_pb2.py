@@ -25,31 +25,45 @@ _sym_db = _symbol_database.Default()
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19skerry/vess/v1/vess.proto\x12\x0eskerry.vess.v1\x1a\x1fgoogle/protobuf/timestamp.proto\"$\n\x0fGetFleetRequest\x12\x11\n\tcommunity\x18\x01 \x01(\t\"h\n\x0b\x41ssetStatus\x12\r\n\x05\x61sset\x18\x01 \x01(\t\x12\x15\n\x08power_kw\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x17\n\nenergy_kwh\x18\x03 \x01(\x01H\x01\x88\x01\x01\x42\x0b\n\t_power_kwB\r\n\x0b_energy_kwh\"\x88\x01\n\nSiteStatus\x12\x0c\n\x04site\x18\x01 \x01(\t\x12\x14\n\x07\x64raw_kw\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x0e\n\x06reason\x18\x03 \x01(\t\x12+\n\x06\x61ssets\x18\x04 \x03(\x0b\x32\x1b.skerry.vess.v1.AssetStatus\x12\r\n\x05\x66\x61ult\x18\x05 \x01(\tB\n\n\x08_draw_kw\"f\n\x10GetFleetResponse\x12\'\n\x03now\x18\x01 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12)\n\x05sites\x18\x02 \x03(\x0b\x32\x1a.skerry.vess.v1.SiteStatus\"*\n\x15GetFlexibilityRequest\x12\x11\n\tcommunity\x18\x01 \x01(\t\"b\n\x06Losses\x12\x19\n\x11\x63harge_efficiency\x18\x01 \x01(\x01\x12\x1c\n\x14\x64ischarge_efficiency\x18\x02 \x01(\x01\x12\x1f\n\x17self_discharge_per_hour\x18\x03 \x01(\x01\"\xc8\x01\n\x08PoolSlot\x12\x0f\n\x07\x62\x61se_kw\x18\x01 \x01(\x01\x12\x15\n\rmax_charge_kw\x18\x02 \x01(\x01\x12\x18\n\x10max_discharge_kw\x18\x03 \x01(\x01\x12\x16\n\x0emin_energy_kwh\x18\x04 \x01(\x01\x12\x16\n\x0emax_energy_kwh\x18\x05 \x01(\x01\x12\x17\n\x0f\x63ost_v1_per_mwh\x18\x06 \x03(\x01\x12\x18\n\x10\x63ost_v2_power_kw\x18\x07 \x03(\x01\x12\x17\n\x0f\x63ost_v2_per_mwh\x18\x08 \x03(\x01\"\xc9\x02\n\x04Pool\x12\x0f\n\x07section\x18\x01 \x01(\t\x12\x0c\n\x04kind\x18\x02 \x01(\t\x12\x0f\n\x07\x64\x65vices\x18\x03 \x01(\x05\x12\x1c\n\x0fstate_of_charge\x18\x04 \x01(\x01H\x00\x88\x01\x01\x12\x18\n\x10short_term_index\x18\x05 \x01(\x01\x12\x17\n\x0flong_term_index\x18\x06 \x01(\x01\x12\x12\n\nenergy_kwh\x18\x07 \x01(\x01\x12+\n\x0bmost_losses\x18\x08 \x01(\x0b\x32\x16.skerry.vess.v1.Losses\x12,\n\x0cleast_losses\x18\t \x01(\x0b\x32\x16.skerry.vess.v1.Losses\x12\x14\n\x0cwear_per_mwh\x18\n \x01(\x01\x12\'\n\x05slots\x18\x0b \x03(\x0b\x32\x18.skerry.vess.v1.PoolSlotB\x12\n\x10_state_of_charge\"h\n\x16GetFlexibilityResponse\x12)\n\x05start\x18\x01 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12#\n\x05pools\x18\x02 \x03(\x0b\x32\x14.skerry.vess.v1.Pool2\xbd\x01\n\x0bVessService\x12M\n\x08GetFleet\x12\x1f.skerry.vess.v1.GetFleetRequest\x1a .skerry.vess.v1.GetFleetResponse\x12_\n\x0eGetFlexibility\x12%.skerry.vess.v1.GetFlexibilityRequest\x1a&.skerry.vess.v1.GetFlexibilityResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19skerry/vess/v1/vess.proto\x12\x0eskerry.vess.v1\x1a\x1fgoogle/protobuf/timestamp.proto\"h\n\x0fGetFleetRequest\x12\x11\n\tcommunity\x18\x01 \x01(\t\x12\x0e\n\x06search\x18\x02 \x01(\t\x12\x13\n\x0bonly_faults\x18\x03 \x01(\x08\x12\x0e\n\x06offset\x18\x04 \x01(\r\x12\r\n\x05limit\x18\x05 \x01(\r\"\x94\x01\n\x0b\x41ssetStatus\x12\r\n\x05\x61sset\x18\x01 \x01(\t\x12\x15\n\x08power_kw\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x17\n\nenergy_kwh\x18\x03 \x01(\x01H\x01\x88\x01\x01\x12\x19\n\x0c\x63ommanded_kw\x18\x04 \x01(\x01H\x02\x88\x01\x01\x42\x0b\n\t_power_kwB\r\n\x0b_energy_kwhB\x0f\n\r_commanded_kw\"\xb6\x01\n\nSiteStatus\x12\x0c\n\x04site\x18\x01 \x01(\t\x12\x14\n\x07\x64raw_kw\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x0e\n\x06reason\x18\x03 \x01(\t\x12+\n\x06\x61ssets\x18\x04 \x03(\x0b\x32\x1b.skerry.vess.v1.AssetStatus\x12\r\n\x05\x66\x61ult\x18\x05 \x01(\t\x12\x0e\n\x06member\x18\x06 \x01(\t\x12\x0f\n\x07section\x18\x07 \x01(\t\x12\x0b\n\x03\x62ox\x18\x08 \x01(\tB\n\n\x08_draw_kw\"u\n\x10GetFleetResponse\x12\'\n\x03now\x18\x01 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12)\n\x05sites\x18\x02 \x03(\x0b\x32\x1a.skerry.vess.v1.SiteStatus\x12\r\n\x05total\x18\x03 \x01(\r\"\'\n\x12GetOverviewRequest\x12\x11\n\tcommunity\x18\x01 \x01(\t\"\xd4\x01\n\rSectionStatus\x12\x0f\n\x07section\x18\x01 \x01(\t\x12\x0e\n\x06parent\x18\x02 \x01(\t\x12\r\n\x05sites\x18\x03 \x01(\r\x12\x15\n\rmetered_sites\x18\x04 \x01(\r\x12\x14\n\x07\x64raw_kw\x18\x05 \x01(\x01H\x00\x88\x01\x01\x12\x1a\n\rmax_import_kw\x18\x06 \x01(\x01H\x01\x88\x01\x01\x12\x1a\n\rmax_export_kw\x18\x07 \x01(\x01H\x02\x88\x01\x01\x42\n\n\x08_draw_kwB\x10\n\x0e_max_import_kwB\x10\n\x0e_max_export_kw\"\xa0\x01\n\rStorageStatus\x12\x0f\n\x07\x64\x65vices\x18\x01 \x01(\r\x12\x11\n\tanswering\x18\x02 \x01(\r\x12\x12\n\nenergy_kwh\x18\x03 \x01(\x01\x12\x14\n\x0c\x63\x61pacity_kwh\x18\x04 \x01(\x01\x12\x10\n\x08power_kw\x18\x05 \x01(\x01\x12\x15\n\rmax_charge_kw\x18\x06 \x01(\x01\x12\x18\n\x10max_discharge_kw\x18\x07 \x01(\x01\"\xed\x02\n\x0cOverviewSlot\x12)\n\x05start\x18\x01 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x18\n\x0bmeasured_kw\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x17\n\nplanned_kw\x18\x03 \x01(\x01H\x01\x88\x01\x01\x12\x1c\n\x0f\x66orecast_low_kw\x18\x04 \x01(\x01H\x02\x88\x01\x01\x12\x18\n\x0b\x66orecast_kw\x18\x05 \x01(\x01H\x03\x88\x01\x01\x12\x1d\n\x10\x66orecast_high_kw\x18\x06 \x01(\x01H\x04\x88\x01\x01\x12\x17\n\nstored_kwh\x18\x07 \x01(\x01H\x05\x88\x01\x01\x12\x18\n\x0bplanned_kwh\x18\x08 \x01(\x01H\x06\x88\x01\x01\x42\x0e\n\x0c_measured_kwB\r\n\x0b_planned_kwB\x12\n\x10_forecast_low_kwB\x0e\n\x0c_forecast_kwB\x13\n\x11_forecast_high_kwB\r\n\x0b_stored_kwhB\x0e\n\x0c_planned_kwh\"\xde\x03\n\x13GetOverviewResponse\x12\'\n\x03now\x18\x01 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12,\n\x05whole\x18\x02 \x01(\x0b\x32\x1d.skerry.vess.v1.SectionStatus\x12/\n\x08sections\x18\x03 \x03(\x0b\x32\x1d.skerry.vess.v1.SectionStatus\x12\x14\n\x0c\x66\x61ulty_sites\x18\x04 \x01(\r\x12\x15\n\rgeneration_kw\x18\x05 \x01(\x01\x12.\n\x07storage\x18\x06 \x01(\x0b\x32\x1d.skerry.vess.v1.StorageStatus\x12\x41\n\x07reasons\x18\x07 \x03(\x0b\x32\x30.skerry.vess.v1.GetOverviewResponse.ReasonsEntry\x12+\n\x05slots\x18\x08 \x03(\x0b\x32\x1c.skerry.vess.v1.OverviewSlot\x12.\n\nplanned_at\x18\t \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x12\n\nshortfalls\x18\n \x03(\t\x1a.\n\x0cReasonsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\r:\x02\x38\x01\"*\n\x15GetFlexibilityRequest\x12\x11\n\tcommunity\x18\x01 \x01(\t\"b\n\x06Losses\x12\x19\n\x11\x63harge_efficiency\x18\x01 \x01(\x01\x12\x1c\n\x14\x64ischarge_efficiency\x18\x02 \x01(\x01\x12\x1f\n\x17self_discharge_per_hour\x18\x03 \x01(\x01\"\xc8\x01\n\x08PoolSlot\x12\x0f\n\x07\x62\x61se_kw\x18\x01 \x01(\x01\x12\x15\n\rmax_charge_kw\x18\x02 \x01(\x01\x12\x18\n\x10max_discharge_kw\x18\x03 \x01(\x01\x12\x16\n\x0emin_energy_kwh\x18\x04 \x01(\x01\x12\x16\n\x0emax_energy_kwh\x18\x05 \x01(\x01\x12\x17\n\x0f\x63ost_v1_per_mwh\x18\x06 \x03(\x01\x12\x18\n\x10\x63ost_v2_power_kw\x18\x07 \x03(\x01\x12\x17\n\x0f\x63ost_v2_per_mwh\x18\x08 \x03(\x01\"\xc9\x02\n\x04Pool\x12\x0f\n\x07section\x18\x01 \x01(\t\x12\x0c\n\x04kind\x18\x02 \x01(\t\x12\x0f\n\x07\x64\x65vices\x18\x03 \x01(\x05\x12\x1c\n\x0fstate_of_charge\x18\x04 \x01(\x01H\x00\x88\x01\x01\x12\x18\n\x10short_term_index\x18\x05 \x01(\x01\x12\x17\n\x0flong_term_index\x18\x06 \x01(\x01\x12\x12\n\nenergy_kwh\x18\x07 \x01(\x01\x12+\n\x0bmost_losses\x18\x08 \x01(\x0b\x32\x16.skerry.vess.v1.Losses\x12,\n\x0cleast_losses\x18\t \x01(\x0b\x32\x16.skerry.vess.v1.Losses\x12\x14\n\x0cwear_per_mwh\x18\n \x01(\x01\x12\'\n\x05slots\x18\x0b \x03(\x0b\x32\x18.skerry.vess.v1.PoolSlotB\x12\n\x10_state_of_charge\"h\n\x16GetFlexibilityResponse\x12)\n\x05start\x18\x01 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12#\n\x05pools\x18\x02 \x03(\x0b\x32\x14.skerry.vess.v1.Pool2\x95\x02\n\x0bVessService\x12M\n\x08GetFleet\x12\x1f.skerry.vess.v1.GetFleetRequest\x1a .skerry.vess.v1.GetFleetResponse\x12V\n\x0bGetOverview\x12\".skerry.vess.v1.GetOverviewRequest\x1a#.skerry.vess.v1.GetOverviewResponse\x12_\n\x0eGetFlexibility\x12%.skerry.vess.v1.GetFlexibilityRequest\x1a&.skerry.vess.v1.GetFlexibilityResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'skerry_runtime.stubs.vess.v1.vess_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
+  _globals['_GETOVERVIEWRESPONSE_REASONSENTRY']._loaded_options = None
+  _globals['_GETOVERVIEWRESPONSE_REASONSENTRY']._serialized_options = b'8\001'
   _globals['_GETFLEETREQUEST']._serialized_start=78
-  _globals['_GETFLEETREQUEST']._serialized_end=114
-  _globals['_ASSETSTATUS']._serialized_start=116
-  _globals['_ASSETSTATUS']._serialized_end=220
-  _globals['_SITESTATUS']._serialized_start=223
-  _globals['_SITESTATUS']._serialized_end=359
-  _globals['_GETFLEETRESPONSE']._serialized_start=361
-  _globals['_GETFLEETRESPONSE']._serialized_end=463
-  _globals['_GETFLEXIBILITYREQUEST']._serialized_start=465
-  _globals['_GETFLEXIBILITYREQUEST']._serialized_end=507
-  _globals['_LOSSES']._serialized_start=509
-  _globals['_LOSSES']._serialized_end=607
-  _globals['_POOLSLOT']._serialized_start=610
-  _globals['_POOLSLOT']._serialized_end=810
-  _globals['_POOL']._serialized_start=813
-  _globals['_POOL']._serialized_end=1142
-  _globals['_GETFLEXIBILITYRESPONSE']._serialized_start=1144
-  _globals['_GETFLEXIBILITYRESPONSE']._serialized_end=1248
-  _globals['_VESSSERVICE']._serialized_start=1251
-  _globals['_VESSSERVICE']._serialized_end=1440
+  _globals['_GETFLEETREQUEST']._serialized_end=182
+  _globals['_ASSETSTATUS']._serialized_start=185
+  _globals['_ASSETSTATUS']._serialized_end=333
+  _globals['_SITESTATUS']._serialized_start=336
+  _globals['_SITESTATUS']._serialized_end=518
+  _globals['_GETFLEETRESPONSE']._serialized_start=520
+  _globals['_GETFLEETRESPONSE']._serialized_end=637
+  _globals['_GETOVERVIEWREQUEST']._serialized_start=639
+  _globals['_GETOVERVIEWREQUEST']._serialized_end=678
+  _globals['_SECTIONSTATUS']._serialized_start=681
+  _globals['_SECTIONSTATUS']._serialized_end=893
+  _globals['_STORAGESTATUS']._serialized_start=896
+  _globals['_STORAGESTATUS']._serialized_end=1056
+  _globals['_OVERVIEWSLOT']._serialized_start=1059
+  _globals['_OVERVIEWSLOT']._serialized_end=1424
+  _globals['_GETOVERVIEWRESPONSE']._serialized_start=1427
+  _globals['_GETOVERVIEWRESPONSE']._serialized_end=1905
+  _globals['_GETOVERVIEWRESPONSE_REASONSENTRY']._serialized_start=1859
+  _globals['_GETOVERVIEWRESPONSE_REASONSENTRY']._serialized_end=1905
+  _globals['_GETFLEXIBILITYREQUEST']._serialized_start=1907
+  _globals['_GETFLEXIBILITYREQUEST']._serialized_end=1949
+  _globals['_LOSSES']._serialized_start=1951
+  _globals['_LOSSES']._serialized_end=2049
+  _globals['_POOLSLOT']._serialized_start=2052
+  _globals['_POOLSLOT']._serialized_end=2252
+  _globals['_POOL']._serialized_start=2255
+  _globals['_POOL']._serialized_end=2584
+  _globals['_GETFLEXIBILITYRESPONSE']._serialized_start=2586
+  _globals['_GETFLEXIBILITYRESPONSE']._serialized_end=2690
+  _globals['_VESSSERVICE']._serialized_start=2693
+  _globals['_VESSSERVICE']._serialized_end=2970
 # @@protoc_insertion_point(module_scope)

@@ -10,42 +10,153 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class GetFleetRequest(_message.Message):
-    __slots__ = ("community",)
+    __slots__ = ("community", "search", "only_faults", "offset", "limit")
     COMMUNITY_FIELD_NUMBER: _ClassVar[int]
+    SEARCH_FIELD_NUMBER: _ClassVar[int]
+    ONLY_FAULTS_FIELD_NUMBER: _ClassVar[int]
+    OFFSET_FIELD_NUMBER: _ClassVar[int]
+    LIMIT_FIELD_NUMBER: _ClassVar[int]
     community: str
-    def __init__(self, community: _Optional[str] = ...) -> None: ...
+    search: str
+    only_faults: bool
+    offset: int
+    limit: int
+    def __init__(self, community: _Optional[str] = ..., search: _Optional[str] = ..., only_faults: _Optional[bool] = ..., offset: _Optional[int] = ..., limit: _Optional[int] = ...) -> None: ...
 
 class AssetStatus(_message.Message):
-    __slots__ = ("asset", "power_kw", "energy_kwh")
+    __slots__ = ("asset", "power_kw", "energy_kwh", "commanded_kw")
     ASSET_FIELD_NUMBER: _ClassVar[int]
     POWER_KW_FIELD_NUMBER: _ClassVar[int]
     ENERGY_KWH_FIELD_NUMBER: _ClassVar[int]
+    COMMANDED_KW_FIELD_NUMBER: _ClassVar[int]
     asset: str
     power_kw: float
     energy_kwh: float
-    def __init__(self, asset: _Optional[str] = ..., power_kw: _Optional[float] = ..., energy_kwh: _Optional[float] = ...) -> None: ...
+    commanded_kw: float
+    def __init__(self, asset: _Optional[str] = ..., power_kw: _Optional[float] = ..., energy_kwh: _Optional[float] = ..., commanded_kw: _Optional[float] = ...) -> None: ...
 
 class SiteStatus(_message.Message):
-    __slots__ = ("site", "draw_kw", "reason", "assets", "fault")
+    __slots__ = ("site", "draw_kw", "reason", "assets", "fault", "member", "section", "box")
     SITE_FIELD_NUMBER: _ClassVar[int]
     DRAW_KW_FIELD_NUMBER: _ClassVar[int]
     REASON_FIELD_NUMBER: _ClassVar[int]
     ASSETS_FIELD_NUMBER: _ClassVar[int]
     FAULT_FIELD_NUMBER: _ClassVar[int]
+    MEMBER_FIELD_NUMBER: _ClassVar[int]
+    SECTION_FIELD_NUMBER: _ClassVar[int]
+    BOX_FIELD_NUMBER: _ClassVar[int]
     site: str
     draw_kw: float
     reason: str
     assets: _containers.RepeatedCompositeFieldContainer[AssetStatus]
     fault: str
-    def __init__(self, site: _Optional[str] = ..., draw_kw: _Optional[float] = ..., reason: _Optional[str] = ..., assets: _Optional[_Iterable[_Union[AssetStatus, _Mapping]]] = ..., fault: _Optional[str] = ...) -> None: ...
+    member: str
+    section: str
+    box: str
+    def __init__(self, site: _Optional[str] = ..., draw_kw: _Optional[float] = ..., reason: _Optional[str] = ..., assets: _Optional[_Iterable[_Union[AssetStatus, _Mapping]]] = ..., fault: _Optional[str] = ..., member: _Optional[str] = ..., section: _Optional[str] = ..., box: _Optional[str] = ...) -> None: ...
 
 class GetFleetResponse(_message.Message):
-    __slots__ = ("now", "sites")
+    __slots__ = ("now", "sites", "total")
     NOW_FIELD_NUMBER: _ClassVar[int]
     SITES_FIELD_NUMBER: _ClassVar[int]
+    TOTAL_FIELD_NUMBER: _ClassVar[int]
     now: _timestamp_pb2.Timestamp
     sites: _containers.RepeatedCompositeFieldContainer[SiteStatus]
-    def __init__(self, now: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., sites: _Optional[_Iterable[_Union[SiteStatus, _Mapping]]] = ...) -> None: ...
+    total: int
+    def __init__(self, now: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., sites: _Optional[_Iterable[_Union[SiteStatus, _Mapping]]] = ..., total: _Optional[int] = ...) -> None: ...
+
+class GetOverviewRequest(_message.Message):
+    __slots__ = ("community",)
+    COMMUNITY_FIELD_NUMBER: _ClassVar[int]
+    community: str
+    def __init__(self, community: _Optional[str] = ...) -> None: ...
+
+class SectionStatus(_message.Message):
+    __slots__ = ("section", "parent", "sites", "metered_sites", "draw_kw", "max_import_kw", "max_export_kw")
+    SECTION_FIELD_NUMBER: _ClassVar[int]
+    PARENT_FIELD_NUMBER: _ClassVar[int]
+    SITES_FIELD_NUMBER: _ClassVar[int]
+    METERED_SITES_FIELD_NUMBER: _ClassVar[int]
+    DRAW_KW_FIELD_NUMBER: _ClassVar[int]
+    MAX_IMPORT_KW_FIELD_NUMBER: _ClassVar[int]
+    MAX_EXPORT_KW_FIELD_NUMBER: _ClassVar[int]
+    section: str
+    parent: str
+    sites: int
+    metered_sites: int
+    draw_kw: float
+    max_import_kw: float
+    max_export_kw: float
+    def __init__(self, section: _Optional[str] = ..., parent: _Optional[str] = ..., sites: _Optional[int] = ..., metered_sites: _Optional[int] = ..., draw_kw: _Optional[float] = ..., max_import_kw: _Optional[float] = ..., max_export_kw: _Optional[float] = ...) -> None: ...
+
+class StorageStatus(_message.Message):
+    __slots__ = ("devices", "answering", "energy_kwh", "capacity_kwh", "power_kw", "max_charge_kw", "max_discharge_kw")
+    DEVICES_FIELD_NUMBER: _ClassVar[int]
+    ANSWERING_FIELD_NUMBER: _ClassVar[int]
+    ENERGY_KWH_FIELD_NUMBER: _ClassVar[int]
+    CAPACITY_KWH_FIELD_NUMBER: _ClassVar[int]
+    POWER_KW_FIELD_NUMBER: _ClassVar[int]
+    MAX_CHARGE_KW_FIELD_NUMBER: _ClassVar[int]
+    MAX_DISCHARGE_KW_FIELD_NUMBER: _ClassVar[int]
+    devices: int
+    answering: int
+    energy_kwh: float
+    capacity_kwh: float
+    power_kw: float
+    max_charge_kw: float
+    max_discharge_kw: float
+    def __init__(self, devices: _Optional[int] = ..., answering: _Optional[int] = ..., energy_kwh: _Optional[float] = ..., capacity_kwh: _Optional[float] = ..., power_kw: _Optional[float] = ..., max_charge_kw: _Optional[float] = ..., max_discharge_kw: _Optional[float] = ...) -> None: ...
+
+class OverviewSlot(_message.Message):
+    __slots__ = ("start", "measured_kw", "planned_kw", "forecast_low_kw", "forecast_kw", "forecast_high_kw", "stored_kwh", "planned_kwh")
+    START_FIELD_NUMBER: _ClassVar[int]
+    MEASURED_KW_FIELD_NUMBER: _ClassVar[int]
+    PLANNED_KW_FIELD_NUMBER: _ClassVar[int]
+    FORECAST_LOW_KW_FIELD_NUMBER: _ClassVar[int]
+    FORECAST_KW_FIELD_NUMBER: _ClassVar[int]
+    FORECAST_HIGH_KW_FIELD_NUMBER: _ClassVar[int]
+    STORED_KWH_FIELD_NUMBER: _ClassVar[int]
+    PLANNED_KWH_FIELD_NUMBER: _ClassVar[int]
+    start: _timestamp_pb2.Timestamp
+    measured_kw: float
+    planned_kw: float
+    forecast_low_kw: float
+    forecast_kw: float
+    forecast_high_kw: float
+    stored_kwh: float
+    planned_kwh: float
+    def __init__(self, start: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., measured_kw: _Optional[float] = ..., planned_kw: _Optional[float] = ..., forecast_low_kw: _Optional[float] = ..., forecast_kw: _Optional[float] = ..., forecast_high_kw: _Optional[float] = ..., stored_kwh: _Optional[float] = ..., planned_kwh: _Optional[float] = ...) -> None: ...
+
+class GetOverviewResponse(_message.Message):
+    __slots__ = ("now", "whole", "sections", "faulty_sites", "generation_kw", "storage", "reasons", "slots", "planned_at", "shortfalls")
+    class ReasonsEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: int
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[int] = ...) -> None: ...
+    NOW_FIELD_NUMBER: _ClassVar[int]
+    WHOLE_FIELD_NUMBER: _ClassVar[int]
+    SECTIONS_FIELD_NUMBER: _ClassVar[int]
+    FAULTY_SITES_FIELD_NUMBER: _ClassVar[int]
+    GENERATION_KW_FIELD_NUMBER: _ClassVar[int]
+    STORAGE_FIELD_NUMBER: _ClassVar[int]
+    REASONS_FIELD_NUMBER: _ClassVar[int]
+    SLOTS_FIELD_NUMBER: _ClassVar[int]
+    PLANNED_AT_FIELD_NUMBER: _ClassVar[int]
+    SHORTFALLS_FIELD_NUMBER: _ClassVar[int]
+    now: _timestamp_pb2.Timestamp
+    whole: SectionStatus
+    sections: _containers.RepeatedCompositeFieldContainer[SectionStatus]
+    faulty_sites: int
+    generation_kw: float
+    storage: StorageStatus
+    reasons: _containers.ScalarMap[str, int]
+    slots: _containers.RepeatedCompositeFieldContainer[OverviewSlot]
+    planned_at: _timestamp_pb2.Timestamp
+    shortfalls: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, now: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., whole: _Optional[_Union[SectionStatus, _Mapping]] = ..., sections: _Optional[_Iterable[_Union[SectionStatus, _Mapping]]] = ..., faulty_sites: _Optional[int] = ..., generation_kw: _Optional[float] = ..., storage: _Optional[_Union[StorageStatus, _Mapping]] = ..., reasons: _Optional[_Mapping[str, int]] = ..., slots: _Optional[_Iterable[_Union[OverviewSlot, _Mapping]]] = ..., planned_at: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., shortfalls: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class GetFlexibilityRequest(_message.Message):
     __slots__ = ("community",)

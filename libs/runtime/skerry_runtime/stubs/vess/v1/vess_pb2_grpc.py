@@ -40,6 +40,11 @@ class VessServiceStub:
                 request_serializer=skerry_dot_vess_dot_v1_dot_vess__pb2.GetFleetRequest.SerializeToString,
                 response_deserializer=skerry_dot_vess_dot_v1_dot_vess__pb2.GetFleetResponse.FromString,
                 _registered_method=True)
+        self.GetOverview = channel.unary_unary(
+                '/skerry.vess.v1.VessService/GetOverview',
+                request_serializer=skerry_dot_vess_dot_v1_dot_vess__pb2.GetOverviewRequest.SerializeToString,
+                response_deserializer=skerry_dot_vess_dot_v1_dot_vess__pb2.GetOverviewResponse.FromString,
+                _registered_method=True)
         self.GetFlexibility = channel.unary_unary(
                 '/skerry.vess.v1.VessService/GetFlexibility',
                 request_serializer=skerry_dot_vess_dot_v1_dot_vess__pb2.GetFlexibilityRequest.SerializeToString,
@@ -53,6 +58,13 @@ class VessServiceServicer:
 
     def GetFleet(self, request, context):
         """Returns what the boxes last measured.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetOverview(self, request, context):
+        """Returns the fleet's sums: now, and by quarter-hour from a day ago to the plan's end.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -72,6 +84,11 @@ def add_VessServiceServicer_to_server(servicer, server):
                     servicer.GetFleet,
                     request_deserializer=skerry_dot_vess_dot_v1_dot_vess__pb2.GetFleetRequest.FromString,
                     response_serializer=skerry_dot_vess_dot_v1_dot_vess__pb2.GetFleetResponse.SerializeToString,
+            ),
+            'GetOverview': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetOverview,
+                    request_deserializer=skerry_dot_vess_dot_v1_dot_vess__pb2.GetOverviewRequest.FromString,
+                    response_serializer=skerry_dot_vess_dot_v1_dot_vess__pb2.GetOverviewResponse.SerializeToString,
             ),
             'GetFlexibility': grpc.unary_unary_rpc_method_handler(
                     servicer.GetFlexibility,
@@ -107,6 +124,33 @@ class VessService:
             '/skerry.vess.v1.VessService/GetFleet',
             skerry_dot_vess_dot_v1_dot_vess__pb2.GetFleetRequest.SerializeToString,
             skerry_dot_vess_dot_v1_dot_vess__pb2.GetFleetResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetOverview(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/skerry.vess.v1.VessService/GetOverview',
+            skerry_dot_vess_dot_v1_dot_vess__pb2.GetOverviewRequest.SerializeToString,
+            skerry_dot_vess_dot_v1_dot_vess__pb2.GetOverviewResponse.FromString,
             options,
             channel_credentials,
             insecure,

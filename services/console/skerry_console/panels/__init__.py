@@ -1,0 +1,1 @@
+"""What each panel shows. A function that has nothing to show raises NotFoundError."""

@@ -1,0 +1,49 @@
+"""The console over HTTP, before aai and a simulated plant that are served over gRPC."""
+
+import threading
+from contextlib import ExitStack, closing, contextmanager
+from types import SimpleNamespace
+
+from skerry_console.app import create_app
+from skerry_console.service import serving
+from skerry_runtime.rpc import Channels
+from skerry_runtime.rpc_server import RpcServer
+from skerry_runtime.settings import SERVICES, Settings
+from support.access import Aai, free_port, listed
+
+
+@contextmanager
+def console_for(replay, portfolio, folder):
+    """There is a client of each role. The member is the portfolio's first."""
+    grants = {
+        "dso": {"sections": [portfolio.sections[0].id]},
+        "member": {"members": [portfolio.members[0].id]},
+    }
+    roles = "operator", "viewer", "manager", "trader", "tso", "dso", "member"
+    own = {"communities": [portfolio.community]}
+    aai = Aai(folder, *(listed(f"a-{one}", one, **own, **grants.get(one, {})) for one in roles))
+    aai.put(portfolio)
+    ports = {name: free_port() for name in ("aai", "vess", "others", "http")}
+    peers = {name: f"127.0.0.1:{ports.get(name, ports['others'])}" for name in SERVICES}
+    settings, lock = Settings(peers=peers), threading.Lock()
+    with ExitStack() as cleanup:
+        channels = cleanup.enter_context(closing(Channels(settings)))
+
+        def serve(name):
+            rpcs = aai.service.rpcs if name == "aai" else replay.system._rpcs
+            server = RpcServer(settings, ports[name], channels, rpcs)
+            server.start(rpcs, SimpleNamespace(begin=lambda: lock))
+            cleanup.callback(server.stop)
+            return server
+
+        servers = {name: serve(name) for name in ("aai", "vess", "others")}
+        cleanup.enter_context(serving(create_app(channels, ""), settings, ports["http"]))
+        yield SimpleNamespace(
+            url=f"http://127.0.0.1:{ports['http']}/",
+            token=lambda role: aai.token(f"a-{role}"),
+            aai=aai,
+            replay=replay,
+            servers=servers,
+            serve=serve,
+            lock=lock,
+        )
