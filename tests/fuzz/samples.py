@@ -14,6 +14,7 @@ from skerry_aai.clients import Clients
 from skerry_aai.policy import Policy
 from skerry_cli.assets.study import Study
 from skerry_cli.billing.coefficient_file import read_coefficients
+from skerry_cli.billing.kept_file import KeptCheckpoint, read_kept
 from skerry_cli.community.model import Study as CommunityStudy
 from skerry_cli.forecasting.weather_files import read_weather
 from skerry_cli.grid.series_file import read_series
@@ -23,7 +24,9 @@ from skerry_cli.market.trader_files import read_trades
 from skerry_cli.p2p.clearing import clear_file
 from skerry_cli.planning.break_even import BreakEvenStudy
 from skerry_cli.planning.deferral import DeferralStudy
+from skerry_cli.planning.hosting.study import HostingStudy
 from skerry_cli.planning.investment.study import InvestmentStudy
+from skerry_cli.planning.sizing.study import SizingStudy
 from skerry_cli.pool_file import Pool
 from skerry_cli.portfolio_file import read_model, read_portfolio
 from skerry_cli.problem_file import read_problem
@@ -37,6 +40,10 @@ from skerry_cli.text_files import read_text
 from skerry_domain.fleet import Fleet
 from skerry_domain.market_rules import MARKETS, Market
 from skerry_domain.portfolio import Portfolio
+from skerry_edge.config import read_config
+from skerry_edge.drivers.map_file import read_map
+from skerry_runtime.events.bills import CHECKPOINT_PURPOSE, Checkpoint, checkpoint_payload
+from skerry_runtime.signing import SimulatedKeys
 from skerry_twin.grid.formats import parse_network
 from support.access import listed
 from support.grids import chain
@@ -65,6 +72,13 @@ def network(path):
 
 def model(kind):
     return partial(read_model, model=kind)
+
+
+def kept_checkpoint():
+    signer, terms = SimulatedKeys().signer("settlement"), (3, bytes(32), HOURS[0].utc)
+    signature = signer.sign(CHECKPOINT_PURPOSE, checkpoint_payload("test", *terms))
+    event = Checkpoint("test", terms[2], *terms[:2], signature, signer.public_key.raw)
+    return KeptCheckpoint.of(event).model_dump_json()
 
 
 HOURS = slots(LONG_DAY, 60)
@@ -132,6 +146,14 @@ SAMPLES = {
         partial(read_coefficients, cups={"a": "ES1234123456789012JY1F"}, is_hourly=False),
         "ES1234123456789012JY1F;0,500000\n",
     ),
+    **{
+        f"map-{name}": (read_map, example(f"edge/{name}.yaml"))
+        for name in ("charger", "heat-pump", "relay")
+    },
+    "box": (read_config, example("edge/box.yaml")),
+    "checkpoints": (read_kept, kept_checkpoint()),
+    "sizing": (model(SizingStudy), example("planning/formentera.yaml")),
+    "hosting": (model(HostingStudy), example("planning/wind-park.yaml")),
     "scenario": (model(Scenario), example("week.yaml")),
     "services": (model(Scenario), example("community/services.yaml")),
     "community-study": (model(CommunityStudy), example("community/ausgrid.yaml")),

@@ -115,7 +115,7 @@ def read_series(path: Path) -> Series:
                 raise origin.error(line, f"{quantity} {quote(cell)} {cause}")
             value = float(cell.replace(",", "."))
             if quantity == "voltage_pu" and not 0 <= value < 3:
-                raise origin.error(line, f"voltage_pu {cell[:40]} is no share of the rated voltage")
+                raise origin.error(line, f"voltage_pu {cell} is no share of the rated voltage")
             if at_moment.setdefault((element, quantity), value) != value:
                 raise origin.error(line, f"{element!r} already has another {quantity} at this time")
             lines.setdefault((element, quantity), line)

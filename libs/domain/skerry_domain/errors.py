@@ -1,5 +1,9 @@
 """Errors that a user can act on. Each message names the place and the cause."""
 
+import re
+
+_LONG_WORD = re.compile(r"(?<!\S)(\S{300})\S{100,}(\S{60})")
+
 
 class SkerryError(Exception):
     """Shown as one message, without a traceback."""
@@ -7,6 +11,10 @@ class SkerryError(Exception):
 
 class BadInputError(SkerryError):
     """A file, flag or request is wrong. Commands exit with 2."""
+
+    def __str__(self) -> str:
+        """A message may quote the input, in which a single word can be megabytes long."""
+        return _LONG_WORD.sub(r"\1...\2", super().__str__())
 
 
 class NotFoundError(BadInputError):
