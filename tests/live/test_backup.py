@@ -96,7 +96,8 @@ def work_after(operator):
     operator.buy("after", "3000", "ioc")
     operator.buy("rests", "1", "active")
     eventually(lambda: operator.orders().get("rests") == "active" and operator.drawn_kwh() == 6)
-    eventually(lambda: operator.ask(ledger_pb2, "GetCheckpoint").size == 2)
+    operator.ask(settlement_pb2, "CloseMonth", month=MONTH)
+    return operator.ask(ledger_pb2, "GetCheckpoint").size
 
 
 @pytest.fixture(scope="module")
@@ -120,7 +121,7 @@ def run(kafka_bootstrap, postgres_url, tmp_path_factory):
         start_exchange(plant)
         work_before(operator := Operator(plant))
         seen.backup = skerry("backup", "plant.zip")
-        work_after(operator)
+        seen.published = work_after(operator)
         seen.while_running = skerry("restore", "plant.zip", "--replace", "--accept-fork")
         stopped = [plant.processes.children[name] for name in SERVICES]
         for child in stopped:
@@ -141,7 +142,7 @@ def test_a_restore_changes_nothing_until_it_is_safe_and_meant(run):
     assert run.backup[0] == 0 and sorted(run.backup[1]["services"]) == sorted(SERVICES)
     assert run.while_running[0] == 1 and "stop every service" in run.while_running[1]["error"]
     assert run.unasked[0] == 2 and "--replace" in run.unasked[1]["error"]
-    assert run.forking[0] == 2 and "1 of the 2 records" in run.forking[1]["error"]
+    assert run.forking[0] == 2 and f"0 of the {run.published} records" in run.forking[1]["error"]
     assert run.readings_after_refusals == [2, 4]
 
 
@@ -152,11 +153,12 @@ def test_what_ingest_acknowledged_since_is_there_again(run):
     assert len(call(run.operator.client, "ListPrices", **span).prices) == 2
 
 
-def test_settlement_reads_on_from_the_backup_and_posts_each_trade_once(run):
-    assert run.restore[1]["ledger_forks"] == [{"community": "test", "published": 2, "restored": 1}]
+def test_settlement_reads_on_from_the_backup_and_bills_the_same(run):
+    assert run.restore[1]["ledger_forks"] == [
+        {"community": "test", "published": run.published, "restored": 0}
+    ]
     eventually(lambda: run.operator.drawn_kwh() == 6)
-    eventually(lambda: len(call(run.operator.client, "ListOrders").trades) == 2)
-    eventually(lambda: run.operator.ask(ledger_pb2, "GetCheckpoint").size == 2)
+    assert run.operator.ask(settlement_pb2, "CloseMonth", month=MONTH).records == run.published
 
 
 def test_lights_are_as_the_dso_left_them(run):
@@ -169,7 +171,8 @@ def test_no_order_is_sent_again_and_none_is_left_unwatched_at_the_exchange(run):
     final = {"before": "matched", "after": "matched", "rests": "cancelled"}
     eventually(lambda: run.operator.orders() == final)
     assert call(run.operator.client, "ListOrders").stopped
-    assert len(call(run.operator.client, "ListUpdates").trades) == 2
+    for books in ("ListUpdates", "ListOrders"):
+        assert len(call(run.operator.client, books).trades) == 2
 
 
 def test_a_local_plant_comes_back_in_a_new_folder(needs_kafka, shell, tmp_path):
@@ -185,7 +188,6 @@ def test_a_local_plant_comes_back_in_a_new_folder(needs_kafka, shell, tmp_path):
     for folder, flags in (("new", ()), ("old", ("--replace",))):
         done = shell.run("restore", "running.zip", "--data-dir", folder, *flags)
         assert done.returncode == 0, done.stderr
-        print(done.stdout)
     with plant_in("new") as plant:
         span = {"start": timestamp(FIRST), "end": timestamp(FIRST + DAY)}
         [series] = Operator(plant).ask(ingest_pb2, "ListReadings", **span).series

@@ -15,7 +15,7 @@ from skerry_domain.fields import MAX_NAME_LENGTH
 from skerry_domain.slots import DAY, EPOCH, HOUR
 from skerry_runtime.clock import Stage, Timer
 from skerry_runtime.dispatch import Delivery, cause_of, storable
-from skerry_runtime.events import TOPICS, DeadLetter
+from skerry_runtime.events import TOPICS, DeadLetter, PortfolioRevision
 from skerry_runtime.service import Context, Service
 from skerry_runtime.store import END_OF_TIME, Store, Table
 from skerry_runtime.stubs.runtime.v1 import dead_letters_pb2 as pb
@@ -70,11 +70,10 @@ def keep_of_box(context: Context, letter: DeadLetter) -> None:
     """Only to be listed: what a box refused has been replaced by the time that anyone looks."""
     if letter.service != BOX:
         return
-    owners = [
-        fleet.community
-        for fleet in context.fleets()
-        if letter.community.startswith(f"{fleet.community}/")
-    ]
+    # A community's name may hold a slash too.
+    key = storable(letter.community, MAX_NAME_LENGTH + 1)
+    names = [key[:end] for end, character in enumerate(key) if character == "/"]
+    owners = [name for name in names if context.store.exists(PortfolioRevision, name)]
     # A box's clock may be wrong by years.
     timed = replace(letter, failed_at=context.clock.now())
     _note(context.store, max(owners, key=len, default=""), timed, len(letter.value))
@@ -93,7 +92,7 @@ class DeadLetterDesk:
         names = [community]
         if not community:
             kept = self._store.communities(LETTERS)
-            names = [name for name in kept if self._context.find_fleet(name) is None]
+            names = [name for name in kept if not self._store.exists(PortfolioRevision, name)]
         return sorted(
             (letter, name)
             for name in names
@@ -139,7 +138,10 @@ class DeadLetterDesk:
             topic, int(partition), int(offset), letter.key.encode(), record.value, headers
         )
         try:
-            subscription.handler(delivery.event(subscription.kind, self._context.keys))
+            event = delivery.event(subscription.kind, self._context.keys)
+            if not self._context.serves(event.community):
+                raise ConflictError(f"it is about {event.community!r}, and its key is not")
+            subscription.handler(event)
         except UnavailableError:
             raise
         except Exception as error:

@@ -193,7 +193,10 @@ def _committed(consumer: Consumer, places: list[TopicPartition]) -> list[TopicPa
 
 
 def _delivery(message: Message) -> Delivery:
-    headers: Any = message.headers()
+    headers: Any = None
+    # The client raises for a header whose name is not UTF-8, which would stop every restart too.
+    with suppress(SystemError, UnicodeDecodeError):
+        headers = message.headers()
     return Delivery(
         message.topic() or "",
         message.partition() or 0,

@@ -56,6 +56,7 @@ def _client_config(settings: Settings) -> dict[str, Any]:
         "socket.nagle.disable": True,
         "message.max.bytes": MAX_EVENT_BYTES,
         "reconnect.backoff.max.ms": 2000,
+        "socket.connection.setup.timeout.ms": _TIMEOUT_SECONDS * 1000,
         "logger": log,
     }
 
@@ -122,6 +123,8 @@ def open_consumer(settings: Settings, group: str, *, is_small: bool = False) -> 
             "enable.auto.commit": False,
             "auto.offset.reset": "earliest",
             "session.timeout.ms": 10_000,
+            # By default a fetch waits a minute on a connection that has died in silence.
+            "socket.timeout.ms": _TIMEOUT_SECONDS * 1000,
             "fetch.wait.max.ms": settings.kafka_fetch_wait_ms,
             # After a run of large plans, the default would stop fetching for a second.
             "fetch.queue.backoff.ms": 20,

@@ -176,6 +176,10 @@ class PostgresStore:
     def get(self, kind: type[Document], key: str) -> Document | None:
         return self._read(kind, [key]).get(key)
 
+    def exists(self, kind: type, key: str) -> bool:
+        query = "SELECT FROM documents WHERE kind = %s AND key = %s"
+        return self._connection.execute(query, [kind.__name__, key]).rowcount > 0
+
     def put(self, key: str, document: object) -> None:
         kind = type(document)
         self._written.add(kind)

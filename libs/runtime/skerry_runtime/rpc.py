@@ -30,6 +30,7 @@ STATUS_CODES: dict[type[errors.SkerryError], grpc.StatusCode] = {
 _ERRORS = {code: error for error, code in STATUS_CODES.items()}
 _ERRORS[grpc.StatusCode.DEADLINE_EXCEEDED] = errors.UnavailableError
 
+PING_SECONDS = 10
 _DEADLINE_SECONDS = 60
 # By service or RPC. Their callers handle nothing else meanwhile, not a stop switch or a red light.
 _SHORT_DEADLINES_SECONDS = {
@@ -83,6 +84,10 @@ class Channels:
                 ("grpc.min_reconnect_backoff_ms", 100),
                 ("grpc.max_reconnect_backoff_ms", 1000),
                 ("grpc.enable_http_proxy", 0),
+                # Without pings, every later call would go into a connection that died in silence.
+                ("grpc.keepalive_time_ms", PING_SECONDS * 1000),
+                ("grpc.keepalive_timeout_ms", PING_SECONDS * 1000),
+                ("grpc.http2.ping_timeout_ms", PING_SECONDS * 1000),
             ]
             if address != usual:
                 options.append(("grpc.ssl_target_name_override", usual))

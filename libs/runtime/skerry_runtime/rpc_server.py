@@ -14,7 +14,7 @@ from grpc_reflection.v1alpha import reflection
 from skerry_domain.errors import SkerryError
 from skerry_runtime.forwarding import Router
 from skerry_runtime.ports import endpoint
-from skerry_runtime.rpc import STATUS_CODES, Channels, action_of, method_of
+from skerry_runtime.rpc import PING_SECONDS, STATUS_CODES, Channels, action_of, method_of
 from skerry_runtime.rpc_guard import Guard
 from skerry_runtime.settings import Settings
 from skerry_runtime.stubs.aai.v1.aai_pb2 import (
@@ -55,6 +55,8 @@ class RpcServer:
             ("grpc.max_receive_message_length", most_mb << 20),
             # With port reuse, which is gRPC's default, a busy port would silently be shared.
             ("grpc.so_reuseport", 0),
+            # By default it hangs up on a caller that pings during a long call.
+            ("grpc.http2.min_ping_interval_without_data_ms", PING_SECONDS * 500),
         ]
         self._server = grpc.server(
             # With fewer, two replicas could use them all up on passing calls to each other.

@@ -32,6 +32,9 @@ class Table(Generic[Row]):
 class Store(Protocol):
     def get(self, kind: type[Document], key: str) -> Document | None: ...
 
+    def exists(self, kind: type, key: str) -> bool:
+        """Unlike `get`, also if another replica has only just put it."""
+
     def put(self, key: str, document: object) -> None:
         """Keep a frozen dataclass, in place of any of its type with that key."""
 
@@ -94,6 +97,9 @@ class MemoryStore:
     def get(self, kind: type[Document], key: str) -> Document | None:
         document: Document | None = self._documents[kind].get(key)
         return document
+
+    def exists(self, kind: type, key: str) -> bool:
+        return self.get(kind, key) is not None
 
     def put(self, key: str, document: object) -> None:
         self._documents[type(document)][key] = document

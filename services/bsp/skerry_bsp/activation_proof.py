@@ -9,6 +9,7 @@ from skerry_domain.fleet import Fleet
 from skerry_domain.readings import FILLED, Batch
 from skerry_domain.slots import SLOT, SLOT_HOURS
 from skerry_runtime.events import OrderDelivery, ReserveDelivery, UnitDelivery
+from skerry_runtime.issue_times import current_readings
 from skerry_runtime.reserve_contracts import Contracts
 from skerry_runtime.service import Context
 from skerry_runtime.tables import READINGS
@@ -25,13 +26,14 @@ class ActivationProof:
     def __init__(self, context: Context) -> None:
         self._context, self._store = context, context.store
 
-    def on_readings(self, community: str, metered: Batch) -> None:
+    def on_readings(self, community: str, metered: Batch, issued_at: datetime) -> None:
         if self._store.get(Contracts, community) is None:
             return
         slots = activated(self._store, community, *metered.span)
         wanted = {(slot.start, share.site) for slot in slots for share in slot.shares}
         called = metered.within((slot.start, slot.start + SLOT) for slot in slots)
         proof = [reading for reading in called.rows() if reading[:2] in wanted]
+        proof = current_readings(self._store, community, proof, issued_at)
         self._store.upsert(READINGS, community, proof)
         self.reopen(community, (reading.start for reading in proof))
 

@@ -14,6 +14,7 @@ from skerry_domain.slots import HOUR
 from skerry_runtime.box_reports import of_own_sites
 from skerry_runtime.clock import Stage, Timer
 from skerry_runtime.events import DerivedLights, Readings, ReserveAward, Schedule, Telemetry
+from skerry_runtime.issue_times import current_readings
 from skerry_runtime.reserve_contracts import keep_contract
 from skerry_runtime.service import Context, Service, Subscription
 from skerry_runtime.stubs.bsp.v1 import bsp_pb2 as pb
@@ -32,8 +33,12 @@ def build(context: Context) -> Service:
             lit = [
                 (light.start, light.end) for light in lights.between(event.community, *metered.span)
             ]
-            context.store.upsert(READINGS, event.community, list(metered.within(lit).rows()))
-            proof.on_readings(event.community, metered)
+            store, community = context.store, event.community
+            issued_at, rows = event.issued_at or context.clock.now(), metered.within(lit).rows()
+            store.upsert(
+                READINGS, community, current_readings(store, community, [*rows], issued_at)
+            )
+            proof.on_readings(community, metered, issued_at)
 
     def on_award(award: ReserveAward) -> None:
         keep_contract(context, award)

@@ -15,6 +15,7 @@ from skerry_forecast.trainer import Trainer
 from skerry_forecast.weather_desk import WEATHER, WeatherDesk, check
 from skerry_runtime.clock import Stage, SteppedClock, Timer
 from skerry_runtime.events import Forecast, MeterRun, Prices, Readings, WeatherForecast
+from skerry_runtime.issue_times import keep_prices
 from skerry_runtime.service import Context, Service, Subscription
 from skerry_runtime.stubs.forecast.v1 import forecast_pb2 as pb
 from skerry_runtime.stubs.ingest.v1.ingest_pb2 import QUALITY_FILLED, MeterSeries
@@ -52,7 +53,7 @@ def build(context: Context) -> Service:
             known.history.add(event.runs, context.clock.now())
 
     def on_prices(event: Prices) -> None:
-        changed = store.upsert(PRICES, event.community, event.prices)
+        changed = keep_prices(store, event)
         if changed and (known := forecasters.get(event.community)):
             known.refresh_prices()
 

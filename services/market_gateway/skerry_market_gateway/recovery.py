@@ -9,8 +9,8 @@ from typing import Any
 from skerry_market_gateway.desk.records import OpenOrder, OrderRow, Records
 from skerry_runtime.events import OrderState, OrderStates, Prices
 from skerry_runtime.events.orders import DAY_AHEAD
+from skerry_runtime.issue_times import keep_prices
 from skerry_runtime.service import Context, Subscription
-from skerry_runtime.tables import PRICES
 from skerry_runtime.venue_wire import OPEN_STATES
 
 STOP_REASON = "the database was restored; check the orders and positions"
@@ -34,7 +34,7 @@ def _take_back(records: Records, state: OrderState) -> None:
 
 def build(context: Context) -> list[Subscription[Any]]:
     def on_prices(event: Prices) -> None:
-        context.store.upsert(PRICES, event.community, event.prices)
+        keep_prices(context.store, event)
 
     def on_orders(event: OrderStates) -> None:
         fleet = context.find_fleet(event.community)

@@ -32,10 +32,10 @@ from skerry_runtime.events import (
     day_key,
 )
 from skerry_runtime.fleet_state import FleetState, Snapshot
+from skerry_runtime.issue_times import keep_prices
 from skerry_runtime.outlook import Outlook
 from skerry_runtime.reserve_contracts import contracts, keep_contract
 from skerry_runtime.service import Context
-from skerry_runtime.tables import PRICES
 from skerry_scheduler.brokers import Brokers
 from skerry_scheduler.community.planning import CommunityPlanner
 from skerry_scheduler.inputs import Inputs, pose_sites
@@ -80,11 +80,14 @@ class Planner:
             self.replan(fleet)
 
     def on_prices(self, event: Prices) -> None:
-        if self._store.upsert(PRICES, event.community, event.prices):
+        if keep_prices(self._store, event):
             self._replan_community(event.community)
 
     def on_position(self, position: Position) -> None:
-        self._store.put(day_key(position.community, position.day), position)
+        known = self._store.get(Position, key := day_key(position.community, position.day))
+        if known is not None and known.recorded_at > position.recorded_at:
+            return
+        self._store.put(key, position)
         self._store.delete(Position, day_key(position.community, position.day - 2 * DAY))
         fleet = self._context.find_fleet(position.community)
         if fleet and fleet.portfolio.planning.objective == "position":

@@ -12,14 +12,13 @@ from skerry_domain.fleet import Fleet
 from skerry_domain.portfolio import Portfolio
 from skerry_domain.slots import DAY, SLOT, day_bounds
 from skerry_runtime.events import Prices, Readings, Statements, day_key
+from skerry_runtime.issue_times import keep_prices
 from skerry_runtime.service import Context
-from skerry_runtime.tables import PRICES
 from skerry_settlement.imbalance_books import ImbalanceBooks
 from skerry_settlement.ledger import Ledger
 from skerry_settlement.meters import Meters
 from skerry_settlement.monthly_bills import MonthlyBills
 from skerry_settlement.periods import Periods
-from skerry_settlement.price_book import not_outdated
 from skerry_settlement.rating import Rating
 from skerry_settlement.reserve_books import ReserveBooks
 from skerry_settlement.traded_energy import TradedEnergy
@@ -76,8 +75,7 @@ class Books:
             self.periods.reopen(event.community, [start, end - SLOT])
 
     def on_prices(self, event: Prices) -> None:
-        prices = not_outdated(self._store, event.community, "price", event.prices, event.issued_at)
-        starts = [price.start for price in self._store.upsert(PRICES, event.community, prices)]
+        starts = [price.start for price in keep_prices(self._store, event)]
         self.periods.reopen(event.community, starts)
         self.imbalances.announce(event.community, starts)
 

@@ -5,9 +5,9 @@ from datetime import datetime
 from skerry_domain.fleet import Fleet
 from skerry_domain.slots import floor_time
 from skerry_runtime.events import Allocation, Flexibility, Forecast, Prices
+from skerry_runtime.issue_times import keep_prices
 from skerry_runtime.outlook import Outlook, forecast_kw
 from skerry_runtime.service import Context
-from skerry_runtime.tables import PRICES
 from skerry_vess.disaggregation import disaggregate
 from skerry_vess.dispatching import Dispatching
 from skerry_vess.offers import Pools
@@ -25,7 +25,7 @@ class Offering:
             self.on_change(forecast.community)
 
     def on_prices(self, event: Prices) -> None:
-        self._store.upsert(PRICES, event.community, event.prices)
+        keep_prices(self._store, event)
 
     def on_change(self, community: str) -> None:
         if fleet := self._context.find_fleet(community):

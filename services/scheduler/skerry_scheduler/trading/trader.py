@@ -24,6 +24,7 @@ from skerry_runtime.events import (
     day_key,
 )
 from skerry_runtime.fleet_state import FleetState
+from skerry_runtime.issue_times import not_outdated
 from skerry_runtime.service import Context
 from skerry_runtime.store import Table
 from skerry_scheduler.inputs import Inputs
@@ -85,7 +86,10 @@ class Trader:
         return _terms(fleet) is not None
 
     def on_imbalance_prices(self, event: ImbalancePrices) -> None:
-        self._store.upsert(IMBALANCE_PRICES, event.community, event.prices)
+        prices = not_outdated(
+            self._store, event.community, "imbalance", event.prices, event.issued_at
+        )
+        self._store.upsert(IMBALANCE_PRICES, event.community, prices)
         self._store.erase(IMBALANCE_PRICES, event.community, self._context.clock.now() - MEMORY)
         self._premiums.pop(event.community, None)
 
@@ -93,7 +97,10 @@ class Trader:
         self._context.keep_latest(quotes)
 
     def on_clearing(self, prices: ClearingPrices) -> None:
-        self._store.put(day_key(prices.community, prices.day), prices)
+        known = self._store.get(ClearingPrices, key := day_key(prices.community, prices.day))
+        if known is not None and known.issued_at > prices.issued_at:
+            return
+        self._store.put(key, prices)
         self._store.delete(ClearingPrices, day_key(prices.community, prices.day - 2 * DAY))
 
     def on_trades(self, event: Trades) -> bool:

@@ -58,15 +58,6 @@ CREATE TABLE traded_energy (
     PRIMARY KEY (community, start, reference, edition)
 );
 
--- When the price or position of a quarter-hour was issued, so that an older one cannot replace it.
-CREATE TABLE issue_times (
-    community text NOT NULL,
-    start timestamptz NOT NULL,
-    kind text NOT NULL,
-    issued_at timestamptz NOT NULL,
-    PRIMARY KEY (community, start, kind)
-);
-
 -- What a closed month was settled from, each time.
 CREATE TABLE settlements (
     community text NOT NULL,
