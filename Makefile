@@ -3,7 +3,7 @@ FUZZ_EXAMPLES ?= 3000
 BIN := .venv/bin
 READY := .venv/ready
 
-.PHONY: setup demo test test-slow test-fuzz test-timescale lint check-deploy generate baseline constraints
+.PHONY: setup demo test test-slow test-faults test-fuzz test-timescale lint check-deploy generate baseline constraints
 
 setup: $(READY)
 
@@ -22,6 +22,9 @@ test: $(READY)
 
 test-slow: $(READY)
 	$(BIN)/pytest -m slow $(ARGS)
+
+test-faults: $(READY)
+	@PYTHONPATH=tests $(BIN)/python -m faults $(ARGS)
 
 test-fuzz: $(READY)
 	FUZZ_EXAMPLES=$(FUZZ_EXAMPLES) $(BIN)/pytest -n 2 tests/fuzz $(ARGS)

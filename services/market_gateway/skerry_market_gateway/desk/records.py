@@ -96,7 +96,7 @@ class Records:
         return self.store.get(LatestBid, day_key(self.community, day))
 
     def keep(self, order: OpenOrder, **changes: Any) -> None:
-        row = order.row._replace(**{"updated_at": self.now} | changes)
+        row = order.row._replace(updated_at=self.now)._replace(**changes)
         if row.state in OPEN_STATES:
             self.store.put(self._key(row.client_id), replace(order, row=row))
         else:
