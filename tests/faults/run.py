@@ -49,7 +49,7 @@ class Run:
     def judge(self, name, check):
         try:
             self.report(True, name, check(self))
-        except (AssertionError, SkerryError, TimeoutError) as error:
+        except Exception as error:
             self.report(False, name, error)
 
     def begin(self):
@@ -64,8 +64,8 @@ class Run:
         self._waits = _waits_for_a_processor(self.rig)
         try:
             fault(self)
-        except (AssertionError, SkerryError, TimeoutError) as error:
-            self.report(False, name, error)
+        except Exception as error:
+            self.report(False, name, repr(error))
 
     def _signs_of_life(self):
         """Each needs work that begins after this moment."""
@@ -125,15 +125,19 @@ class Run:
                 ]
                 if places:
                     ends = admin.list_offsets(dict.fromkeys(places, OffsetSpec.latest()))
-                    ends = {place: end.result().offset for place, end in ends.items()}
+                    ends = {
+                        (at.topic, at.partition): one.result().offset for at, one in ends.items()
+                    }
                     _wait_for_group(admin, f"skerry.{service}", ends)
 
 
 def _wait_for_group(admin, group, ends):
     def has_reached():
-        asked = ConsumerGroupTopicPartitions(group, list(ends))
+        asked = ConsumerGroupTopicPartitions(group, [TopicPartition(*place) for place in ends])
         answer = admin.list_consumer_group_offsets([asked])[group].result()
-        if behind := [at for at in answer.topic_partitions if max(at.offset, 0) < ends[at]]:
+        if behind := [
+            at for at in answer.topic_partitions if max(at.offset, 0) < ends[at.topic, at.partition]
+        ]:
             raise SkerryError(f"{group} is stuck on {behind[0].topic} at {behind[0].offset}")
         return True
 

@@ -1,5 +1,7 @@
-"""A connection that dies in silence, as when a box's modem gets a new address."""
+"""Connections that are away, or die in silence as when a box's modem gets a new address."""
 
+import subprocess
+import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
@@ -36,3 +38,16 @@ def test_calls_get_through_again_within_30_seconds():
         patiently(lambda: [channels.call(GetPortfolioRequest(), GetPortfolioResponse)], 30)
         assert time.monotonic() - began < 30
     server.stop(0)
+
+
+def test_a_broker_that_is_away_is_told_once_and_our_own_warnings_every_time():
+    script = """
+import logging
+from skerry_runtime.telemetry import start_logging
+start_logging("test", "INFO")
+for name in ("skerry_runtime.kafka", "aiokafka.client", "skerry_runtime.dispatch"):
+    for number in range(3):
+        logging.getLogger(name).error(f"{name} failed after {number} ms")
+"""
+    said = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stderr
+    assert [said.count(f"{name} failed") for name in ("kafka", "client", "dispatch")] == [1, 1, 3]

@@ -123,6 +123,8 @@ def open_consumer(settings: Settings, group: str, *, is_small: bool = False) -> 
             "enable.auto.commit": False,
             "auto.offset.reset": "earliest",
             "session.timeout.ms": 10_000,
+            # With no broker up it tries at half this interval, whatever the backoff has grown to.
+            "reconnect.backoff.ms": 400,
             # By default a fetch waits a minute on a connection that has died in silence.
             "socket.timeout.ms": _TIMEOUT_SECONDS * 1000,
             "fetch.wait.max.ms": settings.kafka_fetch_wait_ms,

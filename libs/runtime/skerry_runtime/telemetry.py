@@ -3,6 +3,8 @@
 import json
 import logging
 import os
+import re
+import time
 from collections.abc import Container, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from datetime import UTC, datetime
@@ -28,6 +30,8 @@ _SPAN_KINDS = {
     "timer": trace.SpanKind.INTERNAL,
 }
 _STANDARD_FIELDS = {*vars(logging.makeLogRecord({})), "message", "asctime"}
+_KAFKA_CLIENTS = ("aiokafka", "skerry_runtime.kafka")
+_REPEAT_SECONDS = 30
 _TALKATIVE = ("aiokafka", "faust", "mode", "uvicorn")
 
 tracer = trace.get_tracer("skerry")
@@ -74,12 +78,31 @@ class _JsonLines(logging.Formatter):
         return json.dumps(line, default=str)
 
 
+class _Sparingly(logging.Filter):
+    """While the broker is away, its clients would say so dozens of times a second."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._said: set[str] = set()
+        self._since = 0.0
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        if not record.name.startswith(_KAFKA_CLIENTS):
+            return True
+        if time.monotonic() > self._since + _REPEAT_SECONDS:
+            self._said, self._since = set(), time.monotonic()
+        is_new = (gist := re.sub(r"\d+", "", record.getMessage())) not in self._said
+        self._said.add(gist)
+        return is_new
+
+
 def start_logging(service: str, level: str) -> None:
     handler = logging.StreamHandler()
     handler.setFormatter(_JsonLines(service))
     logging.basicConfig(level=level, handlers=[handler], force=True)
     logging.captureWarnings(True)
     if level != "DEBUG":
+        handler.addFilter(_Sparingly())
         for name in _TALKATIVE:
             logging.getLogger(name).setLevel(logging.ERROR)
         # Drivers report each device fault once; the library would on every try.
