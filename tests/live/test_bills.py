@@ -42,7 +42,10 @@ def test_a_month_is_closed_adjusted_and_verified(shell):
         closed = ana("2025-10")
 
         added = ask("client", "add", "member", "ana", "--member", "ana")
-        member = {"SKERRY_CLIENT_ID": "ana", "SKERRY_CLIENT_SECRET": added["client_secret"]}
+        member = {
+            "SKERRY_CLIENT_ID": added["client"]["id"],
+            "SKERRY_CLIENT_SECRET": added["client_secret"],
+        }
         assert ana("2025-10", **member) == closed
         assert "no policy" in ask("bill", "--member", "bea", **member)["error"]
         assert ask("ledger", "verify", "--member", "ana", **member)["bills"] == 1

@@ -163,6 +163,18 @@ def test_a_site_changes_hands_in_mid_month():
     assert lines(office.month("2025-04", "old").bills[0]) == {("energy_drawn", "2025-03"): "1.00"}
 
 
+def test_a_site_that_is_removed_too_early_is_warned_of():
+    office = Office(portfolio([], []), utc(3, 20))
+    office.register(portfolio([]))
+    assert "'b' is not billed for the site 'b'" in office.month("2025-03").warnings[0]
+    assert not office.month("2025-04").warnings
+
+    office.register(portfolio([], [], members=[{"id": "a"}, {"id": "b", "last_day": "2025-03-19"}]))
+    office.advance(utc(4, 6))
+    office.register(portfolio([]))
+    assert not [*office.month("2025-03").warnings, *office.month("2025-04").warnings]
+
+
 def test_erased_readings_refund_nothing():
     office = Office(portfolio([], []), utc(4, 2))
     office.send(readings("a", NOON, [10]), readings("b", NOON, [10]))

@@ -163,6 +163,7 @@ def text_lines(month: Month) -> Iterator[str]:
         ).lines()
     else:
         yield f"{month.heading}: no member has a bill."
+    yield from map(printable, month.listed.warnings)
     for table in month.source_tables():
         yield from ("", table.title, *table.lines())
     yield ""

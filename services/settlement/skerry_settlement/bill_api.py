@@ -16,6 +16,7 @@ from skerry_runtime.stubs.settlement.v1 import settlement_pb2 as pb
 from skerry_runtime.wire import span_fields, timestamp
 from skerry_settlement.bill_sources import BillSources
 from skerry_settlement.books import Books
+from skerry_settlement.departures import unbilled_holdings
 
 
 def _message(bill: Bill) -> pb.Bill:
@@ -84,11 +85,18 @@ class BillApi:
             self._books.periods.calendar(portfolio.community),
         )
         closed = calendar.find(month)
+        removed = unbilled_holdings(self._context.store, portfolio.community, calendar, month)
         return pb.ListMonthlyBillsResponse(
             month=month,
             timezone=portfolio.timezone,
             closed_at=None if closed is None else timestamp(closed.closed_at),
             bills=map(_message, self._bills(portfolio, month, request.member)),
+            warnings=[
+                f"{one.member!r} is not billed for the site {one.site!r}, which the portfolio no "
+                "longer gives them. Put it back, with the member's last_day."
+                for one in removed
+                if request.member in ("", one.member)
+            ],
         )
 
     def get_bill_sources(self, request: pb.GetBillSourcesRequest) -> pb.GetBillSourcesResponse:

@@ -14,6 +14,7 @@ from skerry_domain.slots import DAY, SLOT, day_bounds
 from skerry_runtime.events import Prices, Readings, Statements, day_key
 from skerry_runtime.issue_times import keep_prices
 from skerry_runtime.service import Context
+from skerry_settlement.departures import note_holdings
 from skerry_settlement.imbalance_books import ImbalanceBooks
 from skerry_settlement.ledger import Ledger
 from skerry_settlement.meters import Meters
@@ -63,6 +64,7 @@ class Books:
 
     def on_portfolio(self, fleet: Fleet) -> None:
         self.meters.erase_without_consent(fleet, self._context.clock.now())
+        note_holdings(self._store, fleet.portfolio, self._context.clock.now())
         self.months.note_first_month(fleet.portfolio)
 
     def on_readings(self, event: Readings) -> None:

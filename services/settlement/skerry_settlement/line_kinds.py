@@ -21,7 +21,6 @@ _TAX_BASES = {
     SURPLUS: "energy_fed_in",
     CAP: "energy_fed_in",
     SHARED_USED: "shared",
-    "p2p_bought": "p2p",
     **{f"{flow}_bought": "p2p" for flow in ("neighbour", "stored", "discharged", "ppa")},
     "fee": "fees",
 }
@@ -37,7 +36,8 @@ def tax(name: str) -> str:
 
 @lru_cache
 def tax_base(kind: str) -> str | None:
-    return _TAX_BASES.get(kind.partition(":")[0])
+    family = kind.partition(":")[0]
+    return "p2p" if family.endswith("_bought") else _TAX_BASES.get(family)
 
 
 @lru_cache

@@ -80,10 +80,8 @@ class MonthlyBills:
             if closed := calendar.find(month):
                 terms = self._settled_basis(portfolio.community, closed).portfolio
             basis = self._rating.basis(terms, start, stop)
-            rated, others = (
-                self._rating.rate(basis, _only(member)),
-                self._posted_by_others(basis, member),
-            )
+            rated = self._rating.rate(basis, _only(member))
+            others = self._posted_by_others(basis, member)
             own = (posting.transfers for posting in self._postings(basis, rated.transfers, others))
             for transfer in chain(*own):
                 lines.add(transfer)
@@ -126,11 +124,8 @@ class MonthlyBills:
             lines.add(entry, calendar.adjusted_month(entry.start, month))
         # Who has left, even the portfolio, still gets a bill for an adjustment.
         names = sorted(name for name in {*rated.coverage, *lines.members} if member in ("", name))
-        return (
-            due,
-            lines,
-            [lines.bill(name, currency, rated.coverage.get(name, Coverage())) for name in names],
-        )
+        bills = [lines.bill(name, currency, rated.coverage.get(name, Coverage())) for name in names]
+        return due, lines, bills
 
     def bills(self, portfolio: Portfolio, month: str, member: str = "") -> list[Bill]:
         """The closed bills, or else the drafts."""

@@ -66,16 +66,18 @@ class ListMonthlyBillsRequest(_message.Message):
     def __init__(self, community: _Optional[str] = ..., member: _Optional[str] = ..., month: _Optional[str] = ...) -> None: ...
 
 class ListMonthlyBillsResponse(_message.Message):
-    __slots__ = ("month", "timezone", "closed_at", "bills")
+    __slots__ = ("month", "timezone", "closed_at", "bills", "warnings")
     MONTH_FIELD_NUMBER: _ClassVar[int]
     TIMEZONE_FIELD_NUMBER: _ClassVar[int]
     CLOSED_AT_FIELD_NUMBER: _ClassVar[int]
     BILLS_FIELD_NUMBER: _ClassVar[int]
+    WARNINGS_FIELD_NUMBER: _ClassVar[int]
     month: str
     timezone: str
     closed_at: _timestamp_pb2.Timestamp
     bills: _containers.RepeatedCompositeFieldContainer[Bill]
-    def __init__(self, month: _Optional[str] = ..., timezone: _Optional[str] = ..., closed_at: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., bills: _Optional[_Iterable[_Union[Bill, _Mapping]]] = ...) -> None: ...
+    warnings: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, month: _Optional[str] = ..., timezone: _Optional[str] = ..., closed_at: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., bills: _Optional[_Iterable[_Union[Bill, _Mapping]]] = ..., warnings: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class GetBillSourcesRequest(_message.Message):
     __slots__ = ("community", "member", "month")
