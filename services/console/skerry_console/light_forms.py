@@ -32,7 +32,7 @@ def _start(visit: Visit, text: str) -> datetime:
 
 
 def set_light(visit: Visit, form: Mapping[str, str]) -> None:
-    if form.get("colour") not in list(Colour) or form.get("minutes") not in map(str, MINUTES):
+    if form.get("colour") not in list(Colour) or form.get("minutes", "") not in map(str, MINUTES):
         raise BadInputError("choose a colour and a duration from the lists")
     try:
         amount_kw = float(form["kw"]) if form.get("kw", "").strip() else None
