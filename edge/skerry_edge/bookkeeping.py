@@ -7,6 +7,7 @@ from skerry_domain.readings import Reading
 from skerry_domain.slots import floor_time
 from skerry_edge.access import Survey
 from skerry_edge.config import BoxConfig, range_kw
+from skerry_edge.estimates import Estimates
 from skerry_edge.keeping import keep
 from skerry_edge.metering import Count, Metering
 from skerry_edge.platform_clock import PlatformClock
@@ -54,6 +55,7 @@ class Bookkeeping:
             context.settings.cycle, kept.marks if kept else (), _most_kw(config)
         )
         self._saved = dict(self._metering.marks)
+        self._estimates = Estimates(context.settings.cycle)
         self._unplaced = self._store.keys(Unplaced)
         self._sampled_in: datetime | None = None
 
@@ -69,7 +71,19 @@ class Bookkeeping:
             self._place(clock, clock.booted_at)
             # The clock may have been set while the devices were read.
             counts = [one for one in counts if abs(clock.now() - one.at) < _CLOCK_WAS_SET]
+        if len(counts) < len(survey.measured):
+            self._estimate(survey)
         return self._book(counts)
+
+    def _estimate(self, survey: Survey) -> None:
+        """A counter that has been seen will come back, and then tell what happened."""
+        readings: list[Reading] = []
+        for key, seen in survey.measured.items():
+            if None in (seen.import_kwh, seen.export_kwh) and key not in self._metering.marks:
+                readings += self._estimates.add(
+                    key, survey.late.get(key[0], survey.at), seen.power_kw
+                )
+        self._spool.add(readings)
 
     def _book(self, counts: list[Count]) -> None:
         readings: list[Reading] = []

@@ -5,6 +5,7 @@ from functools import partial
 
 from skerry_edge.config import BoxConfig
 from skerry_edge.drivers.connecting import read_maps
+from skerry_edge.footprint import shed_start_up_pages
 from skerry_edge.platform_clock import PlatformClock
 from skerry_edge.service import build
 from skerry_runtime.live import Program, run
@@ -28,4 +29,5 @@ def run_box(config: BoxConfig, settings: Settings) -> None:
         stands_alone=True,
         clock=partial(PlatformClock, community=config.community),
     )
+    shed_start_up_pages()
     run(program, settings)

@@ -12,7 +12,7 @@ from skerry_edge.platform_clock import Machine, PlatformClock
 from skerry_runtime.file_store import FileStore
 from skerry_runtime.store import MemoryStore
 from skerry_runtime.stubs.ingest.v1.ingest_pb2 import GetTimeResponse
-from support.boxes import Bench
+from support.boxes import Bench, addressed, local_port
 from support.plants import at, battery
 
 AWAY = UnavailableError("away")
@@ -54,6 +54,19 @@ def test_eight_days_with_a_power_cut_in_each_are_sent_in_one_cycle(tmp_path):
         bench.cycle(24 * 8)
     expected = [(n / 4, 0.5, "measured" if n % 96 < 92 else "estimated") for n in range(8 * 96)]
     assert (booked(bench), bench.calls) == (expected, 1)
+
+
+def test_a_battery_without_counters_gets_estimates_but_none_for_a_gap():
+    # Model 103 counts no energy that is drawn.
+    bench = Bench(
+        addressed([battery(modbus={"model": 124})], local_port()), load_kw=2, cycle_seconds=180
+    )
+    with bench.on_modbus():
+        for minutes in (*range(0, 19, 3), *range(33, 61, 3)):
+            bench.cycle(minutes / 60)
+    assert [(one.start, *one[3:]) for one in bench.readings if one.meter == "battery"] == [
+        (at(hours), 0, 0.5, "estimated") for hours in (0, 0.75)
+    ]
 
 
 def test_one_bad_batch_holds_no_other_back():

@@ -333,7 +333,7 @@ def test_a_late_reply_is_not_taken_for_the_next(line, next_one, monkeypatch):
 
 def test_a_connection_that_the_gateway_closed_is_opened_again(site):
     site.grid.measure()
-    site.link.client.socket.shutdown(socket.SHUT_RDWR)
+    site.link._wire._socket.shutdown(socket.SHUT_RDWR)
     assert site.grid.measure().power_kw == -58
 
 

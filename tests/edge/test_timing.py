@@ -1,11 +1,16 @@
 """What a box does while devices, or ingest, keep it waiting. The devices are on real Modbus."""
 
+import select
+import socket
 import threading
 import time
+from contextlib import closing, contextmanager
 
 import pytest
 
 from skerry_domain.errors import UnavailableError
+from skerry_edge.drivers.connecting import connect
+from skerry_runtime.store import MemoryStore
 from support.boxes import Bench, addressed, local_port
 from support.commands import eventually
 from support.plants import at, battery
@@ -50,6 +55,41 @@ def test_a_slow_device_holds_up_no_other_site(shared):
         # It is still served, at its own pace.
         settle(bench, [-1, -1, -1])
         bench.registers["a", "battery"].delay_seconds = 0
+
+
+@contextmanager
+def one_connection_only(line, others):
+    """A relay to `line`, as a gateway that serves its first caller alone."""
+
+    def relay():
+        with (
+            door.accept()[0] as near,
+            socket.create_connection((line["host"], line["port"])) as far,
+        ):
+            if others == "refused":
+                door.close()
+            while data := (ready := select.select([near, far], [], [])[0][0]).recv(4096):
+                (far if ready is near else near).sendall(data)
+
+    with socket.create_server(("127.0.0.1", 0)) as door:
+        threading.Thread(target=relay, daemon=True).start()
+        yield line | {"port": door.getsockname()[1], "timeout_seconds": 1}
+
+
+@pytest.mark.parametrize("others", ["refused", "ignored"])
+def test_a_slow_device_is_still_served_by_a_host_with_one_connection(others, monkeypatch):
+    monkeypatch.setattr("skerry_edge.drivers.modbus._PAUSE_SECONDS", 0)
+    bench = Bench(addressed([battery()], line := local_port()), load_kw=2, cycle_seconds=10)
+    with bench.served(), one_connection_only(line, others) as door:
+        config = Bench(addressed([battery()], door), load_kw=2).config
+        with closing(connect(config, bench.clock, bench.settings.cycle, is_live=True)) as access:
+            bench.boot(MemoryStore(), access, waiting=bench)
+            settle(bench, [0])
+            bench.registers["a", "grid"].delay_seconds = 0.3
+            bench.order(high=-1)
+            settle(bench, [-1])
+            bench.cycle()
+            assert (bench.draws, bench.state.fault) == ([-1], None)
 
 
 def test_a_silent_device_is_not_waited_for_again_and_is_taken_back(monkeypatch):

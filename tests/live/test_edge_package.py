@@ -66,9 +66,9 @@ def suspended(plant, *names):
             process.resume()
 
 
-def peak_mb(process):
+def memory_mb(process, name):
     status = Path(f"/proc/{process.pid}/status").read_text()
-    return int(re.search(r"VmHWM:\s+(\d+)", status)[1]) * 1024 / 1e6
+    return int(re.search(rf"{name}:\s+(\d+)", status)[1]) * 1024 / 1e6
 
 
 @pytest.mark.parametrize("homes", [1, 100])
@@ -122,7 +122,7 @@ def test_it_enrols_and_keeps_a_light_through_a_power_cut_in_100_mb(installed, sh
             eventually(
                 lambda: plant.metric("edge-1", "skerry_work_seconds_count") > cycles + 12, 120
             )
-            peak = peak_mb(box)
+            peak, private = memory_mb(box, "VmHWM"), memory_mb(box, "RssAnon")
             box.kill()
         writes = sum(one.modbus_writes for one in batteries())
         with suspended(plant, "kafka", "ingest", "vess"):
@@ -132,5 +132,5 @@ def test_it_enrols_and_keeps_a_light_through_a_power_cut_in_100_mb(installed, sh
                 box.send_signal(signal.SIGTERM)
                 assert box.wait(45) == 0
             assert not any(one.HasField("w_set") for one in batteries())
-    print(f"{homes} homes: {peak:.1f} MB")
+    print(f"{homes} homes: a peak of {peak:.1f} MB, and {private:.1f} MB that is not files")
     assert peak <= 100

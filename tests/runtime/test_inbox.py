@@ -1,7 +1,9 @@
+import time
 import uuid
 from contextlib import closing
+from datetime import timedelta
 
-from confluent_kafka import TopicPartition
+from confluent_kafka import Producer, TopicPartition
 
 from skerry_runtime import kafka
 from skerry_runtime.events import TOPICS, Setpoints, Telemetry
@@ -50,3 +52,18 @@ def test_urgent_records_are_shown_once_and_still_handled_first(kafka_bootstrap):
         inbox.commit(wait=True)
         places = [TopicPartition(usual, 0), TopicPartition(urgent, 0)]
         assert [place.offset for place in consumer.committed(places, 10)] == [1, 1]
+
+
+def test_a_process_that_was_away_skips_what_has_gone_stale(kafka_bootstrap):
+    name = f"test_{uuid.uuid4().hex[:8]}"
+    settings = Settings(namespace=name, kafka_bootstrap=kafka_bootstrap, topic_partitions=1)
+    kafka.create_topics(kafka.open_admin(settings, 60), settings)
+    topic, inbox = TOPICS[Setpoints].full_name(name), Inbox(SimulatedKeys())
+    producer = Producer({"bootstrap.servers": kafka_bootstrap})
+    for minutes in (300, 40, 20, 0):
+        producer.produce(topic, str(minutes), timestamp=round((time.time() - 60 * minutes) * 1000))
+    producer.flush()
+    with closing(kafka.open_consumer(settings, name, is_small=True)) as consumer:
+        wanted = Subscription(Setpoints, print, lasts=timedelta(minutes=30))
+        inbox.open(consumer, [topic], {topic: wanted})
+        assert [eventually(lambda: inbox.take(1)).value for _ in range(2)] == [b"20", b"0"]

@@ -17,6 +17,7 @@ from skerry_edge.drivers.driver import (
 )
 from skerry_edge.drivers.map_file import Commanding, DeviceMap, Place, Power, Reading, Setting
 from skerry_edge.drivers.modbus import Unit
+from skerry_edge.drivers.wires import Function
 
 _CHANGES_PER_HOUR = 60
 # Relays and compressors wear with every switching.
@@ -151,8 +152,12 @@ class MappedDevice:
 
     def _write(self, now: datetime, writes: list[_Write]) -> None:
         for place, registers in writes:
-            lone = 5 if place.table == "coil" else self._map.write_function
-            self._unit.write(place.address, registers, 16 if place.size > 1 else lone)
+            lone = (
+                Function.WRITE_COIL if place.table == "coil" else Function(self._map.write_function)
+            )
+            self._unit.write(
+                place.address, registers, Function.WRITE_REGISTERS if place.size > 1 else lone
+            )
             self._last_written[place.table, place.address] = registers
         if checked := [one for one in writes if one.place.read_back]:
             self._unverified = now, checked

@@ -12,7 +12,8 @@ MAX_NAME_LENGTH = 128
 
 
 class Model(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+    # Built on first use: a box has no memory for the many that it never reads.
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
     def replaced(self, **changes: object) -> Self:
         """A validated copy. `model_copy` would skip the checks and keep what was cached."""
