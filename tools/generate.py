@@ -1,6 +1,7 @@
 """Writes the gRPC stubs from proto/, and schemas/ and docs/topics.md from the event classes.
 
-The manifests that follow from them are in manifests.py.
+The manifests that follow from them are in manifests.py, and docs/commands.md in
+command_reference.py.
 
 With --check it writes nothing, and fails if a generated file is out of date.
 """
@@ -77,9 +78,10 @@ def retire(path: Path, new_text: str) -> None:
 
 
 def main() -> int:
+    from command_reference import command_reference
     from manifests import manifests
 
-    wanted = stubs() | schemas() | manifests()
+    wanted = stubs() | schemas() | manifests() | {ROOT / "docs/commands.md": command_reference()}
     present = {
         path
         for folder in (STUBS, SCHEMAS)
