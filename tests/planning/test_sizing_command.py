@@ -104,9 +104,9 @@ def test_what_does_not_pay_is_built_only_for_another_objective(tmp_path):
     assert "no room" in answered(path, objective="co2", budget=0).verdict
 
 
-def test_a_portfolios_battery_and_limits_count(tmp_path):
+def test_a_portfolios_battery_and_factors_count(tmp_path):
     lines = STUDY.splitlines()
-    path = write_house(tmp_path, "\n".join([*lines[:2], *lines[4:], "portfolio: portfolio.yaml"]))
+    path = write_house(tmp_path, "\n".join([*lines[:2], *lines[5:], "portfolio: portfolio.yaml"]))
     battery = {
         "kind": "battery",
         "capacity_kwh": 6,
@@ -117,6 +117,7 @@ def test_a_portfolios_battery_and_limits_count(tmp_path):
     site = {"id": "house", "member": "m", "section": "s", "assets": [battery]}
     portfolio = {
         "community": "c",
+        "kpis": {"grid_co2_kg_per_mwh": 100, "production_per_day": 2},
         "members": [{"id": "m"}],
         "sections": [{"id": "s"}],
         "sites": [site],
@@ -126,7 +127,10 @@ def test_a_portfolios_battery_and_limits_count(tmp_path):
             [*lines[2:4], *(f"{key}: {json.dumps(value)}" for key, value in portfolio.items())]
         )
     )
-    assert answered(path).figures["sizes"]["battery_kwh"] == pytest.approx(12 - 5, abs=0.02)
+    figures = answered(path).figures
+    assert figures["sizes"]["battery_kwh"] == pytest.approx(12 - 5, abs=0.02)
+    assert kpi(figures["kpis"], "co2")[0] == pytest.approx(876)
+    assert kpi(figures["kpis"], "energy_per_unit") == pytest.approx((12, 12))
 
 
 @pytest.mark.parametrize(

@@ -7,10 +7,12 @@ from pathlib import Path
 import numpy as np
 
 from skerry_cli.comparison import collect_rarely
-from skerry_cli.planning.sizing.community import Community, read_community
+from skerry_cli.planning.fields import with_flags
+from skerry_cli.planning.sizing.community import YEAR_DAYS, Community, read_community
 from skerry_cli.planning.sizing.offers import binding_limits, offers_of
 from skerry_cli.planning.sizing.replay import PlanReplay, Played, choose_spans
 from skerry_cli.planning.sizing.study import SizingStudy
+from skerry_cli.portfolio_file import read_portfolio
 from skerry_cli.progress import progress
 from skerry_cli.readers.hints import Hints
 from skerry_domain.arrays import Ints
@@ -102,7 +104,22 @@ def _replay(
         return Replayed(days, spans, slots, before, planned, replays[1].play(spans, show))
 
 
+def _with_portfolios_factors(study: SizingStudy) -> SizingStudy:
+    if study.portfolio is None:
+        return study
+    given = read_portfolio(study.portfolio).kpis
+    factors = {
+        "co2_kg_per_mwh": given.grid_co2_kg_per_mwh,
+        "production_per_year": given.production_per_day and given.production_per_day * YEAR_DAYS,
+        "production_unit": given.production_unit,
+    }
+    return with_flags(
+        study, **{key: factors[key] for key in factors.keys() - study.model_fields_set}
+    )
+
+
 def run_study(study: SizingStudy, path: Path, hints: Hints, prices_hints: Hints) -> Sized:
+    study = _with_portfolios_factors(study)
     community = read_community(study, path, hints, prices_hints)
     (offers, assumed), year = offers_of(study, community, path), community.year
     before, front = as_it_stands(year, offers), _front(study, year, offers)
