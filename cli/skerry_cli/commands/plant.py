@@ -6,8 +6,8 @@ from typing import Annotated
 import typer
 
 from skerry_cli.commands.options import DataFolder, FirstPort
+from skerry_cli.commands.templates import write_template
 from skerry_cli.output import JsonFlag, print_json, results
-from skerry_domain.errors import BadInputError
 
 _TEMPLATE = Path(__file__).parent.with_name("portfolio.yaml")
 
@@ -17,13 +17,7 @@ def init(
     as_json: JsonFlag = False,
 ) -> None:
     """Write a commented portfolio to start from."""
-    try:
-        with portfolio.open("xb") as file:
-            file.write(_TEMPLATE.read_bytes())
-    except FileExistsError:
-        raise BadInputError(f"{portfolio} exists; name another file") from None
-    except OSError as error:
-        raise BadInputError(f"{portfolio}: {error.strerror}") from None
+    write_template(_TEMPLATE, portfolio)
     if as_json:
         print_json({"portfolio": str(portfolio)})
     else:

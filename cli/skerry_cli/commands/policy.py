@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from skerry_cli.commands.options import Community, DataFolder, Platform
+from skerry_cli.commands.templates import write_template
 from skerry_cli.output import JsonFlag, aligned, as_plain, messages, print_json, printable, results
 from skerry_domain.errors import BadInputError
 
@@ -146,13 +147,7 @@ def init(
     """Write the built-in policies to a file, to start your own from."""
     from skerry_aai.policy import DEFAULT_POLICIES
 
-    try:
-        with policies.open("xb") as file:
-            file.write(DEFAULT_POLICIES.read_bytes())
-    except FileExistsError:
-        raise BadInputError(f"{policies} exists; name another file") from None
-    except OSError as error:
-        raise BadInputError(f"{policies}: {error.strerror}") from None
+    write_template(DEFAULT_POLICIES, policies)
     if as_json:
         print_json({"policies": str(policies)})
     else:
