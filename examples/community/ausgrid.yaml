@@ -7,7 +7,7 @@ notes:
   - >-
     The paper has ten other homes, half-hourly and with their controllable load metered apart, and
     another wind farm. These nine are hourly. The size of that load, the utility curve, the wear and
-    the ramp's penalty are assumptions, since the paper does not print them.
+    the ramp's limit and penalty are assumptions, since the paper does not print them.
 timezone: UTC+10:00
 start: 2012-07-01
 days: 365
@@ -38,7 +38,7 @@ prices: {stored_per_mwh: 100, discharged_per_mwh: 150, ppa_per_mwh: 100}
 grid_co2_kg_per_mwh: 820
 
 peak_shaving: {share_of_peak: 0.7, price_per_kw_year: 800}
-ramp_reduction: {wind_kw: 20, penalty_per_kw: 0.1}
+ramp_reduction: {wind_kw: 20, limit_kw: 1, penalty_per_kw: 0.1}
 backup: {hours: 6}
 
 reference:

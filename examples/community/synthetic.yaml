@@ -13,5 +13,5 @@ daily_charge: 1
 prices: {stored_per_mwh: 100, discharged_per_mwh: 150, ppa_per_mwh: 100}
 grid_co2_kg_per_mwh: 250
 peak_shaving: {share_of_peak: 0.7, price_per_kw_year: 800}
-ramp_reduction: {wind_kw: 20, penalty_per_kw: 0.1}
+ramp_reduction: {wind_kw: 20, limit_kw: 1, penalty_per_kw: 0.1}
 backup: {hours: 6}

@@ -94,7 +94,7 @@ def test_the_dispatch_costs_what_a_separate_method_finds(seed, service):
     limit_kw = day.baseline().draw_kw.max() - 1.5 if service == "peak" else 99
     penalty = 0.01 * (service == "ramp")
     limit = Limit("limit", day.sites, np.full(SLOTS, -np.inf), np.full(SLOTS, limit_kw))
-    ramp = ramp_limit("ramp", day.sites, np.zeros(SLOTS), np.array([np.nan]), penalty)
+    ramp = ramp_limit("ramp", day.sites, np.zeros(SLOTS), np.nan, penalty)
     planned = day.plan([limit], [ramp])
     best, chords = paper_optimum(load_kw, pv_kw, wind_kw, limit_kw, penalty)
     assert planned.keeps_every_rule

@@ -75,8 +75,8 @@ def test_a_limit_beyond_reach_gives_the_lowest_peak_and_says_so(study):
 
 
 def test_ramp_reduction_flattens_the_steps_that_the_battery_can_reach(study):
-    found = study(ramp_reduction={"penalty_per_kw": 1}, backup=None)["figures"]
-    assert found["baseline_ramp_kw"] == 4
+    found = study(ramp_reduction={"limit_kw": 2, "penalty_per_kw": 1}, backup=None)["figures"]
+    assert (found["baseline_ramp_kw"], found["baseline_steep_steps"]) == (4, 4)
     assert found["ramp_kw"] <= 2.001
 
 
@@ -106,7 +106,7 @@ def test_the_examples_run(shell, name):
     answer = json.loads(shell.run("community", "study", EXAMPLES / f"{name}.yaml", *flags).stdout)
     found = answer["figures"]
     assert found["peak_kw"] < found["baseline_peak_kw"]
-    assert found["mean_ramp_kw"] < found["baseline_mean_ramp_kw"]
+    assert found["steep_steps"] < found["baseline_steep_steps"]
     assert found["pv_self_percent"] > found["baseline_pv_self_percent"]
     bills = sum(member["joint"] for member in answer["members"])
     assert bills == pytest.approx(found["spending"] - found["revenue"], abs=0.05)

@@ -11,8 +11,7 @@ from skerry_cli.community.islanding import can_island
 from skerry_cli.community.model import PeakShaving, RampReduction, Study
 from skerry_cli.progress import Steps
 from skerry_domain.arrays import Floats
-from skerry_domain.modelled.times import Horizon, in_slots
-from skerry_domain.slots import SLOT_HOURS
+from skerry_domain.modelled.times import Horizon
 from skerry_scheduler.community.couplings import lowest_peak, ramp_limit
 from skerry_scheduler.modelled.task import Limit
 
@@ -108,13 +107,12 @@ class Runner:
             joint = [
                 self._taken(day.plan()) for day in self._shown("With the larger turbine", days)
             ]
-        before_kw, planned = np.full(in_slots(terms.over_hours), np.nan), []
-        penalty_per_kw = terms.penalty_per_kw * SLOT_HOURS / terms.over_hours
+        before_kw, planned = np.nan, []
         for day in self._shown("Ramp reduction", days):
             limit_kw = np.full(day.horizon.slots, float(terms.limit_kw))
-            ramp = ramp_limit("the ramp", day.sites, limit_kw, before_kw, penalty_per_kw)
+            ramp = ramp_limit("the ramp", day.sites, limit_kw, before_kw, terms.penalty_per_kw)
             planned.append(self._taken(day.plan(couplings=[ramp])))
-            before_kw = planned[-1].draw_kw[-len(before_kw) :]
+            before_kw = float(planned[-1].draw_kw[-1])
         baseline = [day.baseline() for day in days]
         return Smoothed(*map(Dispatch.joined, (baseline, joint, planned)))
 

@@ -46,7 +46,7 @@ def run_study(
     with progress() as steps:
         cases = Runner(study, inputs, steps).run()
     figures = study_figures(study, inputs, cases)
-    write_report(report, study, inputs, cases, figures)
+    write_report(report, inputs, cases, figures)
     if as_json:
         print_json(figures | {"report": str(report)})
         return

@@ -14,7 +14,6 @@ from skerry_cli.reports.kpis import kpi_figures
 from skerry_domain.arrays import Floats
 from skerry_domain.community.joint import Exchange, Roles
 from skerry_domain.kpis import Totals
-from skerry_domain.modelled.times import in_slots
 from skerry_domain.money import exact
 from skerry_domain.slots import SLOT, SLOT_HOURS, stamp
 
@@ -99,9 +98,8 @@ class Accounts:
         )
 
 
-def ramps_kw(dispatch: Dispatch, hours: float) -> Floats:
-    lag = in_slots(hours)
-    return np.abs(dispatch.draw_kw[lag:] - dispatch.draw_kw[:-lag])
+def ramps_kw(dispatch: Dispatch) -> Floats:
+    return np.abs(np.diff(dispatch.draw_kw))
 
 
 def _peak(study: Study, inputs: Inputs, baseline: Dispatch, shaved: Shaved) -> Figures:
@@ -126,14 +124,16 @@ def _peak(study: Study, inputs: Inputs, baseline: Dispatch, shaved: Shaved) -> F
     }
 
 
-def _ramp(study: Study, inputs: Inputs, smoothed: Smoothed, hours: float) -> Figures:
-    before, after = ramps_kw(smoothed.baseline, hours), ramps_kw(smoothed.dispatch, hours)
+def _ramp(study: Study, inputs: Inputs, smoothed: Smoothed, limit_kw: float) -> Figures:
+    before, after = ramps_kw(smoothed.baseline), ramps_kw(smoothed.dispatch)
     free, held = (Accounts(study, inputs, one, True) for one in (smoothed.joint, smoothed.dispatch))
     return {
         "baseline_ramp_kw": float(before.max()),
         "ramp_kw": float(after.max()),
         "baseline_mean_ramp_kw": float(before.mean()),
         "mean_ramp_kw": float(after.mean()),
+        "baseline_steep_steps": int((before > limit_kw + NO_POWER_KW).sum()),
+        "steep_steps": int((after > limit_kw + NO_POWER_KW).sum()),
         "ramp_cost": held.cost - free.cost,
     }
 
@@ -155,7 +155,7 @@ def study_figures(study: Study, inputs: Inputs, cases: Cases) -> dict[str, Any]:
     if cases.shaved:
         found |= _peak(study, inputs, cases.baseline, cases.shaved)
     if cases.smoothed and study.ramp_reduction:
-        found |= _ramp(study, inputs, cases.smoothed, study.ramp_reduction.over_hours)
+        found |= _ramp(study, inputs, cases.smoothed, study.ramp_reduction.limit_kw)
     if cases.islanded is not None:
         names = "islanding_percent", "islanding_uncurtailed_percent"
         found |= dict(zip(names, (100 * cases.islanded.mean(axis=1)).tolist(), strict=True))

@@ -45,9 +45,8 @@ class PeakShaving(Model):
 class RampReduction(Model):
     # A turbine of this size stands in, for this service alone.
     wind_kw: Amount | None = None
-    over_hours: Annotated[Hours, Field(gt=0, le=6)] = 1
     limit_kw: Amount = 0
-    # For each kW beyond the limit, in each span of over_hours.
+    # For each kW by which a step between quarter-hours exceeds the limit.
     penalty_per_kw: Amount
 
 

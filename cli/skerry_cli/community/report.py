@@ -10,7 +10,6 @@ from skerry_cli.community.cases import Cases
 from skerry_cli.community.figures import ramps_kw
 from skerry_cli.community.inputs import Inputs
 from skerry_cli.community.labels import LABELS, MONEY
-from skerry_cli.community.model import Study
 from skerry_cli.reports.kpis import kpi_rows
 from skerry_cli.reports.pages import write_page
 from skerry_console.plots import BLUE, GREEN, GREY, ORANGE, Line, Plot
@@ -38,7 +37,7 @@ def table(figures: Mapping[str, Any]) -> list[list[str]]:
     return rows
 
 
-def _plots(study: Study, inputs: Inputs, cases: Cases) -> list[Plot]:
+def _plots(inputs: Inputs, cases: Cases) -> list[Plot]:
     days, baseline, last = inputs.days, cases.baseline, cases.last
 
     def around(slot: int, count: int, title: str, unit: str, *lines: Line) -> Plot:
@@ -73,8 +72,8 @@ def _plots(study: Study, inputs: Inputs, cases: Cases) -> list[Plot]:
         around(peak, 3, "Draw around the baseline's peak", "kW", *draws),
         around(peak, 3, "What moves it, more draw positive", "kW", *moves),
     ]
-    if (smoothed := cases.smoothed) and study.ramp_reduction:
-        steepest = int(ramps_kw(smoothed.baseline, study.ramp_reduction.over_hours).argmax())
+    if smoothed := cases.smoothed:
+        steepest = int(ramps_kw(smoothed.baseline).argmax())
         before = Line("baseline", smoothed.baseline.draw_kw, GREY)
         after = Line("with ramp reduction", smoothed.dispatch.draw_kw, BLUE)
         plots.append(
@@ -90,9 +89,7 @@ def _islanding(inputs: Inputs, islanded: Floats) -> list[tuple[str, str, str]]:
     return [(str(month), f"{one[0]:.0%}", f"{one[1]:.0%}") for month, one in shares.items()]
 
 
-def write_report(
-    path: Path, study: Study, inputs: Inputs, cases: Cases, figures: Mapping[str, Any]
-) -> None:
+def write_report(path: Path, inputs: Inputs, cases: Cases, figures: Mapping[str, Any]) -> None:
     write_page(
         path,
         "community.html",
@@ -101,6 +98,6 @@ def write_report(
         figures=figures,
         table=table(figures),
         kpis=kpi_rows(figures["kpis"]),
-        plots=_plots(study, inputs, cases),
+        plots=_plots(inputs, cases),
         islanding=[] if cases.islanded is None else _islanding(inputs, cases.islanded),
     )

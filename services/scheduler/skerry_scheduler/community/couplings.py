@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 
-from skerry_domain.arrays import Floats, fill_missing
+from skerry_domain.arrays import Floats
 from skerry_domain.modelled.linear import Formulation, Rank
 from skerry_domain.slots import SLOT_HOURS
 from skerry_scheduler.modelled.task import Coupling, Group
@@ -44,21 +44,20 @@ def ramp_limit(
     name: str,
     sites: Sequence[int],
     limit_kw: Floats,
-    before_kw: Floats,
+    before_kw: float,
     penalty_per_kw: float | None = None,
 ) -> Coupling:
-    """Bounds how far the summed draw is from what it was `len(before_kw)` slots earlier.
+    """Bounds the step of the summed draw into each slot. `limit_kw` is infinite where it is free.
 
-    `before_kw` is the draw before the first slot, NaN where unknown, and `limit_kw` is infinite
-    where the ramp is free. With a penalty, the limit gives way at that price in each slot.
+    `before_kw` is the draw before the first slot, or NaN. With a penalty, the limit gives way at
+    that price.
     """
-    slots = len(limit_kw)
-    binds = np.isfinite(limit_kw) & ~np.isnan(np.append(before_kw, np.zeros(slots))[:slots])
-    past_kw = np.append(fill_missing(before_kw, 0), np.zeros(slots))[:slots]
+    slots, binds = len(limit_kw), np.isfinite(limit_kw)
+    binds[0] &= not np.isnan(before_kw)
 
     def formulate(model: Formulation, groups: Sequence[Group]) -> None:
         draw = groups[0].draw_kw
-        change = (draw - draw.earlier(len(before_kw)) - past_kw) * binds
+        change = (draw - draw.earlier(first=before_kw if binds[0] else 0)) * binds
         if penalty_per_kw is None:
             beyond = model.miss(name, "ramps faster than it may", Rank.SECTION, binds)
         else:

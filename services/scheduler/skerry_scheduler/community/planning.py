@@ -100,7 +100,7 @@ class CommunityPlanner:
                     own[during] = order.limit_kw * _PATH_SHARE
         return limits_kw
 
-    def _before_kw(self, inputs: Inputs, section: str) -> Floats:
+    def _before_kw(self, inputs: Inputs, section: str) -> float:
         """The last quarter-hour's draw. bsp centres a ramp's request on it, and lists that last."""
         known = self._requests.get(inputs.fleet.community)
         middles_kw = [
@@ -111,7 +111,7 @@ class CommunityPlanner:
             and one.min_draw_kw is not None
             and one.max_draw_kw is not None
         ]
-        return np.array(middles_kw[-1:] or [np.nan])
+        return middles_kw[-1] if middles_kw else np.nan
 
     def with_corridors(self, inputs: Inputs, problem: Problem) -> tuple[Problem, list[str]]:
         """Also says which ramps cannot be kept."""
