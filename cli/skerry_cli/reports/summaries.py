@@ -165,6 +165,8 @@ def print_summary(figures: Figures, rows: list[tuple[str, str]]) -> None:
         results.print(f"  {label:<29}{value}")
     known = [kpi for kpi in figures["kpis"] if kpi["value"] is not None]
     results.print("\n".join(["", *kpi_lines(known, "Batteries at rest", with_reasons=False)]))
+    if lacking := len(figures["kpis"]) - len(known):
+        results.print(f"{lacking} more lack an input, which the report names.")
     results.print(f"\nBills in {figures['currency']}; a negative one is paid to the member")
     for member, amount in bills:
         results.print(f"  {member:<24}{amount}")

@@ -119,7 +119,7 @@ def _rest_percent(part: Amount, whole: Amount, if_none: str) -> Amount:
     return _of(lambda percent: 100 - percent, _per(part, whole, if_none, 100))
 
 
-def _round_trip_percent(charged: float, discharged: float, kept: float) -> float:
+def _round_trip_percent(discharged: float, charged: float, kept: float) -> float:
     """Takes the loss to be the same each way: e * charged - discharged / e = kept."""
     one_way: float = (kept + (kept**2 + 4 * charged * discharged) ** 0.5) / (2 * charged)
     return 100 * one_way**2
@@ -149,7 +149,7 @@ def kpis(totals: Totals) -> list[Kpi]:
     self_sufficiency = _rest_percent(t.drawn_kwh, t.consumed_kwh, unused)
     efficiency: Amount = Unknown(uncycled)
     if t.charged_kwh != 0:
-        efficiency = _of(_round_trip_percent, t.charged_kwh, t.discharged_kwh, t.stored_change_kwh)
+        efficiency = _of(_round_trip_percent, t.discharged_kwh, t.charged_kwh, t.stored_change_kwh)
     storage_eroi = _of(
         lambda _, ratio: ratio,
         t.discharged_kwh,
