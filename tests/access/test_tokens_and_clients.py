@@ -230,3 +230,23 @@ def test_bad_tokens_from_one_address_do_not_shut_out_a_good_one(aai):
         for number in range(500):
             refused(aai, f"bad{number}", "not valid")
     aai.check(BILLS, token)
+
+
+def test_only_people_get_a_token_for_a_whole_shift(tmp_path):
+    aai = Aai(tmp_path)
+
+    def issue(client, hours):
+        request = aai_pb2.IssueTokenRequest(
+            client_id=client, client_secret="secret", lifetime_seconds=hours * 3600
+        )
+        return aai.call(request)
+
+    token = issue("viewer", 12).token
+    aai.wait(hours=11)
+    assert aai.call(aai_pb2.GetIdentityRequest(token=token)).role == "viewer"
+    aai.wait(hours=1)
+    with pytest.raises(UnauthenticatedError, match="expired"):
+        aai.call(aai_pb2.GetIdentityRequest(token=token))
+    for client, hours, most in (("viewer", 13, "12"), ("vess", 1, "0.25")):
+        with pytest.raises(BadInputError, match=f"may last {most} hours"):
+            issue(client, hours)

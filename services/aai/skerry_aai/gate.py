@@ -109,8 +109,11 @@ class Gate:
                 raise UnauthenticatedError(f"the client {client.id!r} has been revoked")
         self._limit(client, action, home)
         lifetime = timedelta(seconds=request.lifetime_seconds) or self.tokens.lifetime
-        if lifetime > self._longest:
-            raise BadInputError(f"a token may last {self._longest / HOUR:g} hours at most")
+        is_program = client.is_service or client.role in ("box", "subscriber")
+        if lifetime > (longest := self.tokens.lifetime if is_program else self._longest):
+            raise BadInputError(
+                f"a token of {client.id!r} may last {longest / HOUR:g} hours at most"
+            )
         token, expires_at = self.tokens.issue(client, lifetime)
         self.audit.note(client.id, action, home, audit.ALLOWED, "its secret")
         return pb.IssueTokenResponse(
