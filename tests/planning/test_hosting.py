@@ -195,6 +195,7 @@ def test_bad_studies_are_refused(tmp_path, keys, message):
         hosted(tmp_path, **keys)
 
 
+@pytest.mark.slow
 def test_a_networks_file_is_enough_for_the_command(shell):
     write_line(shell.folder, load_kw=200)
     done = shell.run("plan", "hosting", "line.json", "--kind", "ev", "--days", 2)

@@ -121,6 +121,7 @@ def test_table_18_follows_from_the_inputs_that_its_totals_imply():
         assert both["ours"] == pytest.approx(both["theirs"], **near), key
 
 
+@pytest.mark.slow
 def test_table_18_is_printed_beside_ours(shell):
     printed = shell.run("plan", "invest", EXAMPLES / "invest.yaml").stdout
     assert "Beside Table 18" in printed and "405,797" in printed and "imply 323,009" in printed

@@ -53,6 +53,14 @@ def kpi(figures, name):
     return next((one["baseline"], one["value"]) for one in figures if one["name"] == name)
 
 
+def test_the_twin_earns_nearly_the_planned_saving(tmp_path):
+    replay = answered(write_house(tmp_path), replay_days=1).figures["replay"]
+    # Of the day's 24 kWh, the plan buys 8.
+    assert replay["energy_cost_planned"] == pytest.approx(8 * 0.3, abs=0.01)
+    assert 0.9 < replay["share_of_planned_saving"] < 1.001
+
+
+@pytest.mark.slow
 def test_a_house_by_hand_with_its_replay_and_its_investment(shell):
     write_house(shell.folder)
     done = shell.run("plan", "size", "study.yaml", "--replay-days", 2, "--json")
