@@ -8,6 +8,10 @@ notes:
     The paper has ten other homes, half-hourly and with their controllable load metered apart, and
     another wind farm. These nine are hourly. The size of that load, the utility curve, the wear and
     the ramp's limit and penalty are assumptions, since the paper does not print them.
+  - >-
+    Over the year these homes buy a third less from the retailer than the paper's, with the same
+    battery and nearly as much PV. That makes islanding easier, and leaves more surplus than the
+    battery can hold, so self-consumption and the saving are lower. The peak's cut is what is ordered.
 timezone: UTC+10:00
 start: 2012-07-01
 days: 365
