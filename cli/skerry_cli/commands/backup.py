@@ -80,7 +80,7 @@ def _lines(outcome: dict[str, Any]) -> list[str]:
     if count := outcome["unreadable_events"]:
         lines.append(f"Events that could not be read: {count:,}.")
     if expired := outcome["expired_topics"]:
-        lines.append(f"Kafka no longer has all that came since in {', '.join(expired)}.")
+        lines.append(f"Kafka may no longer have all that came since in {', '.join(expired)}.")
     lines += [
         f"The ledger of {fork['community']!r} has forked after {fork['restored']:,} records; "
         "tell its members and auditors."
