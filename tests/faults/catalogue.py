@@ -5,6 +5,7 @@ from functools import partial
 
 from faults.rig import CUT_BOX, patiently
 
+from skerry_cli.stack.broker import is_listening
 from skerry_runtime.settings import SERVICES
 
 _CUT_SECONDS = 20
@@ -16,6 +17,14 @@ def kill(name, run):
     run.rig.kill(name)
     run.rig.start_again(name)
     run.resume(began)
+
+
+def kill_broker(run):
+    """Its own start is shown apart, since on a busy machine that takes most of the time."""
+    began, port = time.time(), int(run.rig.plant.settings.kafka_bootstrap.rpartition(":")[2])
+    run.rig.kill("kafka")
+    run.rig.start_again("kafka")
+    run.resume(began, broker=partial(is_listening, port))
 
 
 def replicas(services, run):
@@ -59,7 +68,7 @@ def inject(send, run):
 FAULTS = {
     **{f"kill-{name}": partial(kill, name) for name in SERVICES},
     "kill-box": partial(kill, "edge-1"),
-    "kill-broker": partial(kill, "kafka"),
+    "kill-broker": kill_broker,
     "kill-database": partial(kill, "postgres"),
     "replicas-control": partial(replicas, ["vess", "bsp", "scheduler", "forecast"]),
     "replicas-money": partial(replicas, ["market-gateway", "ingest", "settlement"]),

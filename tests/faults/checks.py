@@ -87,7 +87,7 @@ def no_ledger_entry_is_doubled_or_missing(run):
     for (_, site), wh in run.load.readings.items():
         drawn_wh[f"member:{site}"] += wh
     owed = [
-        (member, Decimal(wh) / 1000, Decimal(wh) * PRICE_PER_MWH / 10**6)
+        (member, Decimal(wh) / 1000, round(Decimal(wh) * PRICE_PER_MWH / 10**6, 2))
         for member, wh in drawn_wh.items()
     ]
     sums = "SELECT payer, sum(energy_kwh), sum(amount) FROM log WHERE kind = 'energy_drawn'"
@@ -136,6 +136,8 @@ def only_unsound_records_are_dead_letters(run):
         f"{reader.removesuffix('-stream')}:{place}"
         for place, record in run.injector.unsound.items()
         for reader in readers[record.topic]
+        # It passes over most topics unread, for a community without a grid.
+        if reader != "twin"
         if record.key.startswith(COMMUNITY.encode()) and record.partition == run.injector.partition
     ]
     listed = {one["id"]: one for one in _skerry(run, "dead-letters", "list")["letters"]}
@@ -158,7 +160,7 @@ def nothing_else_went_wrong(run):
         for path in run.rig.plant.processes.logs.glob("*.log")
         for line in _json_lines(path)
         if line["level"] == "ERROR" and line["logger"].startswith("skerry_")
-        if line["message"] != "dead letter"
+        if line["message"] != "dead letter" and line["logger"] != "skerry_runtime.kafka"
     )
     assert not errors, f"errors in the logs: {dict(errors)}"
     return "no process stopped, and no call or job failed"

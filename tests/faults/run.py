@@ -91,11 +91,11 @@ class Run:
             "health": all_serve,
         }
 
-    def resume(self, began, step="", *, is_turned=False):
+    def resume(self, began, step="", *, is_turned=False, **more_signs):
         """Control has resumed when a new light has reached every device, and all else works."""
         if not is_turned:
             self.dso.turn()
-        waiting, seconds = self._signs_of_life(), {}
+        waiting, seconds = more_signs | self._signs_of_life(), {}
         while waiting and time.time() < began + _GIVE_UP_SECONDS:
             for name, has_come in list(waiting.items()):
                 with suppress(SkerryError):

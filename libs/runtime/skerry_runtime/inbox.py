@@ -7,9 +7,16 @@ from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
-from confluent_kafka import OFFSET_BEGINNING, Consumer, KafkaException, Message, TopicPartition
+from confluent_kafka import (
+    OFFSET_BEGINNING,
+    Consumer,
+    KafkaError,
+    KafkaException,
+    Message,
+    TopicPartition,
+)
 
-from skerry_domain.errors import UnavailableError
+from skerry_domain.errors import SkerryError, UnavailableError
 from skerry_runtime.dispatch import Delivery
 from skerry_runtime.service import Subscription
 from skerry_runtime.signing import Keys
@@ -118,6 +125,9 @@ class Inbox:
                 return
             seconds = 0
             if error := message.error():
+                if error.code() == KafkaError._FATAL:
+                    # As when a second process has started under a box's name.
+                    raise SkerryError(f"Kafka will deliver no more: {error.str()}")
                 log.warning("Kafka reports a fault", extra={"cause": error.str()})
                 continue
             delivery = _delivery(message)

@@ -114,10 +114,14 @@ def require_partitions(admin: AdminClient, settings: Settings) -> None:
             )
 
 
-def open_consumer(settings: Settings, group: str, *, is_small: bool = False) -> Consumer:
+def open_consumer(
+    settings: Settings, group: str, *, is_small: bool = False, is_only_member: bool = False
+) -> Consumer:
+    """An only member takes its own place after an outage, and waits for no session to end."""
     return Consumer(
         _client_config(settings)
         | (_SMALL_FETCHES if is_small else {})
+        | ({"group.instance.id": "only"} if is_only_member else {})
         | {
             "group.id": group,
             "enable.auto.commit": False,

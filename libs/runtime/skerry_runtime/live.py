@@ -248,7 +248,12 @@ class _EventLoop:
         self._inbox, self._has_topics = inbox, bool(topics)
         if topics:
             group = group_id(settings.namespace, program.name, program.instance)
-            consumer = kafka.open_consumer(settings, group, is_small=program.stands_alone)
+            consumer = kafka.open_consumer(
+                settings,
+                group,
+                is_small=program.stands_alone,
+                is_only_member=program.stands_alone and not isinstance(clock, SteppedClock),
+            )
             inbox.open(consumer, topics, self._subscriptions)
             cleanup.callback(consumer.close)
             if replica is None:
