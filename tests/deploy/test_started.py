@@ -25,7 +25,7 @@ from skerry_runtime.settings import SERVICES, Settings
 from skerry_runtime.stubs.ingest.v1.ingest_pb2 import GetPortfolioRequest, GetPortfolioResponse
 from support import operators
 from support.commands import eventually
-from support.deployment import ROOT, alerts, dashboard_queries, metrics_in
+from support.deployment import ROOT, alerts, dashboard_queries, metrics_in, of_kind
 from support.pods import Image, Pods
 
 pytestmark = pytest.mark.deploy
@@ -205,6 +205,21 @@ class Collector(trace_service_pb2_grpc.TraceServiceServicer):
                 yield lineage
 
 
+def skerry(pods, settings, *arguments):
+    """Runs the command in a pod, as another client."""
+    pod, login = pods.started["skerry-console-0"], [f"SKERRY_{k}={v}" for k, v in settings.items()]
+    command = ["env", *login, "skerry", *arguments, "--community=demo", "--json"]
+    done = pods.run(pod, pod.spec["containers"][0], command)
+    assert done.returncode == 0, done.stderr
+    return json.loads(done.stdout)
+
+
+def add_client(pods, *arguments):
+    secret = pods.secrets["skerry-client-secrets"]["operator"]
+    operator = {"CLIENT_ID": "operator", "CLIENT_SECRET": secret}
+    return skerry(pods, operator, "client", "add", *arguments)
+
+
 class TestDev:
     @pytest.fixture(scope="class")
     def collector(self):
@@ -232,18 +247,8 @@ class TestDev:
             yield pods
 
     def test_one_trace_follows_a_red_light_to_the_modbus_write(self, pods, collector):
-        pod = pods.started["skerry-console-0"]
-
-        def skerry(client, secret, *arguments):
-            login = f"SKERRY_CLIENT_ID={client}", f"SKERRY_CLIENT_SECRET={secret}"
-            command = ["env", *login, "skerry", *arguments, "--community=demo", "--json"]
-            done = pods.run(pod, pod.spec["containers"][0], command)
-            assert done.returncode == 0, done.stderr
-            return json.loads(done.stdout)
-
-        operator = "operator", pods.secrets["skerry-client-secrets"]["operator"]
-        added = skerry(*operator, "client", "add", "dso", "grid", "--section=feeder")
-        dso = added["client"]["id"], added["client_secret"]
+        added = add_client(pods, "dso", "grid", "--section=feeder")
+        dso = {"CLIENT_ID": added["client"]["id"], "CLIENT_SECRET": added["client_secret"]}
         # A light moves the batteries once there is a plan, and once vess has heard from them.
         for service, topic in [("bsp", "schedules"), ("vess", "schedules"), ("vess", "telemetry")]:
             handled = f'name="skerry.{topic}.v1",outcome="ok"'
@@ -252,7 +257,7 @@ class TestDev:
 
         # Batteries that already do their utmost in one direction can still turn to the other.
         for colour in ("red_down", "red_up"):
-            skerry(*dso, "light", "set", "feeder", colour, "--start=now", "--id=evening")
+            skerry(pods, dso, "light", "set", "feeder", colour, "--start=now", "--id=evening")
         lineage = eventually(
             lambda: next(
                 (one for one in collector.lineages("modbus write") if "SetLight" in one[0][1].name),
@@ -266,6 +271,33 @@ class TestDev:
             ("skerry-edge", "modbus write"),
         ]
         assert len({span.trace_id for _, span in lineage}) == 1
+
+    def test_a_subscriber_reads_with_its_login_and_strimzi_would_leave_it_alone(
+        self, pods, kafka, tools, shell
+    ):
+        changes = pods.log("skerry-aai-0").count("ACLs were changed")
+        added = add_client(pods, "subscriber", "research", "--topic=prices.v1")
+        login = {
+            "KAFKA_USERNAME": added["kafka_username"],
+            "KAFKA_PASSWORD": added["kafka_password"],
+        }
+        eventually(lambda: pods.log("skerry-aai-0").count("ACLs were changed") > changes)
+        record = skerry(pods, login, "topics", "tail", "prices", "--from-start", "--count=1")
+        assert record["event"]["prices"][0]["currency"] == "EUR"
+
+        example = ROOT / "examples/subscriber/consume.py", kafka.kafka_bootstrap
+        settings = login | {"KAFKA_CA_FILE": str(kafka.kafka_ca_file)}
+        shell.environment |= {f"SKERRY_{name}": value for name, value in settings.items()}
+        arguments = *example, "skerry.prices.v1", ROOT / "schemas"
+        with shell.start(*arguments, program=sys.executable) as consumer:
+            assert json.loads(consumer.stdout.readline())["community"] == "demo"
+
+        template = of_kind(tools.render("dev"), "Kafka")["skerry"]["spec"]["entityOperator"][
+            "template"
+        ]
+        [ignored] = template["userOperatorContainer"]["env"]
+        assert re.fullmatch(ignored["value"], added["kafka_username"])
+        assert not re.fullmatch(ignored["value"], "skerry.vess")
 
     def test_live_reload_starts_the_process_again_in_its_container(self, pods):
         pod = pods.started["skerry-console-0"]

@@ -4,6 +4,7 @@ from contextlib import closing
 from datetime import timedelta
 
 from confluent_kafka import Producer, TopicPartition
+from prometheus_client import REGISTRY
 
 from skerry_runtime import kafka
 from skerry_runtime.events import TOPICS, Setpoints, Telemetry
@@ -12,8 +13,11 @@ from skerry_runtime.service import Subscription
 from skerry_runtime.settings import Settings
 from skerry_runtime.signed_records import signed
 from skerry_runtime.signing import SimulatedKeys
+from skerry_runtime.telemetry import observed, trace_headers
 from support.commands import eventually
 from support.plants import at
+
+CYCLE, LIGHT = ({"traceparent": f"00-{digit * 32}-{digit * 16}-01"} for digit in "12")
 
 
 def test_urgent_records_are_shown_once_and_still_handled_first(kafka_bootstrap):
@@ -28,6 +32,7 @@ def test_urgent_records_are_shown_once_and_still_handled_first(kafka_bootstrap):
         usual: Subscription(Telemetry, print),
         urgent: Subscription(Setpoints, print, "c/mine", is_urgent=True),
     }
+    started = time.time() - 1
     sender, inbox = kafka.Sender(settings), Inbox(keys := SimulatedKeys())
     with closing(kafka.open_consumer(settings, settings.namespace)) as consumer:
         inbox.open(consumer, [usual, urgent], subscriptions)
@@ -38,9 +43,13 @@ def test_urgent_records_are_shown_once_and_still_handled_first(kafka_bootstrap):
         sender.send([kafka.Record(urgent, "c/mine", b"no Avro", {})])
         sender.publish(Setpoints("c", "mine", at(2), []))
         record = kafka.to_record(Setpoints("c", "mine", at(1), []), settings.namespace)
-        sender.send([signed(record, "vess", keys)])
+        sender.send([signed(record._replace(headers=LIGHT), "vess", keys)])
         shown = []
-        eventually(lambda: shown.extend(inbox.peek(Setpoints)) or shown)
+        with observed("timer", "cycle", CYCLE):
+            eventually(lambda: shown.extend(inbox.peek(Setpoints)) or shown)
+            assert trace_headers() == LIGHT
+        assert trace_headers() == {}
+        assert 0 < REGISTRY.get_sample_value("skerry_event_age_seconds") < time.time() - started
         assert [(event.box, event.issued_at) for event in shown] == [("mine", at(1))]
         assert inbox.peek(Setpoints) == []
 
@@ -52,6 +61,8 @@ def test_urgent_records_are_shown_once_and_still_handled_first(kafka_bootstrap):
         inbox.commit(wait=True)
         places = [TopicPartition(usual, 0), TopicPartition(urgent, 0)]
         assert [place.offset for place in consumer.committed(places, 10)] == [1, 1]
+        assert inbox.take() is None
+        assert REGISTRY.get_sample_value("skerry_event_age_seconds") == 0
 
 
 def test_a_process_that_was_away_skips_what_has_gone_stale(kafka_bootstrap):
