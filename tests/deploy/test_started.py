@@ -122,7 +122,8 @@ def operator_at(pods, kafka):
 
 class TestProduction:
     @pytest.fixture(scope="class")
-    def pods(self, tools, images, kafka, tmp_path_factory):
+    @classmethod
+    def pods(cls, tools, images, kafka, tmp_path_factory):
         folder = tmp_path_factory.mktemp("production")
         with applied(tools.render("production"), images, kafka, folder, COMMUNITIES) as pods:
             # So the first pod of aai, which all the others call, is the standby.
@@ -222,7 +223,8 @@ def add_client(pods, *arguments):
 
 class TestDev:
     @pytest.fixture(scope="class")
-    def collector(self):
+    @classmethod
+    def collector(cls):
         collector, server = Collector(), grpc.server(ThreadPoolExecutor(2))
         trace_service_pb2_grpc.add_TraceServiceServicer_to_server(collector, server)
         collector.url = f"http://127.0.0.1:{server.add_insecure_port('127.0.0.1:0')}"
@@ -231,7 +233,8 @@ class TestDev:
         server.stop(0)
 
     @pytest.fixture(scope="class")
-    def pods(self, tools, images, kafka, collector, tmp_path_factory):
+    @classmethod
+    def pods(cls, tools, images, kafka, collector, tmp_path_factory):
         folder, as_tilt = tmp_path_factory.mktemp("dev"), images | {"skerry": images["reloading"]}
         with applied(tools.render("dev"), as_tilt, kafka, folder, ["demo"]) as pods:
             pods.added_environment = {

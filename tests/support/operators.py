@@ -14,7 +14,10 @@ from psycopg.conninfo import make_conninfo
 from skerry_aai.broker import Broker
 from skerry_aai.topic_acls import Acl
 from skerry_cli.stack import database
+from skerry_domain.errors import SkerryError
 from skerry_runtime import kafka
+from skerry_runtime.settings import Settings
+from support.commands import eventually
 from support.deployment import of_kind
 
 PEM = serialization.Encoding.PEM
@@ -55,6 +58,21 @@ def issue_certificates(manifests, authority_file, addresses):
     return secrets
 
 
+def _sees_its_topics(settings, user):
+    """The broker takes up users and ACLs only after it has made the topics' logs."""
+    name = user["metadata"]["name"]
+    own = Settings(
+        kafka_bootstrap=settings.kafka_bootstrap,
+        kafka_ca_file=settings.kafka_ca_file,
+        kafka_username=name,
+        kafka_password=f"{name}-pass",
+    )
+    try:
+        return bool(kafka.open_admin(own, 2).list_topics(timeout=30).topics)
+    except SkerryError:
+        return False
+
+
 def set_up_kafka(manifests, settings):
     """Makes the topics, the users and their ACLs. Returns the users' Secrets."""
     admin = kafka.open_admin(settings, 60)
@@ -76,6 +94,7 @@ def set_up_kafka(manifests, settings):
             for operation in rule["operations"]
         }
     )
+    eventually(lambda: _sees_its_topics(settings, users["skerry.vess"]), 180)
     return {name: {"password": f"{name}-pass"} for name in users}
 
 
