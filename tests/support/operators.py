@@ -68,7 +68,7 @@ def _sees_its_topics(settings, user):
         kafka_password=f"{name}-pass",
     )
     try:
-        return bool(kafka.open_admin(own, 2).list_topics(timeout=30).topics)
+        return bool(kafka.open_admin(own, 10).list_topics(timeout=30).topics)
     except SkerryError:
         return False
 

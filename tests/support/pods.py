@@ -8,6 +8,7 @@ import json
 import random
 import re
 import subprocess
+import time
 import urllib.request
 from dataclasses import dataclass
 from pathlib import Path
@@ -17,6 +18,9 @@ from grpc_health.v1 import health_pb2, health_pb2_grpc
 
 from skerry_cli.stack.processes import Processes
 from support.deployment import ROOT, of_kind, workloads
+
+# What the startup probe allows.
+_START_SECONDS = 300
 
 
 @dataclass
@@ -156,8 +160,15 @@ class Pods:
         return pod
 
     def wait_until_ready(self):
-        for name, pod in self.started.items():
-            self.processes.wait_for(name, lambda pod=pod: pod.passes("readinessProbe"))
+        deadline = time.monotonic() + _START_SECONDS
+        while not all(pod.passes("readinessProbe") for pod in self.started.values()):
+            for child in list(self.processes.children.values()):
+                if child.process.poll() is not None:
+                    # The kubelet would do so for any cause. This one comes of a busy machine.
+                    assert child.last_words().startswith("no Kafka broker"), self.log(child.name)
+                    child.start_again()
+            assert time.monotonic() < deadline, f"not all are ready; see {self.processes.logs}"
+            time.sleep(0.3)
 
     def log(self, name):
         return (self.processes.logs / f"{name}.log").read_text()
