@@ -9,7 +9,7 @@ import sys
 import sysconfig
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 import grpc
@@ -258,21 +258,26 @@ class TestDev:
             reader = pods.started[f"skerry-{service}-0"]
             eventually(lambda: handled in reader.metrics(), 240)  # noqa: B023
 
+        def from_a_light():
+            lineages = collector.lineages("modbus write")
+            return next((one for one in lineages if "SetLight" in one[0][1].name), None)
+
         # Batteries that already do their utmost in one direction can still turn to the other.
-        for colour in ("red_down", "red_up"):
-            skerry(pods, dso, "light", "set", "feeder", colour, "--start=now", "--id=evening")
-        lineage = eventually(
-            lambda: next(
-                (one for one in collector.lineages("modbus write") if "SetLight" in one[0][1].name),
-                None,
-            )
-        )
-        assert [(service, span.name) for service, span in lineage] == [
+        for revision, colour in enumerate(["red_down", "red_up"] * 2, 1):
+            options = "--id=evening", f"--revision={revision}"
+            skerry(pods, dso, "light", "set", "feeder", colour, *options)
+            with suppress(AssertionError):
+                eventually(from_a_light, 10)
+                break
+        lineage = eventually(from_a_light)
+        steps = [(service, span.name) for service, span in lineage]
+        assert steps[:2] == [
             ("skerry-bsp", "skerry.bsp.v1.BspService/SetLight"),
             ("skerry-vess", "skerry.flexibility-requests.v1"),
-            ("skerry-edge", "skerry.setpoints.v1"),
-            ("skerry-edge", "modbus write"),
         ]
+        # A box that is in the middle of a cycle commands ahead of the event's own turn.
+        assert steps[2:-1] in ([("skerry-edge", "skerry.setpoints.v1")], [])
+        assert steps[-1] == ("skerry-edge", "modbus write")
         assert len({span.trace_id for _, span in lineage}) == 1
 
     def test_a_subscriber_reads_with_its_login_and_strimzi_would_leave_it_alone(
