@@ -67,7 +67,7 @@ def _announce(plant: Plant, revision: int, *, as_json: bool) -> None:
     results.print(
         f"{plant.portfolio.community} is running: {sites} sites, of which {simulated} are "
         f"simulated with synthetic load and PV. Ctrl-C stops it.\n"
-        f"Console  {plant.console_url} (`skerry token` gives a token)\n"
+        f"Console  {plant.console_url} (sign in: `skerry token operator --hours 12`)\n"
         f"Kafka    {plant.settings.kafka_bootstrap}\n"
         f"DSO API  {plant.settings.peers['bsp']}\n"
         f"Data     {plant.folder}"

@@ -14,6 +14,7 @@ from skerry_cli.p2p import running
 from skerry_domain.p2p.delivery import Counted, judge
 from skerry_runtime.signing import Signature
 from skerry_runtime.stubs.settlement.v1 import p2p_pb2 as pb
+from skerry_runtime.stubs.settlement.v1.kpi_pb2 import GetKpisRequest, GetKpisResponse
 from skerry_settlement.p2p import api
 from skerry_settlement.p2p.records import for_the_log
 from skerry_twin.p2p_outcome import listed_contracts
@@ -51,6 +52,17 @@ def test_kept_contracts_move_their_energy_from_the_retailer_to_the_neighbours():
         "c": {"p2p_bought": 9},
     }
     assert reputations(community) == {"a": 1, "b": 1, "c": 1}
+
+
+def test_the_cost_in_the_kpis_is_what_the_members_pay_after_their_trades():
+    community = traded(Community(street()))
+    community.meter(1, a=-110, b=80, c=60)
+    request = GetKpisRequest(community="test", period={"start": at(1), "end": at(1.25)})
+    [cost] = [
+        one for one in community.system.call(request, GetKpisResponse).kpis if one.name == "cost"
+    ]
+    # 40 kWh at 200, less 10 at 50. Without the trades, 140 and 110.
+    assert (cost.value, cost.baseline) == (7.5, 22.5)
 
 
 def test_each_side_pays_the_other_for_what_it_missed_beyond_the_tolerance():

@@ -32,6 +32,14 @@ class _Row(NamedTuple):
 _TRADED = Table("traded_energy", _Row, key_fields=3)
 
 
+def traded_between(
+    store: Store, community: str, start: datetime, end: datetime, edition: int | None = None
+) -> list[Traded]:
+    rows = sorted(store.select(_TRADED, community, start, end))
+    latest = {row[:2]: row for row in rows if edition is None or row.edition <= edition}
+    return [Traded(row.start, row.reference, *row[3:]) for row in latest.values()]
+
+
 class TradedEnergy:
     def __init__(self, store: Store, reopen: Callable[[str, list[datetime]], None]) -> None:
         self._store, self._reopen = store, reopen
@@ -49,6 +57,4 @@ class TradedEnergy:
     def between(
         self, community: str, start: datetime, end: datetime, edition: int | None = None
     ) -> list[Traded]:
-        rows = sorted(self._store.select(_TRADED, community, start, end))
-        latest = {row[:2]: row for row in rows if edition is None or row.edition <= edition}
-        return [Traded(row.start, row.reference, *row[3:]) for row in latest.values()]
+        return traded_between(self._store, community, start, end, edition)

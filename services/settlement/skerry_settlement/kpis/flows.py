@@ -18,6 +18,7 @@ from skerry_domain.slots import SLOT, slots_between
 from skerry_runtime.store import Store as Database
 from skerry_settlement.meters import Meters
 from skerry_settlement.price_book import prices_per_mwh
+from skerry_settlement.traded_energy import traded_between
 
 _READINGS_AT_ONCE = 2_000_000
 
@@ -129,6 +130,10 @@ def _read(store: Database, fleet: Fleet, layout: _Layout, start: datetime, end: 
     tariff = prices_per_mwh(store, fleet.portfolio, start, end)
     # Within a quarter-hour a meter can both draw and feed in, and is billed for both.
     both_ways = np.where(is_whole & ~is_history, grid.min(axis=0), 0)
+    traded_kwh = np.zeros(slots_between(start, end))
+    for trade in traded_between(store, fleet.community, start, end):
+        traded_kwh[slots_between(start, trade.start)] += float(trade.energy_kwh)
+    traded_saving = traded_kwh * (tariff[0] - tariff[1]) / 1000
     measured = metered.quality == QUALITIES.index(MEASURED)
     answering = np.concatenate([measured[:count], measured[2 * count :]])
     is_watched = ~np.concatenate([is_history, is_history[layout.site]])
@@ -144,7 +149,7 @@ def _read(store: Database, fleet: Fleet, layout: _Layout, start: datetime, end: 
         plain_load=total(draw - supplies - loads),
         pv_and_wind=total(-pv),
         buy_price_per_mwh=tariff[0],
-        cost=_cost(fleet, layout, split(draw) + both_ways, tariff),
+        cost=_cost(fleet, layout, split(draw) + both_ways, tariff) - traded_saving,
         cost_at_rest=_cost(fleet, layout, split(draw - stored) + both_ways, tariff),
         grid_readings=metered.is_known[:count].sum(axis=0).astype(float),
         answering=(answering & is_watched).sum(axis=0).astype(float),
