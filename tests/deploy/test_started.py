@@ -173,7 +173,7 @@ class TestProduction:
         other = pods.started["skerry-ingest-1"]
         eventually(lambda: "skerry_partitions_held 3.0" in other.metrics())
         assert "standing by" in pods.log("skerry-aai-0")
-        assert all(map(has_answered, COMMUNITIES))
+        eventually(lambda: all(map(has_answered, COMMUNITIES)))
         assert 'outcome="NotFoundError"' in other.metrics()
 
         pods.processes.children.pop("skerry-aai-1").process.kill()
