@@ -27,7 +27,7 @@ spec:
           valueFrom:
             secretKeyRef: {name: skerry-database, key: url}
         resources:
-          requests: {cpu: 100m, memory: 192Mi}
+          requests: {cpu: 50m, memory: 192Mi}
           limits: {cpu: '1', memory: 384Mi}
       volumes:
       - name: tls
@@ -89,7 +89,7 @@ spec:
             secretKeyRef: {name: skerry-database, key: url}
         resources:
           requests: {cpu: 100m, memory: 320Mi}
-          limits: {cpu: '1', memory: 640Mi}
+          limits: {cpu: '1', memory: 768Mi}
       volumes:
       - name: tls
         secret: {secretName: skerry-ingest-tls}
@@ -149,8 +149,8 @@ spec:
           valueFrom:
             secretKeyRef: {name: skerry-database, key: url}
         resources:
-          requests: {cpu: 250m, memory: 1Gi}
-          limits: {cpu: '2', memory: 2Gi}
+          requests: {cpu: 250m, memory: 768Mi}
+          limits: {cpu: '2', memory: 2560Mi}
       volumes:
       - name: tls
         secret: {secretName: skerry-forecast-tls}
@@ -210,7 +210,7 @@ spec:
           valueFrom:
             secretKeyRef: {name: skerry-database, key: url}
         resources:
-          requests: {cpu: 250m, memory: 768Mi}
+          requests: {cpu: 250m, memory: 448Mi}
           limits: {cpu: '2', memory: 1536Mi}
       volumes:
       - name: tls
@@ -271,8 +271,8 @@ spec:
           valueFrom:
             secretKeyRef: {name: skerry-database, key: url}
         resources:
-          requests: {cpu: 100m, memory: 320Mi}
-          limits: {cpu: '1', memory: 640Mi}
+          requests: {cpu: 100m, memory: 256Mi}
+          limits: {cpu: '1', memory: 768Mi}
       volumes:
       - name: tls
         secret: {secretName: skerry-bsp-tls}
@@ -332,7 +332,7 @@ spec:
           valueFrom:
             secretKeyRef: {name: skerry-database, key: url}
         resources:
-          requests: {cpu: 250m, memory: 384Mi}
+          requests: {cpu: 250m, memory: 256Mi}
           limits: {cpu: '1', memory: 768Mi}
       volumes:
       - name: tls
@@ -393,7 +393,7 @@ spec:
           valueFrom:
             secretKeyRef: {name: skerry-database, key: url}
         resources:
-          requests: {cpu: 100m, memory: 192Mi}
+          requests: {cpu: 50m, memory: 192Mi}
           limits: {cpu: '1', memory: 384Mi}
       volumes:
       - name: tls
@@ -454,8 +454,8 @@ spec:
           valueFrom:
             secretKeyRef: {name: skerry-database, key: url}
         resources:
-          requests: {cpu: 100m, memory: 256Mi}
-          limits: {cpu: '1', memory: 512Mi}
+          requests: {cpu: 50m, memory: 192Mi}
+          limits: {cpu: '1', memory: 640Mi}
       volumes:
       - name: tls
         secret: {secretName: skerry-settlement-tls}
@@ -515,8 +515,8 @@ spec:
           valueFrom:
             secretKeyRef: {name: skerry-database, key: url}
         resources:
-          requests: {cpu: 100m, memory: 384Mi}
-          limits: {cpu: '1', memory: 768Mi}
+          requests: {cpu: 250m, memory: 448Mi}
+          limits: {cpu: '1', memory: 896Mi}
       volumes:
       - name: tls
         secret: {secretName: skerry-twin-tls}
