@@ -47,7 +47,7 @@ def test_a_month_is_closed_adjusted_and_verified(shell):
             "SKERRY_CLIENT_SECRET": added["client_secret"],
         }
         assert ana("2025-10", **member) == closed
-        assert "no policy" in ask("bill", "--member", "bea", **member)["error"]
+        assert "make this call" in ask("bill", "--member", "bea", **member)["error"]
         assert ask("ledger", "verify", "--member", "ana", **member)["bills"] == 1
 
         # 2 kWh more at night: 0.20, tolls of 0.04, and VAT on 80.86 in place of 80.62.
