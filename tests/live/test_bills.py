@@ -70,6 +70,8 @@ def test_a_month_is_closed_adjusted_and_verified(shell):
 
         with connect(plant.settings.database_url.get_secret_value()) as database:
             database.execute("ALTER TABLE skerry_settlement.log DISABLE TRIGGER append_only")
-            database.execute("UPDATE skerry_settlement.log SET amount = 1 WHERE position = 2")
+            database.execute(
+                "UPDATE skerry_settlement.log SET amount = 1 WHERE payer = 'member:ana'"
+            )
         done = shell.run("ledger", "verify", "--member", "ana", **member)
-        assert (done.returncode, "Record 2 is not in the signed log" in done.stdout) == (1, True)
+        assert (done.returncode, "is not in the signed log" in done.stdout) == (1, True)
