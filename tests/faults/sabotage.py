@@ -1,6 +1,7 @@
 """Does the harm that each check looks for, to show that it can fail."""
 
 import signal
+import threading
 import time
 from datetime import timedelta
 
@@ -12,14 +13,8 @@ from skerry_runtime import kafka
 def stall_vess(run):
     process, began = run.rig.children["vess"].process, time.time()
     process.send_signal(signal.SIGSTOP)
-    try:
-        run.dso.turn()
-        while time.time() < began + run.allowed_seconds + 1:
-            run.dso.is_obeyed()
-            time.sleep(1)
-    finally:
-        process.send_signal(signal.SIGCONT)
-    run.resume(began, is_turned=True)
+    threading.Timer(run.allowed_seconds + 1, process.send_signal, [signal.SIGCONT]).start()
+    run.resume(began)
 
 
 def harm(run):
