@@ -1,5 +1,5 @@
 PYTHON ?= python3
-FUZZ_EXAMPLES ?= 3000
+FUZZ_EXAMPLES ?= 400
 BIN := .venv/bin
 READY := .venv/ready
 

@@ -1,10 +1,8 @@
 """Unpacks gzip and zip files, within the limits, into the files that they hold."""
 
 import io
-import lzma
 import re
 import zipfile
-import zlib
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -22,11 +20,7 @@ from skerry_cli.text_files import (
     gunzip,
 )
 from skerry_domain.errors import BadInputError
-
-_ZIP_FAULTS = (
-    *(zipfile.BadZipFile, zlib.error, lzma.LZMAError),
-    *(EOFError, OSError, ValueError, NotImplementedError),
-)
+from skerry_domain.zip_faults import ZIP_FAULTS
 
 
 @dataclass(frozen=True)
@@ -66,7 +60,7 @@ class Unpacker:
         else:
             try:
                 yield from self._zip_members(file, depth)
-            except _ZIP_FAULTS as error:
+            except ZIP_FAULTS as error:
                 raise BadInputError(f"{file.name}: the zip file is damaged ({error})") from None
 
     def _zip_members(self, file: File, depth: int) -> Iterator[File]:

@@ -8,7 +8,6 @@ moves between servers with and without that extension.
 import os
 import tempfile
 import zipfile
-import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -26,6 +25,7 @@ from skerry_cli.recovery.schemas import (
     schemas_in,
 )
 from skerry_domain.errors import BadInputError
+from skerry_domain.zip_faults import ZIP_FAULTS
 from skerry_runtime.migrate import Version, migrate
 from skerry_runtime.postgres import schema_name
 from skerry_runtime.settings import SERVICES
@@ -122,7 +122,7 @@ def _reading(path: Path) -> Iterator[zipfile.ZipFile]:
             yield file
     except OSError as error:
         raise BadInputError(f"{path}: {error.strerror or 'the file is damaged'}") from None
-    except (zipfile.BadZipFile, zlib.error, EOFError, KeyError, RuntimeError, ValueError) as error:
+    except (*ZIP_FAULTS, KeyError, ValueError) as error:
         raise BadInputError(f"{path}: not a whole backup: {str(error)[:200]}") from None
 
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from datetime import date
 from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 from skerry_domain.errors import BadInputError
 
@@ -80,6 +80,12 @@ def require_unique(field: str, ids: list[str], key: str = "id") -> None:
         seen.add(name)
 
 
+def _whole_if_digits(given: object) -> object:
+    return int(given) if isinstance(given, str) and given.strip().isdecimal() else given
+
+
+# For a choice among numbers, which takes no text by itself.
+FROM_DIGITS = BeforeValidator(_whole_if_digits)
 Name = Annotated[str, AfterValidator(check_name)]
 Positive = Annotated[float, Field(gt=0)]
 NotNegative = Annotated[float, Field(ge=0)]

@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from skerry_domain.fields import FieldError, Model, Name, require_unique
+from skerry_domain.fields import FROM_DIGITS, FieldError, Model, Name, require_unique
 
 Margin = Annotated[Decimal, Field(ge=0, lt=1)]
 
@@ -19,7 +19,7 @@ class PriceRule(Model):
 
     valid_from: date = date.min
     kind: Literal["single", "dual"]
-    period_minutes: Annotated[Literal[15, 30, 60], BeforeValidator(int)] = 15
+    period_minutes: Annotated[Literal[15, 30, 60], FROM_DIGITS] = 15
     margin: Margin = Decimal(0)
     # In place of `margin`, for a party that errs the way the whole system does.
     margin_with_system: Margin | None = None

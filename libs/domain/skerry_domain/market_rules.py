@@ -12,7 +12,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from skerry_domain.errors import BadInputError
-from skerry_domain.fields import FieldError, Model, Name
+from skerry_domain.fields import FROM_DIGITS, FieldError, Model, Name
 from skerry_domain.slots import DAY, HOUR, day_bounds, local_time, parse_zone
 from skerry_domain.tariff import ClockTime, Currency
 
@@ -94,7 +94,7 @@ class Rules(Model):
     """One edition. It holds for delivery days from `valid_from` until the next edition."""
 
     valid_from: date = date.min
-    period_minutes: Annotated[Literal[15, 60], BeforeValidator(int)] = 60
+    period_minutes: Annotated[Literal[15, 60], FROM_DIGITS] = 60
     # In each period of a contract.
     lot_kwh: Annotated[Decimal, Field(gt=0, le=10**6, decimal_places=3)] = Decimal(100)
     day_ahead: DayAheadRules = DayAheadRules()

@@ -48,7 +48,7 @@ def parse_zone(name: str) -> tzinfo:
                 raise ValueError(name)
             return timezone(offset)
         return ZoneInfo(name)
-    except (ZoneInfoNotFoundError, ValueError, OSError):
+    except (ZoneInfoNotFoundError, ValueError, OverflowError, OSError):
         raise ValueError(
             f"{name!r} is not a time zone; write a name like Europe/Vienna, or UTC+10:00"
         ) from None

@@ -3,7 +3,6 @@
 import io
 import re
 import zipfile
-import zlib
 from collections.abc import Iterator
 from datetime import date, time, timedelta
 from zoneinfo import ZoneInfo
@@ -11,6 +10,7 @@ from zoneinfo import ZoneInfo
 from skerry_domain.bidding_zones import QUARTER_HOURS_SINCE
 from skerry_domain.price_markets import Market
 from skerry_domain.slots import HOUR, SLOT, day_bounds
+from skerry_domain.zip_faults import ZIP_FAULTS
 from skerry_market_gateway.price_sources.failures import BadReplyError, FetchError
 from skerry_market_gateway.price_sources.settings import PriceSettings
 from skerry_market_gateway.price_sources.source import Interval, PriceSource, Span
@@ -66,7 +66,7 @@ class Omie(PriceSource):
                     if member.rpartition("/")[2] == name:
                         with archive.open(member) as file:
                             return file.read(_MOST_BYTES_A_DAY)
-        except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError):
+        except ZIP_FAULTS:
             self._archive = 0, b""
             raise BadReplyError(f"OMIE's {archive_name} is not a sound zip file") from None
         return b""

@@ -15,6 +15,8 @@ from skerry_twin.grid.network import Branch, Components, Contact, Injection, Net
 
 _TWO_ENDED = ("line", "asym_line", "transformer", "generic_branch", "link")
 _THREE_ENDED = "three_winding_transformer"
+# Products of a few such numbers must not overflow.
+_LARGEST = 1e60
 _INJECTING = ("sym_load", "asym_load", "sym_gen", "asym_gen")
 # They have no part in a power flow.
 _PASSIVE = ("_sensor", "fault")
@@ -35,6 +37,10 @@ def _valid_components(text: str, content: dict[str, Any], file: str) -> Componen
     }
     if "node" not in components:
         raise BadInputError(f"{file}: has no nodes")
+    for kind, rows in components.items():
+        for field in rows.dtype.names or ():
+            if (np.isfinite(rows[field]) & (np.abs(rows[field]) > _LARGEST)).any():
+                raise BadInputError(f"{file}: a {kind} has a {field} beyond {_LARGEST:g}")
     for fault in validate_input_data(components, CalculationType.power_flow) or ():
         raise BadInputError(f"{file}: {fault} Their ids: {str(fault.ids)[:200]}")
     return components
