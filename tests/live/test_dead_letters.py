@@ -20,6 +20,8 @@ from skerry_twin.script import put_portfolio
 from support.commands import eventually
 from support.exchange import call, trader
 
+pytestmark = pytest.mark.slow
+
 GATEWAY = "market-gateway"
 
 
