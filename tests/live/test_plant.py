@@ -195,7 +195,7 @@ def test_a_record_that_cannot_be_read_is_a_dead_letter_and_work_goes_on(run):
     kafka.Sender(settings).send([kafka.Record(topic, "synthetic", b"garbage", {})])
     Conductor(run.plant).settle()
     letters = [codec(DeadLetter).decode(one.value()) for one in records(run.plant, DeadLetter)]
-    assert sorted(letter.service for letter in letters) == ["scheduler", "vess"]
+    assert sorted(letter.service for letter in letters) == ["scheduler", "settlement", "vess"]
     assert all(one.value == b"garbage" and "single-object" in one.cause for one in letters)
     assert run.player.step(run.script.end + SLOT)
 

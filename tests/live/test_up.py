@@ -43,6 +43,7 @@ def reasons(client):
     return {site.reason for site in fleet.sites}
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("needs_kafka")
 def test_a_new_portfolio_runs_in_real_time_and_keeps_its_data(shell):
     shell.run("init")

@@ -77,4 +77,5 @@ def test_a_process_that_was_away_skips_what_has_gone_stale(kafka_bootstrap):
     with closing(kafka.open_consumer(settings, name, is_small=True)) as consumer:
         wanted = Subscription(Setpoints, print, lasts=timedelta(minutes=30))
         inbox.open(consumer, [topic], {topic: wanted})
+        inbox.follow_group()
         assert [eventually(lambda: inbox.take(1)).value for _ in range(2)] == [b"20", b"0"]

@@ -123,4 +123,5 @@ class InMemoryBroker:
         self.address = f"{broker.host}:{broker.port}"
         # It has no admin API, but makes a topic when asked about one.
         for topic in TOPICS.values():
-            self._host.list_topics(topic.full_name(namespace), timeout=10)
+            name = topic.full_name(namespace)
+            self.partitions = len(self._host.list_topics(name, timeout=10).topics[name].partitions)

@@ -54,6 +54,7 @@ class Servers:
             self._stand_in = broker.InMemoryBroker(self._settings.namespace)
             # It answers a fetch only when the wait is over.
             found |= {"kafka_bootstrap": self._stand_in.address, "kafka_fetch_wait_ms": 20}
+            found |= {"topic_partitions": self._stand_in.partitions}
         elif not self._has_broker:
             say("Starting Apache Kafka")
             ports = addresses.kafka, addresses.controller
