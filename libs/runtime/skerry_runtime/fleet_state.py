@@ -56,6 +56,17 @@ class FleetState:
     def sites(self, fleet: Fleet, now: datetime) -> dict[str, SiteState]:
         return {state.site: state for report in self.fresh(fleet, now) for state in report.sites}
 
+    def last_draw_kw(self, fleet: Fleet, since: datetime) -> Floats:
+        """Also of boxes that have fallen silent since then."""
+        reports = self._latest.get(fleet.community, {}).values()
+        known = {
+            one.site: one.draw_kw
+            for report in reports
+            if report.measured_at >= since
+            for one in report.sites
+        }
+        return np.array([known.get(site) for site in fleet.site_ids], dtype=float)
+
     def snapshot(self, fleet: Fleet, now: datetime) -> Snapshot:
         """`pv_kw` is what each site generates, as a positive number."""
         draw: list[float | None] = [None] * len(fleet.site_ids)

@@ -22,6 +22,7 @@ from skerry_runtime.events import (
 from skerry_runtime.fleet_state import FleetState
 from skerry_runtime.service import Context
 from skerry_vess.sequences import next_sequence
+from skerry_vess.shifting import ease_off_last
 from skerry_vess.situations import SLOTS_AHEAD, Planned, expect
 from skerry_vess.splitting import REASONS, Split
 
@@ -68,6 +69,11 @@ class Dispatching:
                 cycle = self._context.settings.cycle
                 split = Split(fleet, expect(fleet, planned, measured, limits_kw, now, cycle, ahead))
                 split.meet(requests)
+                # On a stepped clock, and at a quarter-hour's start, all boxes act at once.
+                if not ahead and self._context.waiting is not None:
+                    last_kw = self.state.last_draw_kw(fleet, now - SLOT * SLOTS_AHEAD)
+                    for request in requests:
+                        ease_off_last(split, fleet, request, last_kw)
             if not ahead:
                 UNMET.labels(fleet.community).set(split.unmet_kw if split else 0)
             slots.append(_setpoints(fleet, planned, split, start, ahead))
