@@ -28,7 +28,7 @@ def main() -> None:
         for n in range(count)
     ]
     community = portfolio(*sites, sections=sections)
-    replay = Replay(steady_script(community, at(0), at(2)), knows_future=True)
+    replay = Replay(steady_script(community, at(0), at(2)), knows_future=True, keeps_history=True)
     for _ in range(3):
         replay.step()
     direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))

@@ -28,7 +28,7 @@ def console(tmp_path_factory):
         {"section": MARKUP},
         sections=[{"id": "feeder"}, {"id": MARKUP, "parent": "feeder"}],
     )
-    replay = Replay(steady_script(community, at(0), at(8)), knows_future=True)
+    replay = Replay(steady_script(community, at(0), at(8)), knows_future=True, keeps_history=True)
     for _ in range(5):
         replay.step()
     with console_for(replay, community, tmp_path_factory.mktemp("console")) as served:

@@ -38,6 +38,7 @@ class Replay:
         script: Script,
         *,
         knows_future: bool = False,
+        keeps_history: bool = False,
         forecasts: Callable[[Context], Service] | None = None,
     ) -> None:
         """`forecasts` builds a service that stands in for the forecast service."""
@@ -69,7 +70,7 @@ class Replay:
             forecast,
             skerry_scheduler.service.build,
             skerry_bsp.service.build,
-            skerry_vess.service.build,
+            partial(skerry_vess.service.build, keeps_history=keeps_history),
             skerry_settlement.service.build,
         ):
             self.system.add(build)

@@ -23,7 +23,7 @@ from skerry_vess.offering import Offering
 from skerry_vess.status import Status
 
 
-def build(context: Context) -> Service:
+def build(context: Context, *, keeps_history: bool = True) -> Service:
     # Made now, so that it is registered before the first setpoints need it.
     context.keys.signer("vess")
     dispatching = Dispatching(context)
@@ -47,6 +47,9 @@ def build(context: Context) -> Service:
     )
     dispatch = context.for_each_fleet(dispatching.dispatch)
     offer = context.for_each_fleet(offering.publish_each_slot)
+    history = Timer(
+        "history", context.settings.cycle, Stage.DECIDE, context.for_each_fleet(status.history.note)
+    )
     return Service(
         subscriptions=[
             context.follow_portfolios(),
@@ -66,12 +69,7 @@ def build(context: Context) -> Service:
                 Stage.DECIDE,
                 context.for_each_fleet(plans.publish),
             ),
-            Timer(
-                "history",
-                context.settings.cycle,
-                Stage.DECIDE,
-                context.for_each_fleet(status.history.note),
-            ),
+            *([history] if keeps_history else []),
         ],
         rpcs={
             pb.GetFleetRequest: status.get_fleet,
