@@ -257,6 +257,17 @@ def is_sent(sender, record):
     return True
 
 
+def test_a_producer_that_the_broker_has_refused_for_good_is_replaced(plant, caplog):
+    sender = kafka.Sender(plant.subscriber("reader", "prices.v1"))
+
+    def is_replaced():
+        with pytest.raises(UnavailableError):
+            sender.send([kafka.Record("skerry.prices.v1", "", b"", {})])
+        return "is replaced" in caplog.text
+
+    assert eventually(is_replaced)
+
+
 def test_an_enrolled_box_speaks_only_for_itself(plant):
     box, now = enrolled_box(plant), datetime.now(UTC)
     keys = RegisteredKeys(MemoryStore(), box.client)

@@ -1,7 +1,7 @@
 """Kafka clients, set up the same way everywhere."""
 
 import logging
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import closing, suppress
 from typing import Any, NamedTuple
 
@@ -154,9 +154,12 @@ def skip_to_end(settings: Settings, group: str, kinds: Iterable[type[Event]]) ->
 
 class Sender:
     def __init__(self, settings: Settings) -> None:
-        self._namespace = settings.namespace
-        self._producer = Producer(
-            _client_config(settings)
+        self._settings, self._namespace = settings, settings.namespace
+        self._producer = self._open()
+
+    def _open(self) -> Producer:
+        return Producer(
+            _client_config(self._settings)
             | {
                 "enable.idempotence": True,
                 "compression.type": "lz4",
@@ -167,6 +170,20 @@ class Sender:
             }
         )
 
+    def _produce(self, record: Record, note: Callable[[KafkaError | None, Message], None]) -> None:
+        topic, key, value, headers, _ = record
+        try:
+            self._producer.produce(topic, value, key, headers=dict(headers), on_delivery=note)
+        except KafkaException as error:
+            if error.args[0].code() != KafkaError._FATAL:
+                raise
+            # It never recovers, as when it has met the broker before its ACLs were there.
+            log.warning("the producer has failed for good, and is replaced")
+            with suppress(KafkaException):
+                self._producer.flush()
+            self._producer = self._open()
+            self._producer.produce(topic, value, key, headers=dict(headers), on_delivery=note)
+
     def send(self, records: Iterable[Record]) -> None:
         """Return once the broker has every record."""
         failures: list[KafkaError] = []
@@ -175,9 +192,12 @@ class Sender:
             if error is not None:
                 failures.append(error)
 
-        for topic, key, value, headers, _ in records:
-            self._producer.produce(topic, value, key, headers=dict(headers), on_delivery=note)
-        self._producer.flush()
+        for record in records:
+            self._produce(record, note)
+        try:
+            self._producer.flush()
+        except KafkaException as error:
+            failures.append(error.args[0])
         if failures:
             raise UnavailableError(f"Kafka did not take an event: {failures[0].str()}")
 
@@ -189,11 +209,11 @@ class HastySender(Sender):
     """Never waits for the broker. A record that it has not taken in time is dropped."""
 
     def send(self, records: Iterable[Record]) -> None:
-        for topic, key, value, headers, _ in records:
-            self._producer.produce(
-                topic, value, key, headers=dict(headers), on_delivery=_count_loss
-            )
-        self._producer.poll(0)
+        for record in records:
+            self._produce(record, _count_loss)
+        # A fatal error is met again by the next record.
+        with suppress(KafkaException):
+            self._producer.poll(0)
 
 
 def _count_loss(error: KafkaError | None, message: Message) -> None:
