@@ -1,9 +1,10 @@
-import socket
 import tempfile
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
+
+from support import ports
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -17,20 +18,9 @@ def pytest_collection_modifyitems(items):
         item.add_marker(pytest.mark.xdist_group("plants" if starts_plant else item.path.stem))
 
 
-def _free_port():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
-
-
 @pytest.fixture
 def free_port():
-    return _free_port()
-
-
-@pytest.fixture(scope="session")
-def free_ports():
-    return _free_port
+    return ports.free_port()
 
 
 @pytest.fixture
@@ -70,7 +60,9 @@ def needs_kafka():
 def kafka_bootstrap(needs_kafka, processes, tmp_path_factory):
     from skerry_cli.stack import broker
 
-    port = _free_port()
-    address = broker.start_kafka(processes, tmp_path_factory.mktemp("kafka"), port, _free_port())
+    port = ports.free_port()
+    address = broker.start_kafka(
+        processes, tmp_path_factory.mktemp("kafka"), port, ports.free_port()
+    )
     processes.wait_for("Kafka", lambda: broker.is_listening(port))
     return address

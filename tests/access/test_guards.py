@@ -29,7 +29,8 @@ from skerry_runtime.rpc_server import RpcServer
 from skerry_runtime.settings import SERVICES, Settings
 from skerry_runtime.stubs.aai.v1 import aai_pb2
 from skerry_runtime.stubs.ingest.v1 import ingest_pb2
-from support.access import Aai, free_port, listed
+from support.access import Aai, listed
+from support.ports import free_port
 
 PROTO = Path(__file__).resolve().parents[2] / "proto"
 # What a stranger may call, since the request itself holds a secret, a code or a token.

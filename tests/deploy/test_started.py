@@ -3,7 +3,6 @@
 import json
 import re
 import shutil
-import socket
 import subprocess
 import sys
 import sysconfig
@@ -27,18 +26,13 @@ from support import operators
 from support.commands import eventually
 from support.deployment import ROOT, alerts, dashboard_queries, metrics_in, of_kind
 from support.pods import Image, Pods
+from support.ports import free_port
 
 pytestmark = pytest.mark.deploy
 
 KERNELS = "skerry_scheduler/solver/kernel/__pycache__"
 # Enough for some to fall in each half of the partitions.
 COMMUNITIES = [f"c{number}" for number in range(24)]
-
-
-def free_port():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
 
 
 def install(project, folder):

@@ -1,7 +1,6 @@
 """The stack under test, and synthetic homes that are no part of it, so that no fault stops them."""
 
 import json
-import socket
 import threading
 import time
 from contextlib import ExitStack, contextmanager, suppress
@@ -25,6 +24,7 @@ from skerry_twin.modbus_servers import serving
 from skerry_twin.registers import Registers
 from skerry_twin.world import World
 from support.plants import battery, portfolio
+from support.ports import free_port
 
 COMMUNITY = "test"
 # One light stands on the first section throughout. That on the second turns after each fault.
@@ -33,12 +33,6 @@ LOAD_KW, BATTERY_KW = 1, 5
 # The community's is the second, which a second replica takes over.
 PARTITIONS = 2
 CUT_BOX = "edge-2"
-
-
-def free_port():
-    with socket.socket() as probe:
-        probe.bind((HOST, 0))
-        return probe.getsockname()[1]
 
 
 def community(homes, modbus_port):

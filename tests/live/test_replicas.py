@@ -21,13 +21,14 @@ from skerry_runtime.stubs.ingest.v1.ingest_pb2 import GetPortfolioRequest, GetPo
 from skerry_twin.script import put_portfolio
 from support import roll_call
 from support.plants import battery, portfolio
+from support.ports import free_port
 
 PARTITIONS = 4
 # One for each partition.
 COMMUNITIES = [*{partition_of(f"isle-{n}", PARTITIONS): f"isle-{n}" for n in range(20)}.values()]
 
 
-def start_replica(plant, service, name, command, free_port):
+def start_replica(plant, service, name, command):
     plant.addresses.metrics[name] = free_port()
     plant.addresses.grpc[name] = free_port()
     ports = {
@@ -48,7 +49,7 @@ def wait_until_holding(plant, **held):
 
 
 @pytest.fixture(scope="module")
-def plant(kafka_bootstrap, postgres_url, tmp_path_factory, free_ports):
+def plant(kafka_bootstrap, postgres_url, tmp_path_factory):
     settings = Settings(
         namespace=f"test_{uuid.uuid4().hex[:8]}",
         kafka_bootstrap=kafka_bootstrap,
@@ -63,9 +64,9 @@ def plant(kafka_bootstrap, postgres_url, tmp_path_factory, free_ports):
         file.write_text(json.dumps({"clients": wide}))
         plant.start("aai", ["serve", "aai"], 1, {"SKERRY_AAI_CLIENTS_FILE": str(file)})
         plant.start("ingest", ["serve", "ingest"], 1, {})
-        start_replica(plant, "ingest", "other", ["-m", "skerry_cli", "serve", "ingest"], free_ports)
+        start_replica(plant, "ingest", "other", ["-m", "skerry_cli", "serve", "ingest"])
         for name in ("first", "second"):
-            start_replica(plant, "scheduler", name, [roll_call.__file__], free_ports)
+            start_replica(plant, "scheduler", name, [roll_call.__file__])
         wait_until_holding(plant, ingest=2, other=2, first=2, second=2)
         plant.processes.wait_for("aai", lambda: plant.is_serving("aai"))
         for community in COMMUNITIES:

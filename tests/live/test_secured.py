@@ -31,8 +31,8 @@ from skerry_runtime.store import MemoryStore
 from skerry_runtime.stubs.ingest.v1 import ingest_pb2
 from skerry_runtime.stubs.vess.v1 import vess_pb2
 from skerry_runtime.wire import meter_series, timestamp
-from support.access import free_port
 from support.commands import Shell, eventually
+from support.ports import free_port
 
 pytestmark = pytest.mark.slow
 

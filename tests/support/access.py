@@ -1,7 +1,6 @@
 """aai in process, on a clock that the test moves."""
 
 import json
-import socket
 from datetime import UTC, datetime, timedelta
 
 from skerry_aai import service
@@ -16,12 +15,6 @@ from skerry_runtime.settings import Settings
 from skerry_runtime.store import MemoryStore
 from skerry_runtime.stubs.aai.v1 import aai_pb2, access_pb2
 from support.plants import portfolio
-
-
-def free_port():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
 
 
 def community(a="share", b="keep", **changes):

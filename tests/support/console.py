@@ -9,7 +9,8 @@ from skerry_console.service import serving
 from skerry_runtime.rpc import Channels
 from skerry_runtime.rpc_server import RpcServer
 from skerry_runtime.settings import SERVICES, Settings
-from support.access import Aai, free_port, listed
+from support.access import Aai, listed
+from support.ports import free_port
 
 
 @contextmanager
