@@ -21,8 +21,8 @@ from skerry_domain.readings import Batch
 from skerry_domain.slots import DAY, EPOCH, SLOT, slots_between
 from skerry_runtime import binary_copy, kafka
 from skerry_runtime.avro import codec
+from skerry_runtime.database import connect
 from skerry_runtime.events import TOPICS, Readings
-from skerry_runtime.postgres import connect
 from skerry_runtime.settings import Settings
 from skerry_runtime.stubs.ingest.v1.ingest_pb2 import (
     SubmitReadingsRequest,

@@ -8,7 +8,8 @@ from skerry_edge.drivers.connecting import read_maps
 from skerry_edge.footprint import shed_start_up_pages
 from skerry_edge.platform_clock import PlatformClock
 from skerry_edge.service import build
-from skerry_runtime.live import Program, run
+from skerry_runtime.live import run
+from skerry_runtime.program import Program
 from skerry_runtime.settings import Settings
 from skerry_runtime.topics import box_key
 

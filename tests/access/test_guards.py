@@ -22,7 +22,7 @@ from skerry_domain.errors import (
     UnauthenticatedError,
     UnavailableError,
 )
-from skerry_runtime import postgres, transport
+from skerry_runtime import database, transport
 from skerry_runtime.rate_limits import RateLimits
 from skerry_runtime.rpc import Channels, Client
 from skerry_runtime.rpc_server import RpcServer
@@ -225,8 +225,8 @@ def test_plaintext_is_for_loopback_only(monkeypatch):
     with pytest.raises(BadInputError, match="needs TLS and SASL"):
         transport.kafka_security(Settings(kafka_bootstrap="127.0.0.1:9092,kafka.invalid:9092"))
     with pytest.raises(BadInputError, match="sslmode"):
-        postgres._require_safe("postgresql://database.invalid/skerry?sslmode=prefer")
-    postgres._require_safe("postgresql://database.invalid/skerry?sslmode=verify-full")
+        database._require_safe("postgresql://database.invalid/skerry?sslmode=prefer")
+    database._require_safe("postgresql://database.invalid/skerry?sslmode=verify-full")
     assert transport.channel_credentials(Settings(), "aai.invalid:7401") is not None
     for address in ("127.0.0.1:7401", "[::1]:7401", "localhost:7401"):
         assert transport.channel_credentials(Settings(), address) is None

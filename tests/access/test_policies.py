@@ -12,7 +12,7 @@ from skerry_aai.policy import Policy
 from skerry_aai.topic_acls import Acl, TopicAcls
 from skerry_domain.errors import BadInputError
 from skerry_runtime.events import TOPICS
-from skerry_runtime.sealed_records import is_for_one_box, sends_to_boxes
+from skerry_runtime.sealed_records import sends_to_boxes
 from skerry_runtime.settings import SERVICES
 from skerry_runtime.stubs.aai.v1.aai_pb2 import AuthorizeRequest
 from skerry_runtime.stubs.aai.v1.access_pb2 import ExplainRequest, Question
@@ -205,7 +205,7 @@ def test_whatever_a_box_can_read_is_sealed_for_one_box():
     shared = [
         topic.name
         for kind, topic in TOPICS.items()
-        if f"ns.{topic.name}" in topics("box", "read") and not is_for_one_box(kind)
+        if f"ns.{topic.name}" in topics("box", "read") and not topic.is_for_one_box
     ]
     assert shared == ["clock.v1"]
 

@@ -18,7 +18,8 @@ from skerry_domain.errors import DeniedError
 from skerry_domain.slots import HOUR, stamp
 from skerry_forecast.shelf import Shelf
 from skerry_forecast.weather_desk import WEATHER
-from skerry_runtime.postgres import PostgresStore, schema_name
+from skerry_runtime.database import schema_name
+from skerry_runtime.postgres import PostgresStore
 from skerry_runtime.settings import Settings
 from skerry_runtime.stubs.forecast.v1 import forecast_pb2 as pb
 

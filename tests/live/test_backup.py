@@ -14,7 +14,7 @@ from skerry_domain.contracts import contract_for
 from skerry_domain.errors import SkerryError
 from skerry_domain.months import month_bounds, month_of
 from skerry_domain.slots import DAY, HOUR, SLOT, floor_time
-from skerry_runtime.postgres import connect
+from skerry_runtime.database import connect
 from skerry_runtime.settings import Settings
 from skerry_runtime.stubs.bsp.v1 import bsp_pb2
 from skerry_runtime.stubs.ingest.v1 import ingest_pb2

@@ -28,8 +28,8 @@ from skerry_domain.reserve_terms import Reserve
 from skerry_domain.slots import HOUR, SLOT
 from skerry_runtime import kafka
 from skerry_runtime.avro import codec
+from skerry_runtime.database import connect
 from skerry_runtime.events import TOPICS, DeadLetter, Forecast, Setpoints
-from skerry_runtime.postgres import connect
 from skerry_runtime.rpc import Client
 from skerry_runtime.settings import Settings
 from skerry_runtime.stubs.bsp.v1 import bsp_pb2

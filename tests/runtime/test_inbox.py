@@ -3,17 +3,22 @@ import uuid
 from contextlib import closing
 from datetime import timedelta
 
+import pytest
 from confluent_kafka import Producer, TopicPartition
+from confluent_kafka.admin import NewTopic
 from prometheus_client import REGISTRY
 
+from skerry_domain.errors import SkerryError
 from skerry_runtime import kafka
-from skerry_runtime.events import TOPICS, Setpoints, Telemetry
+from skerry_runtime.events import TOPICS, DeadLetter, Setpoints, Telemetry
 from skerry_runtime.inbox import Inbox
 from skerry_runtime.service import Subscription
 from skerry_runtime.settings import Settings
 from skerry_runtime.signed_records import signed
 from skerry_runtime.signing import SimulatedKeys
 from skerry_runtime.telemetry import observed, trace_headers
+from skerry_runtime.topics import MAX_VALUE_BYTES
+from skerry_runtime.unit_of_work import UnitOfWork
 from support.commands import eventually
 from support.plants import at
 
@@ -79,3 +84,39 @@ def test_a_process_that_was_away_skips_what_has_gone_stale(kafka_bootstrap):
         inbox.open(consumer, [topic], {topic: wanted})
         inbox.follow_group()
         assert [eventually(lambda: inbox.take(1)).value for _ in range(2)] == [b"20", b"0"]
+
+
+def test_a_box_fetches_only_its_own_partition_however_many_there_are(kafka_bootstrap):
+    name = f"test_{uuid.uuid4().hex[:8]}"
+    settings = Settings(namespace=name, kafka_bootstrap=kafka_bootstrap, topic_partitions=1)
+    topic, admin = TOPICS[Setpoints].full_name(name), kafka.open_admin(settings, 60)
+    admin.create_topics([NewTopic(topic, 8)])[topic].result()
+    eventually(lambda: topic in admin.list_topics(timeout=10).topics)
+    kafka.require_partitions(admin, settings)
+    boxes = [*(f"box-{number}" for number in range(40)), "mine"]
+    kafka.Sender(settings).send([kafka.Record(topic, f"c/{box}", b"x", {}) for box in boxes])
+    inbox = Inbox(SimulatedKeys())
+    with closing(kafka.open_consumer(settings, name, is_only_member=True)) as consumer:
+        inbox.open(consumer, [topic], {topic: Subscription(Setpoints, print, "c/mine")})
+        inbox.follow_group(only_own_keys=True)
+        taken = [eventually(lambda: inbox.take(1))]
+        taken += iter(lambda: inbox.take(0.3), None)
+    assert taken[-1].key == b"c/mine"
+    assert len({one.partition for one in taken}) == 1
+
+
+def test_an_event_too_large_for_kafka_fails_its_own_work_and_no_other(kafka_bootstrap):
+    name = f"test_{uuid.uuid4().hex[:8]}"
+    settings = Settings(namespace=name, kafka_bootstrap=kafka_bootstrap, topic_partitions=1)
+    topic, admin = TOPICS[DeadLetter], kafka.open_admin(settings, 60)
+    made = admin.create_topics([NewTopic(topic.full_name(name), 1, config=topic.config)])
+    made[topic.full_name(name)].result()
+    work = UnitOfWork(name, kafka.Sender(settings), None, SimulatedKeys())
+
+    def publish(size_bytes):
+        with work.begin():
+            work.publish(DeadLetter("c", at(0), "bsp", "topic", 0, 0, "cause", bytes(size_bytes)))
+
+    with pytest.raises(SkerryError, match=r"of 'c' for \S+dead-letters.v1 has 67,108,\d+ bytes"):
+        publish(64 << 20)
+    publish(MAX_VALUE_BYTES - 100)

@@ -5,15 +5,20 @@ from contextlib import ExitStack, closing
 from dataclasses import dataclass
 
 import pytest
+from aiokafka.partitioner import murmur2
 from confluent_kafka import TopicPartition
 from confluent_kafka.cimpl import NewTopic
+from hypothesis import given
+from hypothesis import strategies as st
 
 from skerry_domain.errors import BadInputError, UnavailableError
 from skerry_runtime import kafka
+from skerry_runtime.database import connect
 from skerry_runtime.events import TOPICS
 from skerry_runtime.kafka import Record
-from skerry_runtime.partition_locks import PartitionLocks, partition_of
-from skerry_runtime.postgres import PostgresStore, SchemaBusyError, connect
+from skerry_runtime.partition_locks import PartitionLocks
+from skerry_runtime.partitioner import partition_of
+from skerry_runtime.postgres import PostgresStore, SchemaBusyError
 from skerry_runtime.settings import Settings
 
 COMMUNITIES = [f"isle-{number}" for number in range(20)] + ["Gökçeada", "a/b"]
@@ -134,6 +139,11 @@ def test_a_community_is_where_the_producer_puts_it(kafka_bootstrap):
     assert found == {key: partition_of(key, 7) for key in COMMUNITIES}
     with pytest.raises(BadInputError, match=r"prices\.v1 has 7 partitions, but SKERRY_TOPIC_"):
         kafka.require_partitions(admin, settings)
+
+
+@given(st.text(), st.integers(1, 1000))
+def test_any_key_goes_where_aiokafkas_copy_of_the_java_partitioner_puts_it(key, partitions):
+    assert partition_of(key, partitions) == (murmur2(key.encode()) & 0x7FFFFFFF) % partitions
 
 
 def test_services_read_only_topics_that_are_keyed_by_community():

@@ -4,8 +4,8 @@ from psycopg import sql
 
 from skerry_cli.recovery.schemas import migrations_of, opened
 from skerry_domain.errors import BadInputError
+from skerry_runtime.database import schema_name
 from skerry_runtime.migrate import migrate
-from skerry_runtime.postgres import schema_name
 from skerry_runtime.settings import SERVICES, Settings
 
 

@@ -26,8 +26,8 @@ from skerry_cli.recovery.schemas import (
 )
 from skerry_domain.errors import BadInputError
 from skerry_domain.zip_faults import ZIP_FAULTS
+from skerry_runtime.database import schema_name
 from skerry_runtime.migrate import Version, migrate
-from skerry_runtime.postgres import schema_name
 from skerry_runtime.settings import SERVICES
 
 _MANIFEST = "manifest.json"

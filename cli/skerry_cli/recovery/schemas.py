@@ -10,7 +10,7 @@ import psycopg
 from psycopg import sql
 
 from skerry_domain.errors import SkerryError, UnavailableError
-from skerry_runtime.postgres import connect, schema_name
+from skerry_runtime.database import connect, schema_name
 from skerry_runtime.settings import SERVICES, Settings
 
 Connection = psycopg.Connection[Any]

@@ -16,7 +16,7 @@ from skerry_cli.stack.processes import Processes
 from skerry_cli.stack.security import Security
 from skerry_domain.errors import UnavailableError
 from skerry_runtime import kafka
-from skerry_runtime.postgres import connect
+from skerry_runtime.database import connect
 from skerry_runtime.settings import Settings
 
 

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple, Protocol
 from skerry_domain.errors import UnavailableError
 from skerry_runtime.avro import codec
 from skerry_runtime.clock import Clock, Timer
-from skerry_runtime.events import DeadLetter
-from skerry_runtime.sealed_records import is_for_one_box, unsealed
+from skerry_runtime.events import TOPICS, DeadLetter
+from skerry_runtime.sealed_records import unsealed
 from skerry_runtime.service import Subscription
 from skerry_runtime.signed_records import require_signature
 from skerry_runtime.signing import Keys
@@ -21,7 +21,7 @@ from skerry_runtime.unit_of_work import UnitOfWork
 log = logging.getLogger(__name__)
 
 _RETRY_SECONDS = 1
-# A letter that the broker refused as too large would block every later event of the outbox.
+# So that a dead letter can itself be published.
 _MOST_VALUE_BYTES = MAX_EVENT_BYTES - (1 << 20)
 
 
@@ -44,7 +44,7 @@ class Delivery(NamedTuple):
     def event(self, kind: type[AnyEvent], keys: Keys) -> AnyEvent:
         """Raises if the record cannot be read, or lacks a signature that it must have."""
         headers, value = self.text_headers(), self.value or b""
-        if is_for_one_box(kind):
+        if TOPICS[kind].is_for_one_box:
             value = unsealed(self.topic, value, headers, keys)
         event = codec(kind).decode(value)
         require_signature(event, self.topic, value, headers, keys)

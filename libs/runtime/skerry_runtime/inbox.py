@@ -2,7 +2,7 @@
 
 import logging
 import time
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
@@ -18,6 +18,7 @@ from confluent_kafka import (
 
 from skerry_domain.errors import SkerryError, UnavailableError
 from skerry_runtime.dispatch import Delivery
+from skerry_runtime.partitioner import partition_of
 from skerry_runtime.service import Subscription
 from skerry_runtime.signing import Keys
 from skerry_runtime.telemetry import EVENT_AGE, join_trace
@@ -55,12 +56,30 @@ class Inbox:
     ) -> None:
         self._consumer, self._topics, self._subscriptions = consumer, topics, subscriptions
 
-    def follow_group(self) -> None:
-        """Read the partitions that Kafka hands out."""
+    def follow_group(self, *, only_own_keys: bool = False) -> None:
+        """Read the partitions that Kafka hands out.
+
+        With `only_own_keys`, of a topic that is subscribed to for one key only that key's.
+        """
+
+        def start(consumer: Consumer, partitions: list[TopicPartition]) -> None:
+            if only_own_keys:
+                partitions = self._with_own_keys(partitions)
+            self._skip_stale(consumer, partitions)
+            consumer.assign(partitions)
+
         if self._consumer is not None:
-            self._consumer.subscribe(
-                self._topics, on_assign=self._skip_stale, on_revoke=self._give_up
-            )
+            self._consumer.subscribe(self._topics, on_assign=start, on_revoke=self._give_up)
+
+    def _with_own_keys(self, partitions: list[TopicPartition]) -> list[TopicPartition]:
+        """A group that reads one key has one member, which is handed the whole of each topic."""
+        counts = Counter(one.topic for one in partitions)
+
+        def is_wanted(one: TopicPartition) -> bool:
+            key = self._subscriptions[one.topic].key
+            return key is None or partition_of(key, counts[one.topic]) == one.partition
+
+        return list(filter(is_wanted, partitions))
 
     def follow(self, partitions: frozenset[int]) -> None:
         """Read these partitions of every topic, the new ones from the group's commits."""
@@ -107,7 +126,6 @@ class Inbox:
                 starts[place] = max(starts[place], first)
             for one in partitions:
                 one.offset = starts.get((one.topic, one.partition), one.offset)
-            consumer.assign(partitions)
 
     def _give_up(self, _consumer: Consumer, _partitions: list[TopicPartition]) -> None:
         """Whoever gets the partitions fetches these records again."""

@@ -105,12 +105,13 @@ def create_topics(admin: AdminClient, settings: Settings) -> None:
 def require_partitions(admin: AdminClient, settings: Settings) -> None:
     """A replica reads the same partition of every topic, and expects the same communities there."""
     known = admin.list_topics(timeout=_TIMEOUT_SECONDS).topics
-    for name in (topic.full_name(settings.namespace) for topic in TOPICS.values()):
+    for topic in TOPICS.values():
+        name = topic.full_name(settings.namespace)
         found = len(known[name].partitions) if name in known else 0
-        if found not in (0, settings.topic_partitions):
+        if found not in (0, settings.topic_partitions) and not topic.is_for_one_box:
             raise BadInputError(
                 f"{name} has {found} partitions, but SKERRY_TOPIC_PARTITIONS is "
-                f"{settings.topic_partitions}; they must agree for every topic"
+                f"{settings.topic_partitions}; they must agree for every topic that a service reads"
             )
 
 

@@ -7,68 +7,42 @@ import signal
 import threading
 from collections.abc import Callable
 from contextlib import ExitStack, closing, nullcontext, suppress
-from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from prometheus_client import start_http_server
 
 from skerry_domain.errors import BadInputError, SkerryError
 from skerry_runtime import kafka
-from skerry_runtime.avro import codec
-from skerry_runtime.clock import WALL_CLOCK_DELAY, Clock, SteppedClock, WallClock
+from skerry_runtime.clock import SteppedClock
 from skerry_runtime.dead_letters import with_dead_letters
-from skerry_runtime.dispatch import Delivery, Dispatcher
-from skerry_runtime.events import TOPICS, Tick
+from skerry_runtime.dispatch import Dispatcher
+from skerry_runtime.event_loop import EventLoop
 from skerry_runtime.file_store import FileStore
 from skerry_runtime.inbox import Inbox
 from skerry_runtime.journal import DatabaseJournal
 from skerry_runtime.ports import endpoint, reachable_host, require_free
 from skerry_runtime.probes import serving_probes
+from skerry_runtime.program import Program
 from skerry_runtime.registered_keys import RegisteredKeys
 from skerry_runtime.rpc import Channels, Client
 from skerry_runtime.rpc_server import RpcServer
-from skerry_runtime.service import Context, Peers, Service, Subscription
+from skerry_runtime.service import Context, Service
 from skerry_runtime.settings import METRICS_PORT_OFFSET, Settings
 from skerry_runtime.store import MemoryStore, Store
 from skerry_runtime.telemetry import OwnMetrics, start_logging, start_tracing
-from skerry_runtime.topics import group_id
 from skerry_runtime.transport import server_credentials
 from skerry_runtime.unit_of_work import UnitOfWork
 
 if TYPE_CHECKING:
     from skerry_runtime.partition_locks import PartitionLocks
     from skerry_runtime.postgres import PostgresStore
-    from skerry_runtime.replica import Replica
 
 log = logging.getLogger(__name__)
 
-_POLL_SECONDS = 0.1
-_BATCH = 20
 # A third of the usual share of a busy processor.
 _NICENESS = 5
-
-
-@dataclass(frozen=True)
-class Program:
-    name: str
-    build: Callable[[Context], Service]
-    default_port: int
-    uses_database: bool = True
-    migrations: Path | None = None
-    # Tells apart processes that must each see every event, as boxes must.
-    instance: str = ""
-    # Where a program without a database keeps its documents.
-    store_file: Path | None = None
-    # Its long jobs give way to the processes that carry a light to the devices.
-    gives_way: bool = False
-    # On the wall clock it starts and works on without the broker, and drops what it cannot send.
-    stands_alone: bool = False
-    # Makes what takes the wall clock's place.
-    clock: Callable[[Store, Peers], Clock] = lambda _store, _peers: WallClock()
-    # Its replicas share the communities. Otherwise one works, and the others stand by.
-    shares_partitions: bool = False
 
 
 def run(program: Program, settings: Settings) -> None:
@@ -85,12 +59,7 @@ def run(program: Program, settings: Settings) -> None:
     start = settings.stepped_clock_start
     is_alone = program.stands_alone and start is None
     if not is_alone:
-        admin = kafka.open_admin(settings)
-        if settings.create_topics:
-            kafka.create_topics(admin, settings)
-        if program.shares_partitions:
-            kafka.require_partitions(admin, settings)
-        del admin
+        _prepare_topics(program, settings)
     start_logging(program.name, settings.log_level)
 
     with ExitStack() as cleanup:
@@ -143,9 +112,10 @@ def run(program: Program, settings: Settings) -> None:
         journal = DatabaseJournal(database) if database else None
         holds = replica.holds if replica else lambda _: True
         dispatcher = Dispatcher(program.name, clock, work, stopping, keys, journal, holds)
-        loop = _EventLoop(
-            program, settings, service, clock, work, inbox, dispatcher, replica, stopping, cleanup
+        loop = EventLoop(
+            program, settings, service, clock, work, inbox, dispatcher, replica, stopping
         )
+        cleanup.enter_context(loop.connected())
         # A full collection would otherwise walk every imported module in the middle of a handler.
         gc.collect()
         gc.freeze()
@@ -162,6 +132,14 @@ def run(program: Program, settings: Settings) -> None:
     if database is not None and database.is_displaced:
         raise SkerryError("a standby took over while the database was away; start this one again")
     log.info("stopped")
+
+
+def _prepare_topics(program: Program, settings: Settings) -> None:
+    admin = kafka.open_admin(settings)
+    if settings.create_topics:
+        kafka.create_topics(admin, settings)
+    if program.shares_partitions:
+        kafka.require_partitions(admin, settings)
 
 
 def _with_dead_letters(build: Callable[[Context], Service], context: Context) -> Service:
@@ -181,8 +159,8 @@ def _own_address(settings: Settings, grpc_port: int) -> str:
 
 
 def _partition_locks(program: Program, settings: Settings, grpc_port: int) -> "PartitionLocks":
+    from skerry_runtime.database import schema_name
     from skerry_runtime.partition_locks import PartitionLocks
-    from skerry_runtime.postgres import schema_name
 
     schema = schema_name(settings.namespace, program.name)
     return PartitionLocks(schema, settings.topic_partitions, _own_address(settings, grpc_port))
@@ -198,7 +176,8 @@ def _open_database(
 ) -> "PostgresStore | None":
     """Waits as a standby while another process has the whole schema."""
     # Imported here because boxes have no use for the database driver.
-    from skerry_runtime.postgres import PostgresStore, SchemaBusyError, schema_name
+    from skerry_runtime.database import schema_name
+    from skerry_runtime.postgres import PostgresStore, SchemaBusyError
     from skerry_runtime.standby import Standby
 
     if settings.database_url is None:
@@ -214,99 +193,3 @@ def _open_database(
     if database is not None and locks is None:
         standby.announce()
     return database
-
-
-class _EventLoop:
-    def __init__(
-        self,
-        program: Program,
-        settings: Settings,
-        service: Service,
-        clock: Clock,
-        work: UnitOfWork,
-        inbox: Inbox,
-        dispatcher: Dispatcher,
-        replica: "Replica | None",
-        stopping: threading.Event,
-        cleanup: ExitStack,
-    ) -> None:
-        self._timers, self._clock, self._work, self._stopping = (
-            service.timers,
-            clock,
-            work,
-            stopping,
-        )
-        self._dispatcher = dispatcher
-        self._replica, self._seat = replica, replica.seat if replica else 0
-        self._subscriptions: dict[str, Subscription[Any]] = {
-            TOPICS[subscription.kind].full_name(settings.namespace): subscription
-            for subscription in service.subscriptions
-        }
-        topics = list(self._subscriptions)
-        if isinstance(clock, SteppedClock) and program.name in TOPICS[Tick].readers:
-            topics.append(TOPICS[Tick].full_name(settings.namespace))
-        self._inbox, self._has_topics = inbox, bool(topics)
-        if topics:
-            group = group_id(settings.namespace, program.name, program.instance)
-            consumer = kafka.open_consumer(
-                settings,
-                group,
-                is_small=program.stands_alone,
-                is_only_member=program.stands_alone and not isinstance(clock, SteppedClock),
-            )
-            inbox.open(consumer, topics, self._subscriptions)
-            cleanup.callback(consumer.close)
-            if replica is None:
-                inbox.follow_group()
-        self._streams = None
-        if service.streams:
-            from skerry_runtime.streams import FaustStreams
-
-            self._streams = FaustStreams(
-                program.name, self._seat, settings, service.streams, self._dispatcher, stopping
-            )
-            self._streams.start()
-            cleanup.callback(self._streams.finish)
-
-    def run(self) -> None:
-        while not self._stopping.is_set():
-            if self._replica:
-                self._replica.keep_share(self._inbox)
-                if self._streams and self._replica.seat != self._seat:
-                    raise SkerryError("another replica has taken this one's stream; start it again")
-            self._work.relay()
-            if not isinstance(self._clock, SteppedClock):
-                for timer in self._timers:
-                    moment = self._clock.now() - WALL_CLOCK_DELAY[timer.stage]
-                    if timer.is_due(moment):
-                        self._consume(0, only_urgent=True)
-                        self._dispatcher.fire(timer, moment)
-            self._consume(_POLL_SECONDS)
-            if self._streams and not self._streams.is_alive() and not self._stopping.is_set():
-                raise SkerryError("the stream processor stopped; the log has the cause")
-
-    def _consume(self, patience_seconds: float, *, only_urgent: bool = False) -> None:
-        if not self._has_topics:
-            self._stopping.wait(patience_seconds)
-            return
-        for _ in range(_BATCH):
-            delivery = self._inbox.take(patience_seconds, only_urgent=only_urgent)
-            if delivery is None or self._stopping.is_set() or not self._handle(delivery):
-                break
-            if self._dispatcher.holds(delivery.partition):
-                self._inbox.mark_done(delivery)
-            patience_seconds = 0
-        # A stepped clock would wait for ever for a commit that was lost unnoticed.
-        self._inbox.commit(wait=isinstance(self._clock, SteppedClock))
-
-    def _handle(self, delivery: Delivery) -> bool:
-        if delivery.topic in self._subscriptions:
-            return self._dispatcher.deliver(delivery, self._subscriptions[delivery.topic])
-        assert isinstance(self._clock, SteppedClock)
-        tick = codec(Tick).decode(delivery.value or b"")
-        self._clock.move_to(tick.now)
-        for timer in self._timers:
-            while timer.stage == tick.stage and not self._dispatcher.fire(timer, tick.now):
-                if self._stopping.is_set():
-                    return False
-        return True

@@ -5,22 +5,15 @@ partition cannot write for it, however late it learns of the loss.
 """
 
 import uuid
-from functools import lru_cache
 from itertools import count
 from typing import Any
 
 import psycopg
-from aiokafka.partitioner import murmur2
 
 from skerry_domain.errors import BadInputError
+from skerry_runtime.partitioner import partition_of
 
 Connection = psycopg.Connection[Any]
-
-
-@lru_cache(maxsize=65_536)
-def partition_of(community: str, partitions: int) -> int:
-    """Where Kafka's default partitioner puts a community's events."""
-    return int(murmur2(community.encode()) & 0x7FFFFFFF) % partitions
 
 
 class PartitionLocks:

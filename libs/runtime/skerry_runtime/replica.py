@@ -20,7 +20,8 @@ from skerry_runtime.clock import Job
 from skerry_runtime.events import Event
 from skerry_runtime.forwarding import ElsewhereError
 from skerry_runtime.inbox import Inbox
-from skerry_runtime.partition_locks import PartitionLocks, partition_of
+from skerry_runtime.partition_locks import PartitionLocks
+from skerry_runtime.partitioner import partition_of
 from skerry_runtime.postgres import PostgresStore
 from skerry_runtime.service import Context, Service
 from skerry_runtime.unit_of_work import UnitOfWork

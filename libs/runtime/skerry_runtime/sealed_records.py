@@ -23,12 +23,8 @@ ROOT = ""
 _NONCE_BYTES = 12
 
 
-def is_for_one_box(kind: type[Event]) -> bool:
-    return TOPICS[kind].key == "community/box"
-
-
 def sends_to_boxes(service: str) -> bool:
-    return any(topic.owner == service and is_for_one_box(kind) for kind, topic in TOPICS.items())
+    return any(topic.owner == service and topic.is_for_one_box for topic in TOPICS.values())
 
 
 def key_of(subject: str, root_key: bytes) -> bytes:
@@ -37,7 +33,7 @@ def key_of(subject: str, root_key: bytes) -> bytes:
 
 def sealed(record: Record, event: Event, keys: Keys) -> Record:
     """Other records than those for one box stay as they are."""
-    if not keys.seals or not is_for_one_box(type(event)):
+    if not keys.seals or not TOPICS[type(event)].is_for_one_box:
         return record
     subject, nonce = (
         box_subject(event.community, vars(event)["box"]),

@@ -16,7 +16,8 @@ from prometheus_client import start_http_server
 from psycopg import sql
 
 from skerry_domain.errors import UnavailableError
-from skerry_runtime.postgres import SchemaBusyError, connect
+from skerry_runtime.database import connect
+from skerry_runtime.postgres import SchemaBusyError
 
 log = logging.getLogger(__name__)
 

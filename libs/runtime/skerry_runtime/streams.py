@@ -48,7 +48,7 @@ class FaustStreams(threading.Thread):
         super().__init__(name="faust", daemon=True)
         # Faust would share out the partitions in its own way, so each replica reads them all.
         self._group = group_id(settings.namespace, f"{name}-stream", str(seat or ""))
-        self._settings, self._streams = settings, streams
+        self.seat, self._settings, self._streams = seat, settings, streams
         self._dispatcher, self._stopping = dispatcher, stopping
 
     def run(self) -> None:

@@ -7,6 +7,8 @@ from datetime import date
 from typing import Annotated, TypeVar
 
 MAX_EVENT_BYTES = 64 << 20
+# The rest is for the key, the headers and Kafka's own framing.
+MAX_VALUE_BYTES = MAX_EVENT_BYTES - (1 << 18)
 SERVICES_WITH_PORTFOLIO = "bsp forecast market-gateway scheduler settlement vess"
 
 
@@ -40,6 +42,11 @@ class Topic:
 
     def full_name(self, namespace: str) -> str:
         return f"{namespace}.{self.name}"
+
+    @property
+    def is_for_one_box(self) -> bool:
+        """Each event is for the box in its key, and no service reads the topic."""
+        return self.key == "community/box"
 
     @property
     def config(self) -> dict[str, str]:

@@ -6,13 +6,14 @@ from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from typing import Protocol
 
-from skerry_domain.errors import UnavailableError
+from skerry_domain.errors import SkerryError, UnavailableError
 from skerry_runtime.events import Event
 from skerry_runtime.kafka import Record, Sender, to_record
 from skerry_runtime.sealed_records import sealed
 from skerry_runtime.signed_records import signed
 from skerry_runtime.signing import Keys
 from skerry_runtime.telemetry import OUTBOX_STUCK, PUBLISHED
+from skerry_runtime.topics import MAX_VALUE_BYTES
 
 log = logging.getLogger(__name__)
 
@@ -41,7 +42,14 @@ class UnitOfWork:
     def publish(self, event: Event) -> None:
         record, subject = to_record(event, self._namespace), event.signed_by
         record = record if subject is None else signed(record, subject, self._keys)
-        self._pending.append(sealed(record, event, self._keys))
+        record = sealed(record, event, self._keys)
+        # In the outbox it would stand before every later event for good.
+        if len(record.value) > MAX_VALUE_BYTES:
+            raise SkerryError(
+                f"an event of {event.community!r} for {record.topic} has {len(record.value):,} "
+                f"bytes, and Kafka takes {MAX_VALUE_BYTES:,}"
+            )
+        self._pending.append(record)
 
     @contextmanager
     def begin(self) -> Iterator[None]:
