@@ -10,8 +10,9 @@ from pydantic import ValidationError
 from skerry_domain.community.services import GridService, Terms, verify
 from skerry_domain.errors import BadInputError, ConflictError, NotFoundError
 from skerry_domain.lights import Colour
+from skerry_domain.slots import SLOT
 from skerry_runtime.avro import codec
-from skerry_runtime.events import Schedule, ServiceDelivery, Setpoints
+from skerry_runtime.events import Readings, Schedule, ServiceDelivery, Setpoints
 from skerry_runtime.stubs.bsp.v1 import community_pb2 as pb
 from skerry_runtime.stubs.ingest.v1 import ingest_pb2
 from skerry_runtime.stubs.settlement.v1 import settlement_pb2
@@ -85,8 +86,9 @@ def test_peak_shaving_changes_the_plan_and_the_setpoints_and_is_paid():
 def test_a_miss_is_penalised_and_a_corrected_reading_changes_the_verdict():
     members = community([RESTING], max_failures=1)
     replay = Replay(ordered(members, request("peak_shaving", limit_kw=1), load_kw=8))
-    proofs = listen(replay, ServiceDelivery)
+    proofs, readings = listen(replay, ServiceDelivery), listen(replay, Readings)
     [order] = replay.finish().services
+    outdated = [replace(one, issued_at=one.issued_at - SLOT) for one in readings]
     # 8 kW less the battery's 5 is 2 kW too much: 2 kWh at 2.00 each.
     assert (order.status, order.payment, order.penalty) == (pb.ORDER_STATUS_FAILED, "0.00", "4.00")
     assert service_lines(replay) == {("a", "dso_service_penalty"): "3.00"}
@@ -97,8 +99,9 @@ def test_a_miss_is_penalised_and_a_corrected_reading_changes_the_verdict():
     corrected = ingest_pb2.SubmitReadingsRequest(community="test", series=[series])
     replay.system.call(corrected, ingest_pb2.SubmitReadingsResponse)
     replay.system.settle()
-    # The first proof comes again, after its successor.
-    replay.system.publish(proofs[0])
+    # The first proof and the first readings come again, after their successors.
+    for event in (proofs[0], *outdated):
+        replay.system.publish(event)
     replay.system.settle()
     assert service_lines(replay) == {("a", "dso_service_share"): "-6.00"}
     replay.system.call(request("peak_shaving", 5, 6, 4, "two"), pb.OrderServiceResponse)

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from skerry_bsp.activation_records import ActivatedSlot, activated
+from skerry_bsp.metering import keep_readings
 from skerry_domain.fleet import Fleet
 from skerry_domain.readings import FILLED, Batch
 from skerry_domain.slots import SLOT, SLOT_HOURS
 from skerry_runtime.events import OrderDelivery, ReserveDelivery, UnitDelivery
-from skerry_runtime.issue_times import current_readings
 from skerry_runtime.reserve_contracts import Contracts
 from skerry_runtime.service import Context
 from skerry_runtime.tables import READINGS
@@ -33,8 +33,7 @@ class ActivationProof:
         wanted = {(slot.start, share.site) for slot in slots for share in slot.shares}
         called = metered.within((slot.start, slot.start + SLOT) for slot in slots)
         proof = [reading for reading in called.rows() if reading[:2] in wanted]
-        proof = current_readings(self._store, community, proof, issued_at)
-        self._store.upsert(READINGS, community, proof)
+        proof = keep_readings(self._store, community, proof, issued_at)
         self.reopen(community, (reading.start for reading in proof))
 
     def reopen(self, community: str, starts: Iterable[datetime]) -> None:

@@ -47,7 +47,7 @@ class Balancing:
             log.info("deviation from the baseline", extra={"community": community})
             self._request(community, [request])
 
-    def on_light(self, community: str) -> None:
+    def renew_requests(self, community: str) -> None:
         self._request(community, self._in_force(community, "balance"))
 
     def _in_force(self, community: str, reason: str | None = None) -> list[FlexibilityRequest]:

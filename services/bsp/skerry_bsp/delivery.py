@@ -1,16 +1,15 @@
 """What the plan can give under a light, and what the grid meters show was given."""
 
-from collections import defaultdict
 from collections.abc import Iterable
-from datetime import datetime
 
 import numpy as np
 
 from skerry_bsp.headroom import Headroom
+from skerry_bsp.metering import metered_draws_kw
 from skerry_domain.arrays import open_bounds
 from skerry_domain.fleet import Fleet
 from skerry_domain.lights import Colour, change_delivered, draw_bounds_kw
-from skerry_domain.readings import FILLED, Reading
+from skerry_domain.readings import Reading
 from skerry_domain.slots import SLOT_HOURS, slot_starts
 from skerry_runtime.events import Light, Schedule
 from skerry_runtime.stubs.bsp.v1.bsp_pb2 import LightSlot
@@ -21,11 +20,7 @@ def prove_delivery(fleet: Fleet, light: Light, readings: Iterable[Reading]) -> l
     """More than was ordered in one quarter-hour does not make up for less in another."""
     sites = {fleet.site_ids[index] for index in fleet.sites_in(light.section, light.site)}
     sites -= fleet.portfolio.sites_without("keep")
-    metered_kwh: dict[datetime, list[float]] = defaultdict(list)
-    for reading in readings:
-        # A guess for a gap proves nothing.
-        if reading.site in sites and reading.quality != FILLED:
-            metered_kwh[reading.start].append(reading.net_kwh)
+    draws_kw = metered_draws_kw(readings, sites)
     colour, amount_kw = Colour(light.colour), light.amount_kw or 0
     slots: list[LightSlot] = []
     for start, baseline_kw in zip(
@@ -37,9 +32,9 @@ def prove_delivery(fleet: Fleet, light: Light, readings: Iterable[Reading]) -> l
         if light.is_derived:
             slot.limit_kw = light.limit_kw[len(slots)]
         slots.append(slot)
-        if light.is_derived or not sites or len(metered_kwh[start]) < len(sites):
+        if light.is_derived or start not in draws_kw:
             continue
-        slot.measured_kw = measured_kw = sum(metered_kwh[start]) / SLOT_HOURS
+        slot.measured_kw = measured_kw = draws_kw[start]
         if baseline_kw is not None:
             low_kw, high_kw = open_bounds(*draw_bounds_kw(colour, baseline_kw, amount_kw))
             slot.shortfall_kwh = max(low_kw - measured_kw, measured_kw - high_kw, 0) * SLOT_HOURS

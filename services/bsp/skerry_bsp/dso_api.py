@@ -42,14 +42,14 @@ class DsoApi:
             revision=request.revision or 1,
         )
         light = self._lights.set(fleet, asked)
-        self._balancing.on_light(fleet.community)
+        self._balancing.renew_requests(fleet.community)
         return pb.SetLightResponse(light=self._describe(fleet, light))
 
     def cancel_light(self, request: pb.CancelLightRequest) -> pb.CancelLightResponse:
         self._lights.cancel(
             self._context.fleet(request.community), request.section, request.light_id
         )
-        self._balancing.on_light(request.community)
+        self._balancing.renew_requests(request.community)
         return pb.CancelLightResponse()
 
     def list_lights(self, request: pb.ListLightsRequest) -> pb.ListLightsResponse:

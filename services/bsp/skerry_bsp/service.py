@@ -6,6 +6,7 @@ from skerry_bsp.balancing import Balancing
 from skerry_bsp.community import service as community
 from skerry_bsp.community.orders import OrderBook
 from skerry_bsp.dso_api import DsoApi
+from skerry_bsp.metering import keep_readings
 from skerry_bsp.traffic_lights import TrafficLights
 from skerry_bsp.tso_api import TsoApi
 from skerry_domain.fleet import Fleet
@@ -14,11 +15,10 @@ from skerry_domain.slots import HOUR
 from skerry_runtime.box_reports import of_own_sites
 from skerry_runtime.clock import Stage, Timer
 from skerry_runtime.events import DerivedLights, Readings, ReserveAward, Schedule, Telemetry
-from skerry_runtime.issue_times import current_readings
 from skerry_runtime.reserve_contracts import keep_contract
 from skerry_runtime.service import Context, Service, Subscription
 from skerry_runtime.stubs.bsp.v1 import bsp_pb2 as pb
-from skerry_runtime.tables import READINGS, erase_without_consent
+from skerry_runtime.tables import erase_without_consent
 
 
 def build(context: Context) -> Service:
@@ -30,14 +30,9 @@ def build(context: Context) -> Service:
 
     def on_readings(event: Readings) -> None:
         if len(metered := event.batch.of_meter(GRID_METER)):
-            lit = [
-                (light.start, light.end) for light in lights.between(event.community, *metered.span)
-            ]
-            store, community = context.store, event.community
-            issued_at, rows = event.issued_at or context.clock.now(), metered.within(lit).rows()
-            store.upsert(
-                READINGS, community, current_readings(store, community, [*rows], issued_at)
-            )
+            community, issued_at = event.community, event.issued_at or context.clock.now()
+            lit = [(light.start, light.end) for light in lights.between(community, *metered.span)]
+            keep_readings(context.store, community, metered.within(lit).rows(), issued_at)
             proof.on_readings(community, metered, issued_at)
 
     def on_award(award: ReserveAward) -> None:
@@ -45,18 +40,18 @@ def build(context: Context) -> Service:
 
     def on_derived(event: DerivedLights) -> None:
         lights.on_derived(event)
-        balancing.on_light(event.community)
+        balancing.renew_requests(event.community)
 
     def on_portfolio(fleet: Fleet) -> None:
         erase_without_consent(context.store, fleet)
         orders.on_portfolio(fleet)
         if fleet.portfolio.grid is None and lights.derived.drop(fleet.community):
             lights.announce(fleet.community)
-            balancing.on_light(fleet.community)
+            balancing.renew_requests(fleet.community)
 
     def renew_derived(fleet: Fleet) -> None:
         if fleet.portfolio.grid:
-            balancing.on_light(fleet.community)
+            balancing.renew_requests(fleet.community)
 
     return Service(
         subscriptions=[
@@ -84,4 +79,4 @@ def build(context: Context) -> Service:
             pb.GetHeadroomRequest: api.get_headroom,
             **TsoApi(context, activations, proof, balancing).rpcs,
         },
-    ) | community.build(context, orders, balancing.on_light)
+    ) | community.build(context, orders, balancing.renew_requests)

@@ -40,12 +40,12 @@ class TsoApi:
         asked = Activation(request.activation_id, request.bid_id, start, end, request.power_mw)
         notes = self._activations.take(fleet, asked)
         self._proof.reopen(fleet.community, slot_starts(start, end))
-        self._balancing.on_light(fleet.community)
+        self._balancing.renew_requests(fleet.community)
         return pb.ActivateResponse(slots=self._slots(fleet.community, start, end), notes=notes)
 
     def _end(self, request: pb.EndActivationRequest) -> pb.EndActivationResponse:
         self._activations.end(self._context.fleet(request.community), request.activation_id)
-        self._balancing.on_light(request.community)
+        self._balancing.renew_requests(request.community)
         return pb.EndActivationResponse()
 
     def _list(self, request: pb.ListActivationsRequest) -> pb.ListActivationsResponse:

@@ -1,10 +1,10 @@
 """Takes a DSO's service orders, bounds the draw for them, and proves them from the grid meters."""
 
-from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import datetime
 
+from skerry_bsp.metering import keep_readings, metered_draws_kw
 from skerry_bsp.traffic_lights import LONGEST_NOTICE, TrafficLights, require_place
 from skerry_domain.community.services import (
     ContractEndedError,
@@ -17,11 +17,10 @@ from skerry_domain.community.services import (
 from skerry_domain.errors import BadInputError, ConflictError, NotFoundError
 from skerry_domain.fleet import Fleet
 from skerry_domain.lights import Colour
-from skerry_domain.readings import FILLED, Batch
+from skerry_domain.readings import Batch
 from skerry_domain.slots import (
     HOUR,
     SLOT,
-    SLOT_HOURS,
     day_bounds,
     floor_time,
     slot_starts,
@@ -189,16 +188,10 @@ class OrderBook:
         return requests
 
     def _draws_kw(self, kept: StoredOrder, start: datetime, end: datetime) -> list[float | None]:
-        sites, metered_kwh = {one.site for one in kept.sites}, defaultdict(list)
-        for reading in self._store.select(READINGS, kept.community, start, end):
-            # A guess for a gap proves nothing.
-            if reading.site in sites and reading.quality != FILLED:
-                metered_kwh[reading.start].append(reading.net_kwh)
+        readings = self._store.select(READINGS, kept.community, start, end)
+        draws_kw = metered_draws_kw(readings, {one.site for one in kept.sites})
         return [
-            round(sum(own) / SLOT_HOURS, 6)
-            if len(own := metered_kwh[at]) == len(sites) > 0
-            else None
-            for at in slot_starts(start, end)
+            round(draws_kw[at], 6) if at in draws_kw else None for at in slot_starts(start, end)
         ]
 
     def judge(self, fleet: Fleet, kept: StoredOrder) -> tuple[list[float | None], Verdict]:
@@ -215,7 +208,7 @@ class OrderBook:
         verdict = verify(GridService(order.service), order.limit_kw, order.terms, draws_kw, excused)
         return draws_kw[1:], verdict
 
-    def on_readings(self, fleet: Fleet, metered: Batch) -> bool:
+    def on_readings(self, fleet: Fleet, metered: Batch, issued_at: datetime) -> bool:
         """Takes grid meters. True if they bear on an order that is on."""
         start, end = metered.span
         touched = [
@@ -225,7 +218,7 @@ class OrderBook:
         ]
         if touched:
             spans = [(kept.order.start - SLOT, kept.end) for kept in touched]
-            self._store.upsert(READINGS, fleet.community, list(metered.within(spans).rows()))
+            keep_readings(self._store, fleet.community, metered.within(spans).rows(), issued_at)
             self._prove(fleet, (kept for kept in touched if kept.proof))
         return any(kept.end > self._context.clock.now() for kept in touched)
 

@@ -134,7 +134,8 @@ def build(context: Context, orders: OrderBook, renew: Callable[[str], None]) -> 
     def on_readings(event: Readings) -> None:
         if (fleet := context.find_fleet(event.community)) and orders.all(event.community):
             metered = event.batch.of_meter(GRID_METER)
-            if len(metered) and orders.on_readings(fleet, metered):
+            issued_at = event.issued_at or context.clock.now()
+            if len(metered) and orders.on_readings(fleet, metered, issued_at):
                 renew(event.community)
 
     return Service(
