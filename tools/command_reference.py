@@ -37,6 +37,15 @@ def _row(parameter: Any) -> str:
     return f"| `{name}` | {usual} | {meaning.replace('|', '/')} |"
 
 
+def command_names() -> Iterator[str]:
+    """Each command, alone and with each of its flags."""
+    for name, command in _leaves(typer.main.get_command(app), "skerry"):
+        yield name
+        for one in command.params:
+            if one.param_type_name == "option":
+                yield from (f"{name} {flag}" for flag in (*one.opts, *one.secondary_opts))
+
+
 def command_reference() -> str:
     commands = dict(_leaves(typer.main.get_command(app), "skerry"))
     hints = {one.name for one in commands["skerry read"].params if one.param_type_name == "option"}

@@ -1,14 +1,16 @@
 """Fails on a change that would break those who built on the last release.
 
-    compatibility.py check     compare schemas/ and proto/ with released/
+    compatibility.py check     compare the tree with released/
     compatibility.py release   make the present contracts the baseline
 
-The baseline is two committed files, so the check needs no git history. Avro's own rule of
+It covers the topics, the RPCs, the stored documents, the migrations, and the names of commands,
+flags and settings. The baseline is committed, so the check needs no git history. Avro's own rule of
 compatibility is too weak here: it lets a field go, and it does not see a decimal's scale or a
 timestamp's precision. So a released record may only gain fields that have defaults.
 """
 
 import argparse
+import hashlib
 import json
 import subprocess
 import sys
@@ -17,12 +19,16 @@ from pathlib import Path
 from typing import Any
 
 import yaml
+from command_reference import command_names
 from field_notes import records
+from inventory import setting_names, stored_documents
 
 from skerry_runtime.avro import header_of
 
 _BUF = str(Path(sys.executable).with_name("buf"))
 _TOPICS, _RPCS = Path("released/topics.json"), Path("released/rpcs.binpb")
+DOCUMENTS, _NAMES = Path("released/documents.json"), Path("released/names.txt")
+_MIGRATIONS = Path("released/migrations.json")
 _RETIRED = Path("libs/runtime/skerry_runtime/retired_schemas")
 
 
@@ -62,30 +68,62 @@ def _field_breaks(old: dict[str, Any], new: dict[str, Any]) -> Iterator[str]:
             yield f"{old['name']}.{name} has lost its default"
 
 
-def _topic_breaks(old: dict[str, Any], new: dict[str, Any], retired: set[bytes]) -> Iterator[str]:
-    if old["key"] != new["key"]:
-        yield f"the key was {old['key']} and is {new['key']}"
-    if _shape(old["schema"]) != _shape(new["schema"]):
-        yield f"the record was {_shape(old['schema'])} and is {_shape(new['schema'])}"
-    present = {_shape(record): record for record in records(new["schema"])}
-    for record in records(old["schema"]):
+def _schema_breaks(old: Any, new: Any, root: Path) -> Iterator[str]:
+    if _shape(old) != _shape(new):
+        yield f"the record was {_shape(old)} and is {_shape(new)}"
+    present = {_shape(record): record for record in records(new)}
+    for record in records(old):
         # One that is gone shows as a change of the field that held it.
         if _shape(record) in present:
             yield from _field_breaks(record, present[_shape(record)])
-    if header_of(old["schema"]) not in {header_of(new["schema"]), *retired}:
-        yield f"the released schema is not in {_RETIRED}, so its events cannot be read"
+    retired = [json.loads(path.read_text()) for path in (root / _RETIRED).glob("*.avsc")]
+    if header_of(old) not in map(header_of, [new, *retired]):
+        yield f"the released schema is not in {_RETIRED}, so its records cannot be read"
 
 
-def avro_breaks(root: Path) -> list[str]:
-    released, present = json.loads((root / _TOPICS).read_text()), _present_topics(root)
-    retired = {header_of(json.loads(path.read_text())) for path in (root / _RETIRED).glob("*.avsc")}
-    return [
-        f"{name}: {cause}"
-        for name, old in released.items()
-        for cause in (
-            _topic_breaks(old, present[name], retired) if name in present else ["it is gone"]
-        )
-    ]
+def topic_breaks(root: Path) -> Iterator[str]:
+    present = _present_topics(root)
+    for name, old in json.loads((root / _TOPICS).read_text()).items():
+        if (new := present.get(name)) is None:
+            yield f"{name}: it is gone"
+            continue
+        if old["key"] != new["key"]:
+            yield f"{name}: the key was {old['key']} and is {new['key']}"
+        for cause in _schema_breaks(old["schema"], new["schema"], root):
+            yield f"{name}: {cause}"
+
+
+def document_breaks(root: Path) -> Iterator[str]:
+    present = stored_documents()
+    for name, old in json.loads((root / DOCUMENTS).read_text()).items():
+        causes = _schema_breaks(old, present[name], root) if name in present else ["it is gone"]
+        yield from (f"the stored {name}: {cause}" for cause in causes)
+
+
+def _present_migrations(root: Path) -> dict[str, str]:
+    paths = [*root.glob("libs/**/migrations/*.sql"), *root.glob("services/**/migrations/*.sql")]
+    return {
+        f"{path.relative_to(root).parts[1]}/{path.name}": hashlib.sha256(
+            path.read_bytes()
+        ).hexdigest()
+        for path in paths
+    }
+
+
+def migration_breaks(root: Path) -> Iterator[str]:
+    present = _present_migrations(root)
+    for name, digest in json.loads((root / _MIGRATIONS).read_text()).items():
+        if present.get(name) != digest:
+            yield f"the migration {name} has changed, but databases that have had it will not"
+
+
+def _present_names() -> set[str]:
+    return {*command_names(), *setting_names()}
+
+
+def name_breaks(root: Path) -> list[str]:
+    released = set((root / _NAMES).read_text().splitlines())
+    return [f"{name} is gone" for name in sorted(released - _present_names())]
 
 
 def grpc_breaks(root: Path) -> list[str]:
@@ -100,23 +138,28 @@ def check(root: Path) -> int:
     if not (root / _TOPICS.parent).exists():
         print("Nothing is released, so nothing can break. `make baseline` marks a release.")
         return 0
-    if breaks := avro_breaks(root) + grpc_breaks(root):
-        print(*breaks, "Undo these, or add a v2 beside the v1.", sep="\n")
+    finders = topic_breaks, grpc_breaks, document_breaks, migration_breaks, name_breaks
+    if breaks := [cause for find in finders for cause in find(root)]:
+        print(*breaks, "Undo these, or add the new beside the old.", sep="\n")
         return 1
-    print("The topics and the RPCs are compatible with the last release.")
+    print("The contracts and the stored formats are compatible with the last release.")
     return 0
+
+
+def _write(path: Path, entries: dict[str, Any]) -> None:
+    """A line for each, so that a release's diff names those that changed."""
+    lines = [f"{json.dumps(name)}: {json.dumps(one)}" for name, one in sorted(entries.items())]
+    path.write_text("{\n" + ",\n".join(lines) + "\n}\n")
 
 
 def release(root: Path) -> int:
     (root / _TOPICS.parent).mkdir(exist_ok=True)
-    # A line for each topic, so that a release's diff names those that changed.
-    lines = [
-        f"{json.dumps(name)}: {json.dumps(topic)}"
-        for name, topic in sorted(_present_topics(root).items())
-    ]
-    (root / _TOPICS).write_text("{\n" + ",\n".join(lines) + "\n}\n")
+    _write(root / _TOPICS, _present_topics(root))
+    _write(root / DOCUMENTS, stored_documents())
+    _write(root / _MIGRATIONS, _present_migrations(root))
+    (root / _NAMES).write_text("".join(f"{name}\n" for name in sorted(_present_names())))
     subprocess.run([_BUF, "build", "--exclude-source-info", "-o", _RPCS], cwd=root, check=True)
-    print(f"Wrote {_TOPICS} and {_RPCS}. Commit them with the release.")
+    print(f"Wrote {_TOPICS.parent}/. Commit it with the release.")
     return 0
 
 

@@ -13,6 +13,7 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
+from typing import Any
 
 import yaml
 from field_notes import add_notes
@@ -67,14 +68,22 @@ def schemas() -> dict[Path, str]:
     }
 
 
-def retire(path: Path, new_text: str) -> None:
+def retire(name: str, old: Any, new: Any) -> None:
     """Keep a schema that is being replaced, so that what was written with it stays readable."""
     from skerry_runtime.avro import RETIRED_SCHEMAS, header_of
 
-    old = header_of(json.loads(path.read_text()))
-    if old != header_of(json.loads(new_text)):
+    if header_of(old) != header_of(new):
         RETIRED_SCHEMAS.mkdir(exist_ok=True)
-        (RETIRED_SCHEMAS / f"{path.stem}.{old[2:].hex()}.avsc").write_text(path.read_text())
+        path = RETIRED_SCHEMAS / f"{name}.{header_of(old)[2:].hex()}.avsc"
+        path.write_text(json.dumps(old, indent=2) + "\n")
+
+
+def retire_documents() -> None:
+    from compatibility import DOCUMENTS
+    from inventory import stored_documents
+
+    for name, released in json.loads((ROOT / DOCUMENTS).read_text()).items():
+        retire(name, released, stored_documents().get(name, released))
 
 
 def main() -> int:
@@ -102,9 +111,10 @@ def main() -> int:
             path.unlink()
             continue
         if path.suffix == ".avsc" and path in present:
-            retire(path, wanted[path])
+            retire(path.stem, json.loads(path.read_text()), json.loads(wanted[path]))
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text(wanted[path])
+    retire_documents()
     return 0
 
 

@@ -12,7 +12,7 @@ ROOT = Path(__file__).parents[2]
 def release(tmp_path_factory):
     """The contracts outside any git repository, just released."""
     root = tmp_path_factory.mktemp("release")
-    for name in ("schemas", "proto"):
+    for name in ("schemas", "proto", "services/vess/skerry_vess/migrations"):
         shutil.copytree(ROOT / name, root / name)
     shutil.copy(ROOT / "buf.yaml", root)
     compatibility.release(root)
@@ -75,14 +75,14 @@ def test_a_field_with_a_default_and_a_new_rpc_field_pass(root, capsys):
 )
 def test_a_breaking_field_is_refused(root, change, cause):
     change_prices(root, change)
-    [first, *_] = [line for line in compatibility.avro_breaks(root) if cause in line]
+    [first, *_] = [line for line in compatibility.topic_breaks(root) if cause in line]
     assert first.startswith("skerry.prices.v1: ")
 
 
 def test_a_released_schema_must_stay_readable(root):
     change_prices(root, add_zone, retire=False)
-    [cause] = compatibility.avro_breaks(root)
-    assert "its events cannot be read" in cause
+    [cause] = compatibility.topic_breaks(root)
+    assert "its records cannot be read" in cause
 
 
 def test_a_topic_keeps_its_name_and_its_key(root, capsys):
@@ -98,3 +98,28 @@ def test_buf_refuses_a_renumbered_field(root, capsys):
     replace(root / "proto/skerry/aai/v1/aai.proto", "client_secret = 2;", "client_secret = 99;")
     assert compatibility.check(root) == 1
     assert 'with name "client_secret"' in capsys.readouterr().out
+
+
+def test_a_stored_document_stays_readable(root):
+    path = root / compatibility.DOCUMENTS
+    released = json.loads(path.read_text())
+    released["skerry_bsp.StoredLight"]["fields"].pop()
+    released["skerry_vess.LastSequence"]["fields"].append({"name": "at", "type": "long"})
+    path.write_text(json.dumps(released))
+    light, gone, _ = compatibility.document_breaks(root)
+    assert light.startswith("the stored skerry_bsp.StoredLight: the released schema is not in")
+    assert gone == "the stored skerry_vess.LastSequence: LastSequence.at is gone"
+
+
+def test_a_released_migration_flag_or_setting_stays(root, capsys):
+    folder = root / "services/vess/skerry_vess/migrations"
+    replace(folder / "0001_prices.sql", "CREATE TABLE", "CREATE UNLOGGED TABLE")
+    (folder / "0999_new.sql").write_text("SELECT 1")
+    replace(root / "released/names.txt", "skerry demo --keep", "skerry demo --stay")
+    replace(root / "released/names.txt", "SKERRY_NAMESPACE", "SKERRY_PREFIX")
+    assert compatibility.check(root) == 1
+    assert capsys.readouterr().out.splitlines()[:-1] == [
+        "the migration vess/0001_prices.sql has changed, but databases that have had it will not",
+        "SKERRY_PREFIX is gone",
+        "skerry demo --stay is gone",
+    ]
