@@ -10,7 +10,7 @@ import time
 import urllib.request
 from pathlib import Path
 
-from skerry_domain.portfolio import MAX_SITES
+from skerry_domain.plan_size import MAX_SITES
 from skerry_twin.replay import Replay
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))

@@ -9,7 +9,8 @@ from datetime import UTC, datetime
 import numpy as np
 
 from skerry_domain.fleet import Fleet
-from skerry_domain.portfolio import MAX_SITES, Portfolio
+from skerry_domain.plan_size import MAX_SITES
+from skerry_domain.portfolio import Portfolio
 from skerry_domain.readings import LOAD_METER, MEASURED
 from skerry_domain.slots import DAY, EPOCH, HOUR, SLOT, SLOT_HOURS
 from skerry_forecast.community import CommunityForecaster

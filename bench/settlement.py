@@ -24,7 +24,8 @@ import skerry_settlement.service
 from skerry_cli.billing.verifying import Verification
 from skerry_cli.stack.database import start_postgres
 from skerry_cli.stack.processes import Processes
-from skerry_domain.portfolio import MAX_SITES, Portfolio
+from skerry_domain.plan_size import MAX_SITES
+from skerry_domain.portfolio import Portfolio
 from skerry_domain.slots import DAY, SLOT, slot_starts
 from skerry_runtime.events import MeterRun, PortfolioRevision, Price, Prices, Readings
 from skerry_runtime.in_process import InProcessSystem

@@ -9,7 +9,6 @@ import numpy as np
 
 from skerry_console.plots import BLUE, GREEN, ORANGE, Line, Plot
 from skerry_domain.arrays import Floats, window
-from skerry_domain.portfolio import Portfolio
 from skerry_domain.slots import DAY, SLOTS_PER_HOUR, day_bounds, slots_between
 from skerry_runtime.service import Peers
 from skerry_runtime.stubs.market_gateway.v1 import order_desk_pb2 as pb
@@ -43,7 +42,7 @@ def with_exchange(script: Script) -> Script:
     notes = () if script.prices else ("The exchange's prices are synthetic.",)
     return replace(
         script,
-        portfolio=Portfolio.model_validate(dict(portfolio) | {"trading": trading}),
+        portfolio=portfolio.replaced(trading=trading),
         notes=script.notes + notes,
     )
 

@@ -21,7 +21,7 @@ def demo(
         datetime | None, day_option("The local day to run. By default the file's last.")
     ] = None,
     homes: Annotated[
-        int | None, typer.Option(min=1, max=5000, help="How many synthetic homes. By default 12.")
+        int | None, typer.Option(min=1, max=10_000, help="How many synthetic homes. By default 12.")
     ] = None,
     objective: Annotated[
         str, typer.Option(help="What the plan seeks: cost, self_consumption or position.")

@@ -15,7 +15,8 @@ from skerry_domain.fields import FieldError, Model, Name, NotNegative, Positive,
 from skerry_domain.kpi_factors import KpiFactors
 from skerry_domain.lights import Colour
 from skerry_domain.p2p.terms import P2p
-from skerry_domain.portfolio import MAX_SITES, Planning, ZoneName
+from skerry_domain.plan_size import MAX_SITES
+from skerry_domain.portfolio import Planning, ZoneName
 from skerry_domain.tariff import ClockTime, Tariff
 
 MAX_DAYS = 399

@@ -20,7 +20,8 @@ from skerry_cli.scenarios.tso_files import read_tso
 from skerry_cli.text_files import read_text
 from skerry_domain.errors import BadInputError
 from skerry_domain.fields import check_name
-from skerry_domain.portfolio import MAX_SITES, Location, Portfolio
+from skerry_domain.plan_size import MAX_SITES
+from skerry_domain.portfolio import Location, Portfolio
 from skerry_domain.slots import (
     DAY,
     SLOT,

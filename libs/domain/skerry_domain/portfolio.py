@@ -28,6 +28,7 @@ from skerry_domain.modelled.asset import Modelled, Network
 from skerry_domain.modelled.networks import NetworkTerms, require_sources
 from skerry_domain.modelled.registry import Asset
 from skerry_domain.p2p.terms import P2p
+from skerry_domain.plan_size import MAX_SITES, require_plan_fits
 from skerry_domain.readings import GRID_METER, LOAD_METER
 from skerry_domain.reserve_terms import Reserve
 from skerry_domain.settlement_checks import (
@@ -40,9 +41,6 @@ from skerry_domain.slots import DAY, local_time, parse_zone, seasonal_offsets
 from skerry_domain.spain import SupplyPoint
 from skerry_domain.tariff import ClockTime, Tariff
 from skerry_domain.trading import Trading
-
-# A community's plan travels as one event, and this many sites keep it under the topics' limit.
-MAX_SITES = 5000
 
 
 def _known_zone(name: str) -> str:
@@ -208,7 +206,7 @@ class Portfolio(Model):
     @model_validator(mode="after")
     def _references_hold(self) -> Self:
         if not 0 < len(self.sites) <= MAX_SITES:
-            raise FieldError(("sites",), f"a community has 1 to {MAX_SITES} sites")
+            raise FieldError(("sites",), f"a community has 1 to {MAX_SITES:,} sites")
         require_unique("members", [member.id for member in self.members])
         require_unique("sections", [section.id for section in self.sections])
         require_unique("sites", [site.id for site in self.sites])
@@ -245,6 +243,11 @@ class Portfolio(Model):
             self.trading.require_fit(self.zone, self.tariff.currency, self.planning.gate_closure)
             if self.trading.strategy and self.planning.level != "site":
                 raise FieldError(("trading", "strategy"), "needs planning.level to be site")
+        return self
+
+    @model_validator(mode="after")
+    def _plan_fits(self) -> Self:
+        require_plan_fits(self)
         return self
 
     @model_validator(mode="after")
