@@ -13,10 +13,10 @@ from pathlib import Path
 
 import numpy as np
 
-from skerry_cli.importing.sending import patiently
 from skerry_cli.scenarios.communities import TIME_OF_USE, community
 from skerry_cli.scenarios.model import Scenario
 from skerry_cli.stack.plant import running_plant
+from skerry_cli.transfer.importing import patiently
 from skerry_domain.readings import Batch
 from skerry_domain.slots import DAY, EPOCH, SLOT, slots_between
 from skerry_runtime import binary_copy, kafka

@@ -7,8 +7,8 @@ import sys
 import time
 from dataclasses import replace
 
-from skerry_cli.demo_day import stepped_plant, with_evening_light
-from skerry_cli.live_run import LiveRun
+from skerry_cli.demo.day import stepped_plant, with_evening_light
+from skerry_cli.demo.live_run import LiveRun
 from skerry_cli.progress import progress
 from skerry_cli.readers.hints import Hints
 from skerry_cli.scenarios.model import Scenario

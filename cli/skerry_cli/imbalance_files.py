@@ -7,12 +7,12 @@ from pathlib import Path
 import numpy as np
 
 from skerry_cli.connection import Community
-from skerry_cli.importing.sending import patiently
 from skerry_cli.readers.files import read_file
 from skerry_cli.readers.hints import Hints
 from skerry_cli.readers.prices import Prices, read_prices
 from skerry_cli.readers.quarter_hours import Grid
 from skerry_cli.readers.series import Kind, list_labels, moment
+from skerry_cli.transfer.importing import patiently
 from skerry_domain.arrays import Floats, runs
 from skerry_domain.errors import BadInputError
 from skerry_domain.slots import SLOT

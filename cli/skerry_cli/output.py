@@ -24,9 +24,31 @@ def as_plain(message: Any) -> dict[str, Any]:
     """A protobuf message, ready for `print_json`."""
     from google.protobuf.json_format import MessageToDict
 
-    return MessageToDict(
+    plain = MessageToDict(
         message, always_print_fields_with_no_presence=True, preserving_proto_field_name=True
     )
+    return _in_own_words(plain, message.DESCRIPTOR)
+
+
+def _in_own_words(plain: dict[str, Any], descriptor: Any) -> dict[str, Any]:
+    return {
+        name: _respelled(value, descriptor.fields_by_name[name]) for name, value in plain.items()
+    }
+
+
+def _respelled(value: Any, field: Any) -> Any:
+    """Protobuf's JSON has "COLOUR_RED_UP" for `red_up`, and puts 64-bit integers in quotes."""
+    if isinstance(value, list):
+        return [_respelled(one, field) for one in value]
+    if isinstance(value, dict):
+        if not field.message_type.GetOptions().map_entry:
+            return _in_own_words(value, field.message_type)
+        of_values = field.message_type.fields_by_name["value"]
+        return {key: _respelled(one, of_values) for key, one in value.items()}
+    if field.enum_type and isinstance(value, str):
+        prefix = field.enum_type.values[0].name.removesuffix("UNSPECIFIED")
+        return value.removeprefix(prefix).lower()
+    return int(value) if field.cpp_type in (field.CPPTYPE_INT64, field.CPPTYPE_UINT64) else value
 
 
 def printable(line: str) -> str:

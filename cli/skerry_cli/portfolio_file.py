@@ -2,8 +2,12 @@
 
 from pathlib import Path
 
+from pydantic import ValidationError
+
 from skerry_cli.billing.coefficient_file import with_coefficient_files
 from skerry_cli.text_files import read_text
+from skerry_domain.errors import BadInputError
+from skerry_domain.fields import path_and_cause
 from skerry_domain.portfolio import Portfolio
 from skerry_runtime.yaml_files import Parsed, parse_yaml
 
@@ -14,3 +18,16 @@ def read_model(path: Path, model: type[Parsed]) -> Parsed:
 
 def read_portfolio(path: Path) -> Portfolio:
     return with_coefficient_files(read_model(path, Portfolio), path)
+
+
+def with_flags(content: Parsed, **flags: object) -> Parsed:
+    """A flag that was given replaces the file's key of the same name."""
+    given = {name: value for name, value in flags.items() if value is not None}
+    kept = {name: getattr(content, name) for name in content.model_fields_set}
+    try:
+        return type(content).model_validate(kept | given)
+    except ValidationError as error:
+        path, cause = path_and_cause(error.errors()[0])
+        key = str(path[0])
+        place = f"--{key.replace('_', '-')}" if key in given else ".".join(map(str, path))
+        raise BadInputError(f"{place}: {cause.removeprefix('Input ')}") from None

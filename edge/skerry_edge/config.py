@@ -12,8 +12,9 @@ from skerry_domain.devices import Key
 from skerry_domain.fields import FieldError, Model, Name, require_unique
 from skerry_domain.modelled.asset import Modelled
 from skerry_domain.modelled.registry import Asset
-from skerry_domain.portfolio import Premises, ZoneName, require_distinct_addresses
+from skerry_domain.portfolio import ZoneName
 from skerry_domain.readings import GRID_METER
+from skerry_domain.sites import Premises, require_distinct_addresses
 from skerry_runtime.yaml_files import parse_yaml, read_text_file
 
 

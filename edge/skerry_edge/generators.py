@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from math import inf, isnan
 
 from skerry_domain.devices import Measurement
-from skerry_domain.portfolio import Premises
+from skerry_domain.sites import Premises
 from skerry_runtime.events import Setpoint
 
 

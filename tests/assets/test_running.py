@@ -7,8 +7,8 @@ import pytest
 from pytest import approx
 
 import skerry_scheduler.service
-from skerry_cli.demo_day import stepped_plant
-from skerry_cli.live_run import LiveRun
+from skerry_cli.demo.day import stepped_plant
+from skerry_cli.demo.live_run import LiveRun
 from skerry_cli.portfolio_file import read_portfolio
 from skerry_cli.progress import progress
 from skerry_cli.stack.conductor import Conductor

@@ -12,7 +12,7 @@ def template(tmp_path_factory):
     from support.commands import Shell
 
     shell = Shell(tmp_path_factory.mktemp("init"))
-    assert json.loads(shell.run("init", "--json").stdout) == {"portfolio": "portfolio.yaml"}
+    assert json.loads(shell.run("init", "--json").stdout) == {"file": "portfolio.yaml"}
     assert shell.run("init").returncode == 2
     return (shell.folder / "portfolio.yaml").read_text()
 

@@ -2,10 +2,10 @@ import pandas as pd
 import pytest
 
 from skerry_cli.connection import Community
-from skerry_cli.exporting import export_readings
-from skerry_cli.importing.meters import Choices
-from skerry_cli.importing.sending import import_files
 from skerry_cli.readers.hints import Hints
+from skerry_cli.transfer.exporting import export_readings
+from skerry_cli.transfer.importing import import_files
+from skerry_cli.transfer.meters import Choices
 from skerry_domain.errors import BadInputError
 from support.ingest import Ingest
 from support.plants import at, portfolio

@@ -59,6 +59,35 @@ def test_history_ends_where_the_run_begins_and_gaps_are_told(tmp_path):
     assert any("4 of the run's 96" in note for note in script.notes)
 
 
+def test_a_site_without_consent_takes_only_its_own_fees_and_agreements_with_it(tmp_path):
+    (tmp_path / "p.yaml").write_text("""
+        community: street
+        timezone: Europe/Oslo
+        tariff: {kind: time_of_use, currency: NOK, buy_price_per_mwh: 900, sell_price_per_mwh: 400}
+        members: [{id: in}, {id: out, consent: none}]
+        sections: [{id: s}]
+        sites:
+          - {id: a, member: in, section: s, assets: [{kind: pv, peak_kw: 5}]}
+          - {id: b, member: in, section: s}
+          - {id: c, member: out, section: s, assets: [{kind: pv, peak_kw: 5}]}
+          - {id: d, member: in, section: s}
+        billing:
+          fees:
+            - {id: all, per_day: 1}
+            - {id: some, per_day: 2, sites: [b, c]}
+            - {id: gone, per_day: 3, sites: [c]}
+          taxes: [{id: VAT, percent: 25}]
+        sharing:
+          - {id: stays, plant: a, method: pro_rata, participants: [b]}
+          - {id: goes, plant: c, method: pro_rata, participants: [d]}
+    """)
+    script = script_for(portfolio=tmp_path / "p.yaml", days=1)
+    billing, sharing = script.portfolio.billing, script.portfolio.sharing
+    assert [(fee.id, fee.sites) for fee in billing.fees] == [("all", None), ("some", ("b",))]
+    assert [one.id for one in (*billing.taxes, *sharing)] == ["VAT", "stays"]
+    assert any("'goes' is left out" in note for note in script.notes)
+
+
 def test_a_day_outside_the_file_names_the_days_inside(tmp_path):
     with pytest.raises(BadInputError, match="2024-06-01 to 2024-06-04, not 2024-06-05"):
         script_for(readings=write_readings(tmp_path / "r.csv"), start=date(2024, 6, 5), days=1)

@@ -63,7 +63,7 @@ def test_a_recording_that_does_not_fit_is_refused(tmp_path, changes, cause):
 def test_the_example_accounts_for_every_way_to_trade(shell, name):
     if name == "year":
         shared_file("wind/gefcom2014_Task15_W_Zone1.csv.gz")
-    flags = "--day", "2025-07-01", "--days", 4, "--data", SHARED_DATA, "--json"
+    flags = "--start", "2025-07-01", "--days", 4, "--data", SHARED_DATA, "--json"
     result = shell.run("simulate", EXAMPLE / f"{name}.yaml", *flags)
     assert result.returncode == 0, result.stderr
     cases = json.loads(result.stdout)["cases"]

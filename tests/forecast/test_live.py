@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import skerry_forecast
-from skerry_cli.live_run import LiveRun
+from skerry_cli.demo.live_run import LiveRun
 from skerry_cli.readers.hints import Hints
 from skerry_cli.scenarios.model import Scenario
 from skerry_cli.scenarios.scripting import write_script

@@ -20,6 +20,7 @@ from skerry_cli.forecasting.weather_files import read_weather
 from skerry_cli.grid.series_file import read_series
 from skerry_cli.market.bids_file import read_auction
 from skerry_cli.market.order_replay import replay_orders
+from skerry_cli.market.reserve_pool_file import Pool
 from skerry_cli.market.trader_files import read_trades
 from skerry_cli.p2p.clearing import clear_file
 from skerry_cli.planning.break_even import BreakEvenStudy
@@ -27,7 +28,6 @@ from skerry_cli.planning.deferral import DeferralStudy
 from skerry_cli.planning.hosting.study import HostingStudy
 from skerry_cli.planning.investment.study import InvestmentStudy
 from skerry_cli.planning.sizing.study import SizingStudy
-from skerry_cli.pool_file import Pool
 from skerry_cli.portfolio_file import read_model, read_portfolio
 from skerry_cli.problem_file import read_problem
 from skerry_cli.readers.files import read_file
@@ -131,7 +131,7 @@ SAMPLES = {
     "gzip": (series, gzip.compress(TEXT.encode(), mtime=0)),
     "zip": (series, zipped({"a.csv": TEXT, "note.txt": "Hello"})),
     "xlsx": (series, workbook(A=[["start", "load kWh"], *([s.iso, s.kwh] for s in HOURS[:6])])),
-    "portfolio": (fleet, (ROOT / "cli/skerry_cli/portfolio.yaml").read_text()),
+    "portfolio": (fleet, (ROOT / "cli/skerry_cli/commands/portfolio.yaml").read_text()),
     **{
         f"portfolio-{name}": (fleet, example(f"{name}/portfolio.yaml"))
         for name in ("assets", "community", "gokceada", "reserve", "sharing")

@@ -3,7 +3,7 @@ import uuid
 
 import pytest
 
-from skerry_cli.live_run import LiveRun
+from skerry_cli.demo.live_run import LiveRun
 from skerry_cli.stack.plant import running_plant
 from skerry_runtime.settings import Settings
 from support.plants import at, battery, portfolio, steady_script

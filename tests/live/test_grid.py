@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 import numpy as np
 import pytest
 
-from skerry_cli.live_run import LiveRun
+from skerry_cli.demo.live_run import LiveRun
 from skerry_cli.stack.addresses import free_addresses
 from skerry_cli.stack.plant import running_plant
 from skerry_domain.errors import SkerryError
@@ -44,7 +44,7 @@ def test_a_loaded_network_brings_a_light_that_the_battery_follows(shell):
         assert ask("grid", "load", "net.json")["nodes"] == 3
         eventually(is_relieved, 180)
         lights = ask("light", "list", "feeder")["lights"]
-        assert (lights[0]["derived"], lights[0]["colour"]) == (True, "COLOUR_RED_UP")
+        assert (lights[0]["derived"], lights[0]["colour"]) == (True, "red_up")
         now = datetime.now(UTC).isoformat()
         (shell.folder / "now.csv").write_text(f"time,element,voltage_pu\n{now},far,0.964\n")
         error = ask("grid", "compare", "now.csv")["errors"][0]["mean_error"]

@@ -14,8 +14,8 @@ from grpc_reflection.v1alpha.proto_reflection_descriptor_database import (
     ProtoReflectionDescriptorDatabase,
 )
 
-from skerry_cli.demo_day import with_evening_light
-from skerry_cli.live_run import LiveRun
+from skerry_cli.demo.day import with_evening_light
+from skerry_cli.demo.live_run import LiveRun
 from skerry_cli.readers.hints import Hints
 from skerry_cli.scenarios.model import Scenario
 from skerry_cli.scenarios.scripting import synthetic_history, write_script

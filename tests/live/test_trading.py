@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from skerry_cli.demo_day import stepped_plant
-from skerry_cli.live_run import LiveRun
+from skerry_cli.demo.day import stepped_plant
+from skerry_cli.demo.live_run import LiveRun
 from skerry_cli.progress import progress
 from skerry_cli.stack.conductor import Conductor
 from skerry_domain.slots import slot_starts

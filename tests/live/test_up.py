@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 
 import pytest
 
-from skerry_cli.connection import connect
+from skerry_cli.connection import connect, open_community
 from skerry_cli.portfolio_file import read_portfolio
 from skerry_cli.stack.addresses import free_addresses
 from skerry_domain.errors import SkerryError
@@ -47,12 +47,17 @@ def reasons(client):
 @pytest.mark.usefixtures("needs_kafka")
 def test_a_new_portfolio_runs_in_real_time_and_keeps_its_data(shell):
     shell.run("init")
+    with (shell.folder / "portfolio.yaml").open("a") as file:
+        file.write("billing: {taxes: [{id: VAT, percent: 20}]}\n")
+        file.write("sharing: [{id: roof, plant: house-1, method: pro_rata}]\n")
     reading = meter_series(
         "house-1", "grid", floor_time(datetime.now(UTC) - DAY), [1], [0], "measured"
     )
     request = ingest_pb2.SubmitReadingsRequest(community=COMMUNITY, series=[reading])
     with up(shell) as client:
         eventually(lambda: "schedule" in reasons(client), 120)
+        running = open_community(shell.folder / ".skerry", None).portfolio
+        assert (running.billing.taxes[0].percent, running.sharing[0].id) == (20, "roof")
         assert client.call(request, ingest_pb2.SubmitReadingsResponse).stored == 1
         (shell.folder / "old.csv").write_text(
             "start,load_kwh\n2024-01-01T00:00Z,1.5\n2024-01-01T01:00Z,2.5\n"

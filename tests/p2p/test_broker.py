@@ -5,7 +5,7 @@ from scipy.optimize import linprog
 from skerry_domain.assets import Battery
 from skerry_domain.errors import UnavailableError
 from skerry_domain.lights import Colour
-from skerry_domain.portfolio import Premises
+from skerry_domain.sites import Premises
 from skerry_edge.broker.agent import LastOrdered
 from skerry_edge.broker.experience import Chance, MarketExperience
 from skerry_edge.broker.strategy import Horizon, Strategy

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from skerry_cli.pool_file import Pool
+from skerry_cli.market.reserve_pool_file import Pool
 from skerry_domain.errors import BadInputError
 from skerry_domain.reserve_capacity import Direction
 from skerry_runtime.yaml_files import parse_yaml

@@ -11,7 +11,7 @@ from skerry_cli.scenarios.recordings import market_prices
 from skerry_domain.arrays import Floats, open_bounds, window
 from skerry_domain.errors import BadInputError
 from skerry_domain.modelled.times import Horizon, in_slots
-from skerry_domain.portfolio import Section
+from skerry_domain.sites import Section
 from skerry_domain.slots import DAY, SLOT, day_bounds, parse_zone, slots_between, stamp
 from skerry_scheduler.modelled.programme_limits import call_limits, position_limit
 from skerry_scheduler.modelled.task import Auction, Limit, SiteTask, Task

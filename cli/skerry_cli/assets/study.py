@@ -25,8 +25,9 @@ from skerry_domain.modelled.times import (
     When,
     steady,
 )
-from skerry_domain.portfolio import Section, ZoneName
+from skerry_domain.portfolio import ZoneName
 from skerry_domain.reserve_capacity import Direction
+from skerry_domain.sites import Section
 from skerry_domain.tariff import Currency
 
 

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import skerry_settlement.service
 from skerry_cli.connection import Community
-from skerry_cli.importing.meters import Choices
-from skerry_cli.importing.sending import import_files
 from skerry_cli.portfolio_file import read_portfolio
 from skerry_cli.readers.hints import Hints
+from skerry_cli.transfer.importing import import_files
+from skerry_cli.transfer.meters import Choices
 from skerry_domain.errors import BadInputError
 from skerry_domain.fleet import Fleet
 from skerry_domain.months import month_of

@@ -180,8 +180,6 @@ def as_document(community: str, months: Sequence[Month], notes: list[str]) -> di
         if month.sources is not None:
             sources = as_plain(month.sources)
             del sources["bill"]
-            for entry in sources["entries"]:
-                entry["position"] = int(entry["position"])
             document["bills"][0] |= sources
         documents.append(document)
     return {"community": community, "months": documents, "notes": notes}

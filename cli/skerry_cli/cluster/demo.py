@@ -12,7 +12,8 @@ from skerry_cli.scenarios import communities
 from skerry_cli.scenarios.model import Scenario
 from skerry_domain.assets import ModbusAddress
 from skerry_domain.errors import SkerryError
-from skerry_domain.portfolio import Portfolio, Site
+from skerry_domain.portfolio import Portfolio
+from skerry_domain.sites import Site
 from skerry_domain.slots import floor_time
 from skerry_edge.config import BoxConfig
 from skerry_runtime.enrolment import enrol

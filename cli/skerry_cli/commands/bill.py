@@ -50,7 +50,7 @@ def bill(
     settlement: Peers
     if files:
         from skerry_cli.billing.from_files import books_from_files
-        from skerry_cli.importing.meters import Choices
+        from skerry_cli.transfer.meters import Choices
 
         choices = Choices(tuple(site or ()), skip_unknown, one_way, nets_load=True)
         books = books_from_files(files[0], files[1:], hints, choices)

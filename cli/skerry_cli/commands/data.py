@@ -37,8 +37,8 @@ def import_(
 ) -> None:
     """Send readings or prices to a running system. It is safe to repeat."""
     from skerry_cli.connection import open_community
-    from skerry_cli.importing.meters import Choices
-    from skerry_cli.importing.sending import import_files
+    from skerry_cli.transfer.importing import import_files
+    from skerry_cli.transfer.meters import Choices
 
     choices = Choices(tuple(site or ()), skip_unknown, one_way, confirmed)
     counts, notes = import_files(files, hints, choices, open_community(data_dir, community))
@@ -64,7 +64,7 @@ def export(
 ) -> None:
     """Write the readings of members who consent to sharing as Parquet."""
     from skerry_cli.connection import open_community
-    from skerry_cli.exporting import export_readings
+    from skerry_cli.transfer.exporting import export_readings
 
     days = first.date(), (last and last.date())
     count, withheld = export_readings(open_community(data_dir, community), file, *days, all_members)

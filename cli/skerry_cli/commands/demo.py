@@ -2,7 +2,7 @@
 
 from datetime import datetime
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -24,10 +24,10 @@ def demo(
         int | None, typer.Option(min=1, max=10_000, help="How many synthetic homes. By default 12.")
     ] = None,
     objective: Annotated[
-        str, typer.Option(help="What the plan seeks: cost, self_consumption or position.")
+        Literal["cost", "self_consumption", "position"], typer.Option(help="What the plan seeks.")
     ] = "cost",
     level: Annotated[
-        str, typer.Option(help="Plan each site, or each pool as one storage: site or pool.")
+        Literal["site", "pool"], typer.Option(help="Plan each site, or each pool as one storage.")
     ] = "site",
     keep: Annotated[
         bool, typer.Option("--keep", help="Go on in real time afterwards, until Ctrl-C.")
@@ -40,8 +40,9 @@ def demo(
     prices_hints: Hints,
 ) -> None:
     """Run one day of a community, live, on a fast clock."""
-    from skerry_cli.demo_day import run_demo
-    from skerry_cli.scenarios.model import Scenario, with_flags
+    from skerry_cli.demo.day import run_demo
+    from skerry_cli.portfolio_file import with_flags
+    from skerry_cli.scenarios.model import Scenario
     from skerry_cli.scenarios.scripting import write_script
 
     scenario = with_flags(

@@ -9,7 +9,7 @@ from skerry_cli.commands.options import Community, DataFolder, ReportFile
 from skerry_cli.output import JsonFlag, print_json, results
 from skerry_cli.readers.hints import Hints, with_hints
 
-forecast = typer.Typer(no_args_is_help=True, help="Test, tune and feed the forecasts.")
+app = typer.Typer(no_args_is_help=True, help="Test, tune and feed the forecasts.")
 
 HistoryFile = Annotated[Path, typer.Argument(help="Readings or prices, as `read` knows them.")]
 Quantity = Annotated[
@@ -35,7 +35,7 @@ GateHour = Annotated[int, typer.Option(min=1, max=23, help="The local hour of ga
 Light = Annotated[bool, typer.Option("--light", help="Use the small models that `simulate` uses.")]
 
 
-@forecast.command()
+@app.command()
 @with_hints
 def backtest(
     file: HistoryFile,
@@ -76,7 +76,7 @@ def backtest(
     print_json(figures) if as_json else results.print("\n".join(summary_lines(figures)))
 
 
-@forecast.command()
+@app.command()
 @with_hints
 def tune(
     file: HistoryFile,
@@ -112,7 +112,7 @@ def tune(
     results.print(f"Wrote {out}. `skerry forecast adopt` hands it to a running system.")
 
 
-@forecast.command()
+@app.command()
 def adopt(
     file: Annotated[Path, typer.Argument(help="Hyperparameters, as `tune` writes them.")],
     community: Community = None,
@@ -130,7 +130,7 @@ def adopt(
     print_json({"quantities": list(tuned)}) if as_json else results.print(told)
 
 
-@forecast.command("weather")
+@app.command("weather")
 @with_hints
 def send(
     file: Annotated[Path, typer.Argument(help="A weather forecast, or an archive of them.")],
@@ -154,7 +154,7 @@ def send(
         results.print("\n".join([*notes, f"Sent {hours:,} hours of weather."]))
 
 
-@forecast.command()
+@app.command()
 def scores(
     community: Community = None, data_dir: DataFolder = None, as_json: JsonFlag = False
 ) -> None:

@@ -35,8 +35,16 @@ DataFolder = Annotated[
 ]
 
 
+def _usable_day(day: datetime | None) -> datetime | None:
+    if day is not None and not 1970 < day.year < 2200:
+        raise typer.BadParameter(f"should be from 1971 to 2199, not {day.date()}")
+    return day
+
+
 def day_option(description: str, *names: str) -> Any:
-    return typer.Option(*names, formats=["%Y-%m-%d"], metavar="YYYY-MM-DD", help=description)
+    return typer.Option(
+        *names, formats=["%Y-%m-%d"], metavar="YYYY-MM-DD", callback=_usable_day, help=description
+    )
 
 
 def slot_option(text: str, flag: str) -> datetime:

@@ -94,7 +94,8 @@ def study(
 ) -> None:
     """Compare the eBroker with a fixed timetable, the central plan and the central optimum."""
     from skerry_cli.p2p.study import printing, runs
-    from skerry_cli.scenarios.model import read_scenario, with_flags
+    from skerry_cli.portfolio_file import with_flags
+    from skerry_cli.scenarios.model import read_scenario
     from skerry_cli.scenarios.scripting import write_script
 
     given = read_scenario(scenario, data)

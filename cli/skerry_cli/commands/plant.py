@@ -9,7 +9,7 @@ from skerry_cli.commands.options import DataFolder, FirstPort
 from skerry_cli.commands.templates import write_template
 from skerry_cli.output import JsonFlag, print_json, results
 
-_TEMPLATE = Path(__file__).parent.with_name("portfolio.yaml")
+_TEMPLATE = Path(__file__).with_name("portfolio.yaml")
 
 
 def init(
@@ -19,7 +19,7 @@ def init(
     """Write a commented portfolio to start from."""
     write_template(_TEMPLATE, portfolio)
     if as_json:
-        print_json({"portfolio": str(portfolio)})
+        print_json({"file": str(portfolio)})
     else:
         results.print(f"Wrote {portfolio}. Edit it, then run: skerry up {portfolio}")
 
@@ -39,10 +39,10 @@ def up(
     from skerry_cli.portfolio_file import read_portfolio
 
     content = read_portfolio(portfolio)
-    from skerry_cli.real_time import run_in_real_time
+    from skerry_cli.stack.real_time import run_in_real_time
 
-    sites = tuple(site.with_maps_in(portfolio.parent) for site in content.sites)
-    run_in_real_time(content.only(sites), data_dir, port, secure=secure, as_json=as_json)
+    content = content.only(site.with_maps_in(portfolio.parent) for site in content.sites)
+    run_in_real_time(content, data_dir, port, secure=secure, as_json=as_json)
 
 
 def register(

@@ -65,7 +65,7 @@ def capacity(
     as_json: JsonFlag = False,
 ) -> None:
     """Work out the reserve that a pool can sell in each direction."""
-    from skerry_cli.pool_file import Pool
+    from skerry_cli.market.reserve_pool_file import Pool
     from skerry_cli.portfolio_file import read_model
     from skerry_domain.reserve_capacity import Direction
 
@@ -94,11 +94,9 @@ def _show_bids(bids: "Sequence[ReserveBid]", as_json: bool) -> None:
         "capacity_price_per_mw",
         "energy_price_per_mwh",
         "awarded_mw",
+        "state",
     )
-    return _print_table(
-        (*names, "state"),
-        [(*map(bid.get, names), bid["state"].removeprefix("BID_STATE_").lower()) for bid in plain],
-    )
+    return _print_table(names, [tuple(map(bid.get, names)) for bid in plain])
 
 
 @app.command()
@@ -204,8 +202,8 @@ def activate(
     return None
 
 
-@app.command("end")
-def end_activation(
+@app.command()
+def cancel(
     activation_id: str,
     community: Community = None,
     data_dir: DataFolder = None,
@@ -216,7 +214,10 @@ def end_activation(
 
     request = pb.EndActivationRequest(activation_id=activation_id)
     _call("tso", data_dir, community, request, pb.EndActivationResponse)
-    print_json({"ended": activation_id}) if as_json else results.print(f"Ended {activation_id}.")
+    if as_json:
+        print_json({"cancelled": activation_id})
+    else:
+        results.print(f"Cancelled {activation_id}.")
 
 
 @app.command()

@@ -17,7 +17,7 @@ def simulate(
         Path, typer.Argument(help="A scenario in YAML, or just a file of readings.")
     ],
     prices: PricesFile = None,
-    day: Annotated[datetime | None, day_option("The first local day.", "--day", "--start")] = None,
+    start: Annotated[datetime | None, day_option("The first local day.")] = None,
     days: Annotated[int | None, typer.Option(help="How many days to run.")] = None,
     data: Annotated[
         Path | None, typer.Option(help="The folder of the scenario's data files, if not its own.")
@@ -29,14 +29,15 @@ def simulate(
     prices_hints: Hints,
 ) -> None:
     """Replay days or a year without Kafka, with no control, with forecasts and with foresight."""
-    from skerry_cli.comparison import compare
+    from skerry_cli.portfolio_file import with_flags
     from skerry_cli.reports.pages import require_writable, write_simulation_report
     from skerry_cli.reports.summaries import print_summary, simulation_figures, simulation_rows
-    from skerry_cli.scenarios.model import read_scenario, with_flags
+    from skerry_cli.scenarios.comparison import compare
+    from skerry_cli.scenarios.model import read_scenario
     from skerry_cli.scenarios.scripting import write_script
 
     given = read_scenario(scenario, data)
-    given = with_flags(given, prices=prices, start=day and day.date(), days=days)
+    given = with_flags(given, prices=prices, start=start and start.date(), days=days)
     if study := given.trading_study:
         from skerry_cli.trading_study.command import simulate_trading
 

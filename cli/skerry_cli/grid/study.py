@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from skerry_cli.comparison import on_two_cores
 from skerry_cli.grid.printing import print_table
 from skerry_cli.output import results
 from skerry_cli.reports.summaries import heading, reserve_figures
+from skerry_cli.scenarios.comparison import on_two_cores
 from skerry_domain.arrays import Floats
 from skerry_domain.fleet import Fleet
 from skerry_domain.slots import SLOT, SLOT_HOURS, stamp

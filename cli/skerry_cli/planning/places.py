@@ -6,7 +6,8 @@ from typing import Any, Literal
 
 from skerry_cli.scenarios.communities import SECTION, TIME_OF_USE
 from skerry_domain.arrays import Floats
-from skerry_domain.portfolio import Location, Member, Portfolio, Section, Site
+from skerry_domain.portfolio import Location, Member, Portfolio
+from skerry_domain.sites import Section, Site
 from skerry_twin.synthetic import SyntheticHomes
 
 # The synthetic weather turns a site's roof by its id, and this one faces the equator.

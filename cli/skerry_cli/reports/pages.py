@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from plotly.offline import get_plotlyjs
 
-from skerry_cli.demo_trading import trading_plot
+from skerry_cli.demo.trading import trading_plot
 from skerry_cli.p2p.reporting import p2p_lines
 from skerry_cli.reports.kpis import kpi_rows
 from skerry_cli.reports.summaries import Figures, demo_rows, heading, simulation_rows
@@ -21,8 +21,8 @@ from skerry_twin.outcome import Flows, Outcome
 from skerry_twin.script import Script
 
 if TYPE_CHECKING:
-    from skerry_cli.comparison import Comparison
-    from skerry_cli.live_run import LiveOutcome
+    from skerry_cli.demo.live_run import LiveOutcome
+    from skerry_cli.scenarios.comparison import Comparison
 
 _DETAILED = 7 * DAY
 _MOST_MODELLED_SITES = 8

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 from skerry_cli.community.orders import refusal_notes, service_figures, service_rows
-from skerry_cli.demo_trading import trading_figures, trading_rows
+from skerry_cli.demo.trading import trading_figures, trading_rows
 from skerry_cli.output import results
 from skerry_cli.p2p.reporting import p2p_figures, p2p_of_bill, p2p_remark, p2p_rows
 from skerry_cli.reports.kpis import figures_of, kpi_lines
@@ -13,8 +13,8 @@ from skerry_twin.outcome import Flows, Outcome
 from skerry_twin.script import Script
 
 if TYPE_CHECKING:
-    from skerry_cli.comparison import Comparison
-    from skerry_cli.live_run import LiveOutcome
+    from skerry_cli.demo.live_run import LiveOutcome
+    from skerry_cli.scenarios.comparison import Comparison
 
 Figures = dict[str, Any]
 

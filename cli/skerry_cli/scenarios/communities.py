@@ -9,7 +9,8 @@ from skerry_cli.readers.homes import Homes
 from skerry_cli.scenarios.model import Scenario
 from skerry_domain.assets import Battery, Pv
 from skerry_domain.modelled.registry import Asset
-from skerry_domain.portfolio import Member, Portfolio, Section, Site
+from skerry_domain.portfolio import Member, Portfolio
+from skerry_domain.sites import Section, Site
 from skerry_domain.slots import DAY, HOUR, SLOT, SLOT_HOURS, floor_time
 from skerry_domain.tariff import Period, Tariff, TimeOfUse
 

@@ -4,14 +4,13 @@ from datetime import date
 from pathlib import Path
 from typing import Annotated, Self
 
-from pydantic import Field, ValidationError, model_validator
+from pydantic import Field, model_validator
 
 from skerry_cli.portfolio_file import read_model
 from skerry_cli.trading_study.model import TradingStudy
 from skerry_domain.assets import Battery
 from skerry_domain.community.services import GridService
-from skerry_domain.errors import BadInputError
-from skerry_domain.fields import FieldError, Model, Name, NotNegative, Positive, path_and_cause
+from skerry_domain.fields import FieldError, Model, Name, NotNegative, Positive
 from skerry_domain.kpi_factors import KpiFactors
 from skerry_domain.lights import Colour
 from skerry_domain.p2p.terms import P2p
@@ -121,13 +120,3 @@ def read_scenario(path: Path, data: Path | None) -> Scenario:
     if path.suffix.lower() in _SUFFIXES:
         return read_model(path, Scenario).beside(path, data)
     return Scenario(readings=path)
-
-
-def with_flags(scenario: Scenario, **flags: object) -> Scenario:
-    """A flag that was given replaces the scenario's own value."""
-    given = {name: value for name, value in flags.items() if value is not None}
-    try:
-        return Scenario.model_validate(scenario.model_dump(exclude_unset=True) | given)
-    except ValidationError as error:
-        path, cause = path_and_cause(error.errors()[0])
-        raise BadInputError(f"--{'day' if path[-1] == 'start' else path[-1]}: {cause}") from None

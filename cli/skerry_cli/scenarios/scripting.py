@@ -75,8 +75,14 @@ def write_script(
     if portfolio is not None and (withheld := portfolio.sites_without("keep")):
         if len(withheld) == len(portfolio.sites):
             raise BadInputError(f"{scenario.portfolio}: no site's member has consented")
+        agreements = portfolio.sharing
         portfolio = portfolio.only(site for site in portfolio.sites if site.id not in withheld)
         notes.append(f"{len(withheld)} sites are left out: their members have not consented.")
+        notes += [
+            f"The sharing agreement {one.id!r} is left out: it names one of those sites."
+            for one in agreements
+            if one not in portfolio.sharing
+        ]
     if portfolio is None:
         if homes is not None and timezone is None:
             timezone, remark = communities.zone_of(homes)

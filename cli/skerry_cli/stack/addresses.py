@@ -5,7 +5,8 @@ from itertools import count
 
 from skerry_domain.assets import ModbusAddress
 from skerry_domain.errors import BadInputError, UnavailableError
-from skerry_domain.portfolio import Portfolio, Site
+from skerry_domain.portfolio import Portfolio
+from skerry_domain.sites import Site
 from skerry_runtime.ports import require_free
 from skerry_runtime.settings import METRICS_PORT_OFFSET, SERVICES, grpc_port_of
 

@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
-from skerry_cli.comparison import collect_rarely
 from skerry_cli.output import aligned, print_json, results
 from skerry_cli.progress import progress
 from skerry_cli.readers.hints import Hints
 from skerry_cli.reports.pages import require_writable, write_page
 from skerry_cli.reports.summaries import heading
+from skerry_cli.scenarios.comparison import collect_rarely
 from skerry_cli.scenarios.model import Scenario
 from skerry_cli.trading_study.model import TradingStudy
 from skerry_cli.trading_study.report import study_figures, study_plots, study_table

@@ -4,7 +4,7 @@ from datetime import datetime
 
 from skerry_domain.assets import Battery
 from skerry_domain.devices import Key
-from skerry_domain.portfolio import Premises
+from skerry_domain.sites import Premises
 from skerry_domain.slots import HOUR, SLOT, SLOT_HOURS, floor_time, slots_between
 from skerry_edge.broker.bidding import Sides
 from skerry_edge.broker.strategy import Band, Horizon, Strategy, keeping

@@ -6,7 +6,7 @@ import numpy as np
 
 from skerry_domain.arrays import Floats
 from skerry_domain.assets import Battery
-from skerry_domain.portfolio import Premises
+from skerry_domain.sites import Premises
 from skerry_domain.slots import SLOT_HOURS
 from skerry_edge.broker.bidding import DOUBT, Retail, Sides, Step
 from skerry_edge.broker.experience import Chance

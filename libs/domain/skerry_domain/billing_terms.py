@@ -1,5 +1,6 @@
 """Fees, taxes and the closing of months: the portfolio's `billing` key. See docs/bills.md."""
 
+from collections.abc import Collection
 from datetime import datetime, tzinfo
 from typing import Annotated, Literal, Self
 
@@ -56,3 +57,12 @@ class Billing(Model):
         require_unique("fees", [fee.id for fee in self.fees])
         require_unique("taxes", [tax.id for tax in self.taxes])
         return self
+
+    def only(self, sites: Collection[str]) -> Self:
+        fees = []
+        for fee in self.fees:
+            if fee.sites is None:
+                fees.append(fee)
+            elif payers := tuple(site for site in fee.sites if site in sites):
+                fees.append(fee.model_copy(update={"sites": payers}))
+        return self.model_copy(update={"fees": tuple(fees)})

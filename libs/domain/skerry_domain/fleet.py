@@ -9,7 +9,8 @@ import numpy as np
 from skerry_domain.arrays import Floats, Ints
 from skerry_domain.assets import HOT_WATER_SHARE
 from skerry_domain.community.joint import Roles
-from skerry_domain.portfolio import Portfolio, Premises
+from skerry_domain.portfolio import Portfolio
+from skerry_domain.sites import Premises
 from skerry_domain.storage import StorageSpecs
 
 

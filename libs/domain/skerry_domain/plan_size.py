@@ -6,7 +6,8 @@ from skerry_domain.fields import FieldError
 from skerry_domain.slots import SLOTS_PER_HOUR
 
 if TYPE_CHECKING:
-    from skerry_domain.portfolio import Portfolio, Site
+    from skerry_domain.portfolio import Portfolio
+    from skerry_domain.sites import Site
 
 MAX_SITES = 10_000
 # Of the topic's 67 MB. The rest is for generators' runs and for notes.

@@ -8,7 +8,8 @@ from skerry_domain.sharing_terms import Agreement
 from skerry_domain.spain import SpanishRules, SupplyPoint
 
 if TYPE_CHECKING:
-    from skerry_domain.portfolio import Portfolio, Site
+    from skerry_domain.portfolio import Portfolio
+    from skerry_domain.sites import Site
 
 
 def require_one_member_at_a_time(portfolio: "Portfolio") -> None:

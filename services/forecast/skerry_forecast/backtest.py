@@ -8,6 +8,7 @@ from datetime import datetime
 import numpy as np
 
 from skerry_domain.arrays import Floats
+from skerry_domain.portfolio import horizon_hours
 from skerry_domain.slots import DAY, HOUR, day_bounds, floor_time
 from skerry_forecast.effort import Effort
 from skerry_forecast.features import Surroundings, lookback
@@ -37,8 +38,7 @@ def last_quarter(panel: Panel) -> int:
 
 
 def horizon_steps(panel: Panel, surroundings: Surroundings) -> int:
-    """From gate closure to the end of the next day, which may have 25 hours."""
-    return (25 - surroundings.gate_closure.hour + 25) * (HOUR // panel.step)
+    return horizon_hours(surroundings.gate_closure) * (HOUR // panel.step)
 
 
 def _calls(

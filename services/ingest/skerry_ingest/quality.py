@@ -7,8 +7,8 @@ import numpy as np
 
 from skerry_domain.arrays import Bools, Floats, Ints
 from skerry_domain.fleet import Fleet
-from skerry_domain.portfolio import Site
 from skerry_domain.readings import FILLED, GRID_METER, LOAD_METER, Batch, Reading
+from skerry_domain.sites import Site
 from skerry_domain.slots import EPOCH, SLOT, SLOT_HOURS, slots_between
 from skerry_ingest.findings import Finding
 

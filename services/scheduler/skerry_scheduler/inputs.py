@@ -8,7 +8,7 @@ import numpy as np
 
 from skerry_domain.arrays import Floats, Ints, window
 from skerry_domain.fleet import Fleet
-from skerry_domain.portfolio import draw_limits_kw
+from skerry_domain.sites import draw_limits_kw
 from skerry_domain.slots import SLOT, SLOT_HOURS, slot_starts, slots_between
 from skerry_runtime import events
 from skerry_runtime.fleet_state import Snapshot

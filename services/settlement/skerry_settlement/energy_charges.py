@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 from skerry_domain.arrays import Bools, Ints
 from skerry_domain.billing_terms import Fee
 from skerry_domain.money import cents, exact
-from skerry_domain.portfolio import Portfolio, Site
+from skerry_domain.portfolio import Portfolio
+from skerry_domain.sites import Site
 from skerry_domain.slots import SLOT
 from skerry_settlement import accounts, line_kinds
 from skerry_settlement.flows import Flows

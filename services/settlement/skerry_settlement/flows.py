@@ -8,9 +8,10 @@ import numpy as np
 
 from skerry_domain.arrays import Bools, Floats, Ints
 from skerry_domain.fields import Dated
-from skerry_domain.portfolio import Portfolio, Site
+from skerry_domain.portfolio import Portfolio
 from skerry_domain.readings import GRID_METER
 from skerry_domain.sharing_terms import Agreement
+from skerry_domain.sites import Site
 from skerry_domain.slots import DAY, HOUR, SLOT, floor_time, slot_starts, slots_between
 from skerry_settlement.meters import Metered, Meters
 from skerry_settlement.sharing import share

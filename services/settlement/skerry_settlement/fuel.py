@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from skerry_domain.money import cents, exact
-from skerry_domain.portfolio import Site
+from skerry_domain.sites import Site
 from skerry_domain.slots import SLOT
 from skerry_settlement import accounts
 from skerry_settlement.flows import Basis

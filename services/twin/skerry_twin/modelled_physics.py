@@ -6,7 +6,7 @@ from typing import Protocol
 
 from skerry_domain.modelled.networks import Running, run_together
 from skerry_domain.modelled.times import Horizon
-from skerry_domain.portfolio import Premises
+from skerry_domain.sites import Premises
 
 
 class Controlled(Protocol):

@@ -8,8 +8,8 @@ from skerry_domain.assets import HOT_WATER_SHARE, Generator, Pv, Storage, WaterH
 from skerry_domain.devices import Measurement
 from skerry_domain.errors import UnavailableError
 from skerry_domain.modelled.asset import Modelled
-from skerry_domain.portfolio import Premises
 from skerry_domain.readings import GRID_METER
+from skerry_domain.sites import Premises
 from skerry_domain.slots import HOUR, SLOT, floor_time
 from skerry_runtime.clock import Clock
 from skerry_twin.modelled_physics import ModelledSite

@@ -13,7 +13,7 @@ import numpy as np
 
 from skerry_domain.arrays import Floats, Ints, fill_missing, window
 from skerry_domain.fleet import Fleet
-from skerry_domain.portfolio import draw_limits_kw
+from skerry_domain.sites import draw_limits_kw
 from skerry_domain.slots import HOUR, SLOT, floor_time, slots_between
 from skerry_runtime.events import (
     BoxPlan,

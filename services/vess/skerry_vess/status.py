@@ -7,7 +7,7 @@ import numpy as np
 
 from skerry_domain.arrays import Floats
 from skerry_domain.fleet import Fleet
-from skerry_domain.portfolio import Site
+from skerry_domain.sites import Site
 from skerry_domain.slots import SLOT_HOURS, floor_time
 from skerry_runtime.events import Schedule, SiteState
 from skerry_runtime.fleet_state import FleetState, Snapshot

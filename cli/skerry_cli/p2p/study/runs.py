@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from skerry_cli.comparison import on_two_cores
 from skerry_cli.p2p.reporting import p2p_figures
 from skerry_cli.p2p.study.optimum import central_optimum
 from skerry_cli.p2p.study.street import Street
 from skerry_cli.p2p.study.timetable import CHARGE_HOURS, best_timetable, follow
+from skerry_cli.scenarios.comparison import on_two_cores
 from skerry_cli.scenarios.model import Scenario
 from skerry_domain.errors import BadInputError
 from skerry_domain.fleet import Fleet

@@ -6,7 +6,6 @@ from pathlib import Path
 
 import numpy as np
 
-from skerry_cli.comparison import collect_rarely
 from skerry_cli.planning.fields import with_flags
 from skerry_cli.planning.sizing.community import YEAR_DAYS, Community, read_community
 from skerry_cli.planning.sizing.offers import binding_limits, offers_of
@@ -15,6 +14,7 @@ from skerry_cli.planning.sizing.study import SizingStudy
 from skerry_cli.portfolio_file import read_portfolio
 from skerry_cli.progress import progress
 from skerry_cli.readers.hints import Hints
+from skerry_cli.scenarios.comparison import collect_rarely
 from skerry_domain.arrays import Ints
 from skerry_domain.slots import SLOT_HOURS
 from skerry_twin.studies.sizing.front import Design, as_it_stands, best_designs, steered, surcharges

@@ -12,8 +12,8 @@ from skerry_domain.fleet import Fleet
 from skerry_domain.modelled.kinds.engines import Chp, Diesel
 from skerry_domain.modelled.kinds.hydro import Hydro
 from skerry_domain.modelled.store import Store
-from skerry_domain.portfolio import Site
 from skerry_domain.readings import GRID_METER, LOAD_METER, MEASURED, QUALITIES
+from skerry_domain.sites import Site
 from skerry_domain.slots import SLOT, slots_between
 from skerry_runtime.store import Store as Database
 from skerry_settlement.meters import Meters

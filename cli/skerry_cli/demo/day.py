@@ -11,8 +11,8 @@ from datetime import datetime
 from datetime import time as clock
 from pathlib import Path
 
-from skerry_cli.demo_trading import with_exchange
-from skerry_cli.live_run import LiveRun
+from skerry_cli.demo.live_run import LiveRun
+from skerry_cli.demo.trading import with_exchange
 from skerry_cli.output import messages, print_json
 from skerry_cli.p2p.reporting import with_p2p
 from skerry_cli.progress import Steps, progress

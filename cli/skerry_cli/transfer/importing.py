@@ -8,12 +8,12 @@ import numpy as np
 from google.protobuf.message import Message
 
 from skerry_cli.connection import Community
-from skerry_cli.importing.meters import Choices, Source, match
 from skerry_cli.progress import progress
 from skerry_cli.readers.files import read_file
 from skerry_cli.readers.hints import Hints
 from skerry_cli.readers.prices import Prices, prices_in
 from skerry_cli.readers.series import Kind, list_labels
+from skerry_cli.transfer.meters import Choices, Source, match
 from skerry_domain.arrays import runs
 from skerry_domain.errors import BadInputError, UnavailableError
 from skerry_domain.slots import SLOT

@@ -21,8 +21,8 @@ def export_readings(
     """How many readings were written, and how many sites were withheld."""
     portfolio = community.portfolio
     last = last or datetime.now(portfolio.zone).date()
-    if not date(1971, 1, 1) <= first <= last <= date(2200, 1, 1):
-        raise BadInputError(f"--from {first} and --to {last} must be in order, from 1971 to 2199")
+    if last < first:
+        raise BadInputError(f"--from {first} and --to {last} must be in order")
     shared = {site.id for site in portfolio.sites} - portfolio.sites_without(
         "keep" if all_members else "share"
     )

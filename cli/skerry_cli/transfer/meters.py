@@ -12,8 +12,9 @@ from skerry_cli.readers.quarter_hours import QUARTER_HOUR, Grid
 from skerry_cli.readers.series import Kind, Quality, Series, list_labels, moment
 from skerry_domain.arrays import Bools, Floats, runs
 from skerry_domain.errors import BadInputError
-from skerry_domain.portfolio import Portfolio, Site
+from skerry_domain.portfolio import Portfolio
 from skerry_domain.readings import ESTIMATED, GRID_METER, LOAD_METER, MEASURED
+from skerry_domain.sites import Site
 from skerry_runtime.stubs.ingest.v1.ingest_pb2 import MeterSeries
 from skerry_runtime.wire import meter_series
 

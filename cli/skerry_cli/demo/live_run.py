@@ -6,7 +6,7 @@ from datetime import datetime
 
 import numpy as np
 
-from skerry_cli.demo_trading import Traded, collect_trades
+from skerry_cli.demo.trading import Traded, collect_trades
 from skerry_cli.stack.conductor import Conductor
 from skerry_cli.stack.plant import Plant
 from skerry_domain.fleet import Fleet

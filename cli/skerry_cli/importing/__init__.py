@@ -1,1 +1,0 @@
-"""Sends files to a running system."""

@@ -1,0 +1,1 @@
+"""Readings and prices from files to a running system, and readings back."""
