@@ -1,5 +1,7 @@
 """The KPIs that settlement works out from the meters."""
 
+from decimal import Decimal
+
 import pytest
 
 from skerry_cli.reports.kpis import figures_of
@@ -8,6 +10,7 @@ from skerry_runtime.stubs.settlement.v1 import kpi_pb2 as pb
 from skerry_runtime.wire import timestamp
 from skerry_twin.replay import Replay
 from support.plants import at, battery, portfolio, steady_script
+from support.settlement import Office, readings
 
 FACTORS = {
     "grid_co2_kg_per_mwh": 500,
@@ -91,3 +94,15 @@ def test_a_silent_device_lowers_availability():
     kpis, _ = ask(replay, period=period(-72, 1))
     assert kpis["availability"]["value"] == 75
     assert kpis["co2"]["value_unknown"] == "the grid's CO2 factor is not given"
+
+
+def test_a_joint_dispatch_costs_the_same_once_its_day_is_settled_and_its_account_is_empty():
+    office = Office(portfolio([], [], [], [], joint_dispatch={"prices": {}}), at(1))
+    office.send(readings("a", at(0), fed=[1]), *(readings(site, at(0), [1]) for site in "bcd"))
+    for now in (at(1), at(25)):
+        office.advance(now)
+        # 2 kWh come from the retailer, at 200.
+        assert ask(office, period=period(0, 1))[0]["cost"]["value"] == pytest.approx(0.4)
+    # Each buyer's third of 0.1625 is rounded by itself.
+    assert office.balances()["joint_dispatch"] == 0
+    assert office.balances()["member:b"] == Decimal("0.054167")

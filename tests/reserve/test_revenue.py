@@ -9,6 +9,8 @@ from hypothesis import strategies as st
 from skerry_domain.slots import SLOT
 from skerry_runtime.events import ReserveAward, UnitCapacity
 from skerry_settlement.reserve_revenue import ReserveRevenue
+from support.plants import portfolio
+from support.settlement import Office, lines, utc
 
 START, END = datetime(2030, 1, 1, tzinfo=UTC), datetime(2031, 1, 1, tzinfo=UTC)
 # The Slovenian contract of Hybrid-VPP4DSO, section 4.2.2.
@@ -63,3 +65,15 @@ def test_a_miss_inside_the_tolerance_is_free_and_one_beyond_it_pays_in_full():
         revenue = ReserveRevenue()
         revenue.add_energy(YEARLY, 1000, delivered_kwh, 0, {"a": delivered_kwh})
         assert revenue.penalties == penalty
+
+
+def test_a_site_that_changes_hands_earns_for_whoever_holds_it():
+    members = [{"id": "a", "first_day": "2025-03-11"}, {"id": "old", "last_day": "2025-03-10"}]
+    office = Office(portfolio({"former_members": ["old"]}, members=members), utc(4, 1))
+    # The owner's 80% of 387.50 is 10 a day.
+    terms = {"awarded_mw": 1, "capacity_price_per_mw": Decimal("387.5"), "units": YEARLY.units[:1]}
+    office.send(replace(YEARLY, start=utc(3, 1), end=utc(4, 1), **terms))
+    for member, amount in (("old", "-100.00"), ("a", "-210.00")):
+        sources = office.explain("2025-03", member)
+        assert lines(sources.bill) == {"reserve_share": amount}
+        assert [one.amount for one in sources.awards] == [amount]

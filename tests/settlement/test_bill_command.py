@@ -5,6 +5,7 @@ import pytest
 
 from skerry_cli.main import app
 from skerry_domain.errors import BadInputError
+from support.plants import portfolio
 from support.settlement import EXAMPLE
 
 NAME = "=1+1 <script>"
@@ -83,3 +84,15 @@ def test_load_less_pv_stands_in_for_a_grid_meter(shell, files, monkeypatch, caps
     # 2 kWh drawn at 200, and 3 fed in at 300.
     assert answer["months"][0]["bills"][0]["amount"] == "-0.50"
     assert "took load less PV" in answer["notes"][-1]
+
+
+def test_internal_prices_are_on_bills_from_files(shell, monkeypatch, capsys):
+    monkeypatch.chdir(shell.folder)
+    joint = portfolio([], [], joint_dispatch={"prices": {"neighbour_per_mwh": 120}})
+    (shell.folder / "p.yaml").write_text(joint.model_dump_json(exclude_unset=True))
+    rows = [f"{site},{at},{kwh}" for site, kwh in (("a", "0,5"), ("b", "8,0")) for at in STAMPS[:2]]
+    (shell.folder / "m.csv").write_text("\n".join(["site,start,import_kwh,export_kwh", *rows]))
+    app(["bill", "p.yaml", "m.csv", "--json"], standalone_mode=False)
+    [month] = json.loads(capsys.readouterr().out)["months"]
+    # b takes 10 kWh from a at 120, and 6 from the retailer at 200.
+    assert [bill["amount"] for bill in month["bills"]] == ["-1.20", "2.40"]

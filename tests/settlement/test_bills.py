@@ -190,9 +190,10 @@ def test_erased_readings_refund_nothing():
     assert not office.explain("2025-03", "b").quarter_hours
 
 
-def test_market_trades_and_fuel_are_on_the_ledger_and_on_no_bill():
+def test_market_trades_and_fuel_are_booked_once_and_on_no_bill():
     engine = {"kind": "generator", "rated_kw": 400, "fuel_cost_per_mwh": 180, "start_cost": 7}
-    office = Office(portfolio([engine]))
+    members = [{"id": "a", "first_day": "2025-01-01"}, {"id": "old", "last_day": "2024-12-31"}]
+    office = Office(portfolio({"assets": [engine], "former_members": ["old"]}, members=members))
     sold = Trade(
         NOON, "t1", NOON + 4 * SLOT, "c", "day_ahead", Decimal(-300), Decimal("210.5"), "EUR", NOON
     )

@@ -110,6 +110,48 @@ def test_a_spanish_october_worked_out_by_hand(shell):
     assert not any(bill["missing_slots"] for bill in month["bills"])
 
 
+def spanish_hour(compensation):
+    """The roof feeds in 10 kWh and draws 2. Ana draws 3 and then feeds in 1; the others rest."""
+    given = read_portfolio(EXAMPLE / "portfolio.yaml")
+    agreement = given.sharing[0]
+    agreement = agreement.replaced(spain=agreement.spain.replaced(compensation=compensation))
+    office, noon = (
+        Office(given.replaced(community="test", sharing=[agreement]), utc(12, 1)),
+        utc(11, 3, 11),
+    )
+    office.send(
+        readings("roof", noon, [2, 0, 0, 0], [0, 5, 5, 0]),
+        readings("ana", noon, [2, 1, 0, 0], [0, 0, 0, 1]),
+        *(readings(site, noon, [0] * 4) for site in ("bea", "cai")),
+    )
+    return office, {
+        name: {one.kind: one.energy_kwh for one in bill.lines if one.energy_kwh}
+        for name, bill in office.bills("2025-11").items()
+    }
+
+
+def test_in_spain_each_meter_is_netted_over_the_hour_before_sharing():
+    office, found = spanish_hour("simplified")
+    assert found == {
+        "school": {"shared_given": 2, "surplus_given": 6},
+        "ana": {"shared_used": 2, "shared_surplus": 2},
+        "bea": {"shared_surplus": 2.4},
+        "cai": {"shared_surplus": 1.6},
+    }
+    rows = office.explain("2025-11", "ana").quarter_hours
+    assert sum(one.netted_import_kwh for one in rows) == pytest.approx(1)
+    assert [one.netted_export_kwh for one in rows] == [0, 0, 0, 1]
+
+
+def test_without_simplified_compensation_the_plant_sells_the_surplus():
+    assert spanish_hour("market")[1] == {
+        "school": {"shared_given": 2, "energy_fed_in": 6},
+        "ana": {"shared_used": 2},
+        "bea": {},
+        "cai": {},
+    }
+
+
 SECOND = "  - {id: more, plant: ana, method: pro_rata}\nmembers:"
 
 
@@ -127,6 +169,8 @@ SECOND = "  - {id: more, plant: ana, method: pro_rata}\nmembers:"
         (CUPS[0], CUPS[0].replace("2", "5"), "control letters"),
         ("method: static", "method: hourly", "needs 24 or 8,760"),
         ("price_per_mwh: 30", "interval: quarter_hour", "by the hour"),
+        ("price_per_mwh: 30", "surplus: plant", "an unused share goes to the participants"),
+        ("members:", "joint_dispatch: {prices: {}}\nmembers:", "not go with joint_dispatch"),
         ("members:", SECOND, "also in 'more' on the same days"),
         ("member: ana", "member: ana\n    former_members: [bea]", "members on the same days"),
         ("per_day: 0.10", "per_kw_day: 0.1", "max_import_kw of the site 'ana'"),

@@ -96,5 +96,10 @@ def books_from_files(
         raise BadInputError(f"{named}: no readings of any site of {path}")
     if isinstance(portfolio.tariff, Dynamic) and not counts["prices_stored"]:
         raise BadInputError(f"{path}: the tariff is dynamic, so name a file of prices too")
+    if portfolio.joint_dispatch is not None:
+        # Internal prices are posted by a timer, for the days that have ended.
+        system.advance(system.clock.now())
+    if portfolio.p2p or portfolio.reserve.products or portfolio.dso_services:
+        notes.append("Only a running system bills P2P trades, reserve and the DSO's services.")
     months = {month_of(EPOCH + SLOT * slot, portfolio.zone) for slot in feed.slots}
     return FileBooks(system, portfolio, sorted(months), notes)

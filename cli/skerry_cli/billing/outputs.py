@@ -24,6 +24,8 @@ _QUARTER_HOUR_COLUMNS = {
     "export_kwh": "Export",
     "p2p_bought_kwh": "P2P bought",
     "p2p_sold_kwh": "P2P sold",
+    "netted_import_kwh": "Import netted",
+    "netted_export_kwh": "Export netted",
     "shared_used_kwh": "Share used",
     "shared_given_kwh": "Shared out",
     "shared_surplus_kwh": "Share unused",

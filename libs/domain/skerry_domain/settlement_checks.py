@@ -110,6 +110,8 @@ def _require_compensable(
         cause = f"lets a plant sell by no other means, and {plant.id!r} is a reserve unit"
     elif portfolio.p2p and (portfolio.p2p.sites is None or plant.id in portfolio.p2p.sites):
         cause = f"lets a plant sell by no other means; leave {plant.id!r} out of p2p.sites"
+    elif portfolio.joint_dispatch:
+        cause = "lets a plant sell by no other means, and so does not go with joint_dispatch"
     else:
         return
     raise FieldError(("spain", "compensation"), f"simplified compensation {cause}")

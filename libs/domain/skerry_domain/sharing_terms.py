@@ -10,7 +10,7 @@ from pydantic import BeforeValidator, model_validator
 
 from skerry_domain.arrays import Ints
 from skerry_domain.fields import Dated, FieldError, Name, Share, require_unique
-from skerry_domain.slots import HOUR, local_time
+from skerry_domain.slots import HOUR, SLOTS_PER_HOUR, local_time
 from skerry_domain.spain import SpanishRules
 from skerry_domain.tariff import Rate
 
@@ -53,7 +53,7 @@ class Agreement(Dated):
     participants: tuple[Name, ...] | None = None
     price_per_mwh: Rate = 0
     interval: Literal["quarter_hour", "hour"] | None = None
-    surplus: Literal["participants", "plant"] = "participants"
+    surplus: Literal["participants", "plant"] | None = None
     spain: SpanishRules | None = None
 
     @model_validator(mode="after")
@@ -80,8 +80,10 @@ class Agreement(Dated):
             raise FieldError(("method",), "in Spain coefficients are agreed in advance")
         if self.interval == "quarter_hour":
             raise FieldError(("interval",), "in Spain energy is shared by the hour")
-        if self.surplus == "plant":
-            raise FieldError(("surplus",), "in Spain an unused share is the participant's")
+        if self.surplus not in (None, self.surplus_goes_to):
+            compensation = f"with the compensation {self.spain.compensation}"
+            cause = f"in Spain, {compensation}, an unused share goes to the {self.surplus_goes_to}"
+            raise FieldError(("surplus",), cause)
         return self
 
     @model_validator(mode="after")
@@ -127,7 +129,13 @@ class Agreement(Dated):
 
     @property
     def interval_slots(self) -> int:
-        return 4 if self.spain or self.interval == "hour" else 1
+        return SLOTS_PER_HOUR if self.spain or self.interval == "hour" else 1
+
+    @property
+    def surplus_goes_to(self) -> Literal["participants", "plant"]:
+        if self.spain is not None:
+            return "participants" if self.is_capped else "plant"
+        return self.surplus or "participants"
 
     @property
     def is_capped(self) -> bool:

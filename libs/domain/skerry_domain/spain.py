@@ -61,7 +61,7 @@ class SupplyPoint(Model):
 
 class SpanishRules(Model):
     cau: Annotated[str, AfterValidator(_checked_cau)]
-    # With `market` the surplus is sold, and its credit has no cap.
+    # With `market` the plant sells the surplus, and its credit has no cap.
     compensation: Literal["simplified", "market"] = "simplified"
     max_distance_m: Positive = 500
     max_plant_kw: Positive = 100

@@ -47,10 +47,8 @@ class ReserveBids:
     def on_offer(self, offer: ReserveOffer) -> None:
         community, now = offer.community, self._context.clock.now()
         portfolio = self._context.fleet(community).portfolio
-        reserve, known = (
-            portfolio.reserve,
-            self._store.get(PricedOffer, document_key(community, offer.bid_id)),
-        )
+        reserve = portfolio.reserve
+        known = self._store.get(PricedOffer, document_key(community, offer.bid_id))
         products = [one for one in reserve.products if one.id == offer.product]
         if not products or now >= offer.gate_closure:
             place = {"community": community, "bid": offer.bid_id}

@@ -8,6 +8,8 @@ DSO = "dso"
 TAX = "tax"
 FUEL = "fuel"
 ROUNDING = "rounding"
+# Buyers at internal prices pay into it, and sellers are paid from it.
+JOINT_DISPATCH = "joint_dispatch"
 
 _MEMBER = "member:"
 

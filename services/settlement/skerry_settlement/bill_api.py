@@ -52,17 +52,13 @@ class BillApi:
         }
 
     def _month(self, portfolio: Portfolio, text: str) -> str:
-        return (
-            parse_month(text)
-            if text
-            else month_of(self._context.clock.now() - SLOT, portfolio.zone)
-        )
+        if text:
+            return parse_month(text)
+        return month_of(self._context.clock.now() - SLOT, portfolio.zone)
 
     def list_bills(self, request: pb.ListBillsRequest) -> pb.ListBillsResponse:
-        portfolio, span = (
-            self._context.fleet(request.community).portfolio,
-            span_fields(request, 400 * DAY),
-        )
+        portfolio = self._context.fleet(request.community).portfolio
+        span = span_fields(request, 400 * DAY)
         if request.member not in ("", *(member.id for member in portfolio.members)):
             raise NotFoundError(f"{request.community!r} has no member {request.member[:130]!r}")
         bills, _ = self._books.months.estimate(portfolio, *span, request.member)
@@ -80,10 +76,8 @@ class BillApi:
         self, request: pb.ListMonthlyBillsRequest
     ) -> pb.ListMonthlyBillsResponse:
         portfolio = self._context.fleet(request.community).portfolio
-        month, calendar = (
-            self._month(portfolio, request.month),
-            self._books.periods.calendar(portfolio.community),
-        )
+        month = self._month(portfolio, request.month)
+        calendar = self._books.periods.calendar(portfolio.community)
         closed = calendar.find(month)
         removed = unbilled_holdings(self._context.store, portfolio.community, calendar, month)
         return pb.ListMonthlyBillsResponse(
@@ -101,10 +95,8 @@ class BillApi:
 
     def get_bill_sources(self, request: pb.GetBillSourcesRequest) -> pb.GetBillSourcesResponse:
         portfolio = self._context.fleet(request.community).portfolio
-        month, member = (
-            self._month(portfolio, request.month),
-            require_name("member", request.member),
-        )
+        month = self._month(portfolio, request.month)
+        member = require_name("member", request.member)
         (bill,) = self._bills(portfolio, month, member)
         sources = BillSources(self._books, portfolio, month, member)
         return pb.GetBillSourcesResponse(
@@ -115,10 +107,8 @@ class BillApi:
         )
 
     def close_month(self, request: pb.CloseMonthRequest) -> pb.CloseMonthResponse:
-        portfolio, month = (
-            self._context.fleet(request.community).portfolio,
-            parse_month(request.month),
-        )
+        portfolio = self._context.fleet(request.community).portfolio
+        month = parse_month(request.month)
         months, log = self._books.months, self._books.ledger.log
         size = log.frontier(portfolio.community).size
         if request.rerate:

@@ -12,6 +12,7 @@ from skerry_settlement import accounts, line_kinds
 from skerry_settlement.books import Books
 from skerry_settlement.flows import Basis, Flows
 from skerry_settlement.merkle_log import ENTRY
+from skerry_settlement.tenures import tenures
 from skerry_settlement.whole_numbers import MICRO
 
 
@@ -49,14 +50,13 @@ class BillSources:
                     )
 
     def awards(self) -> Iterator[pb.AwardShare]:
-        basis = self._basis
-        sites = [site.id for site in basis.portfolio.sites if site.member == self._member]
-        revenue = self._books.reserve.revenue(
-            basis.portfolio.community, basis.start, basis.end, sites
-        )
-        for site, earned in revenue.traced.items():
-            for bid_id, amount in sorted(earned.items()):
-                yield pb.AwardShare(site=site, bid_id=bid_id, amount=f"{0 - amount:.2f}")
+        portfolio = self._basis.portfolio
+        for start, end, owners in tenures(portfolio, self._basis.start, self._basis.end):
+            sites = [site for site, member in owners.items() if member == self._member]
+            revenue = self._books.reserve.revenue(portfolio.community, start, end, sites)
+            for site, earned in revenue.traced.items():
+                for bid_id, amount in sorted(earned.items()):
+                    yield pb.AwardShare(site=site, bid_id=bid_id, amount=f"{0 - amount:.2f}")
 
     def quarter_hours(self) -> Iterator[pb.QuarterHour]:
         """The month's own, and then those of closed months that this bill corrects."""
@@ -96,6 +96,8 @@ def _quarter_hours(flows: Flows, row: int, site: str) -> Iterator[pb.QuarterHour
         "export_kwh": flows.metered.fed[row],
         "p2p_bought_kwh": flows.bought[row],
         "p2p_sold_kwh": flows.sold[row],
+        "netted_import_kwh": flows.netted[0, row],
+        "netted_export_kwh": flows.netted[1, row],
         "shared_used_kwh": used,
         "shared_given_kwh": flows.given[row],
         "shared_surplus_kwh": flows.surplus[row],

@@ -12,9 +12,17 @@ from skerry_domain.portfolio import Portfolio
 from skerry_domain.readings import GRID_METER
 from skerry_domain.sharing_terms import Agreement
 from skerry_domain.sites import Site
-from skerry_domain.slots import DAY, HOUR, SLOT, floor_time, slot_starts, slots_between
+from skerry_domain.slots import (
+    DAY,
+    HOUR,
+    SLOT,
+    SLOTS_PER_HOUR,
+    floor_time,
+    slot_starts,
+    slots_between,
+)
 from skerry_settlement.meters import Metered, Meters
-from skerry_settlement.sharing import share
+from skerry_settlement.sharing import cancelling, share
 from skerry_settlement.traded_energy import Traded, TradedEnergy
 from skerry_settlement.whole_numbers import MICRO
 
@@ -71,6 +79,8 @@ class Flows:
     is_capped: Bools
     bought: Ints
     sold: Ints
+    # Of the draw and of the feed: what cancels within the hour, under Spain's rules.
+    netted: Ints  # [draw and feed, sites, slots]
     given: Ints
     surplus: Ints
     # What is left for the retailer.
@@ -82,6 +92,13 @@ class Flows:
     def during(self, dated: Dated) -> Bools:
         first, last = (day.toordinal() for day in dated.days)
         return (first <= self.local_days) & (self.local_days <= last)
+
+    def net_by_hour(self, rows: list[int], holds: Bools) -> None:
+        draw, feed = self.supplied[rows] * holds, self.exported[rows] * holds
+        of_draw, of_feed = cancelling(draw, feed, SLOTS_PER_HOUR)
+        self.supplied[rows] -= of_draw
+        self.exported[rows] -= of_feed
+        self.netted[:, rows] += np.array([of_draw, of_feed])
 
 
 class FlowReader:
@@ -105,10 +122,8 @@ class FlowReader:
         """By UTC day, as readings are stored, and padded to whole hours for hourly sharing."""
         if not self.sites or self._basis.start == self._basis.end:
             return
-        start, end = (
-            floor_time(self._basis.start, HOUR),
-            floor_time(self._basis.end - SLOT, HOUR) + HOUR,
-        )
+        start = floor_time(self._basis.start, HOUR)
+        end = floor_time(self._basis.end - SLOT, HOUR) + HOUR
         while start < end:
             stop = min(floor_time(start, DAY) + DAY, end)
             yield self._flows(start, stop)
@@ -140,6 +155,7 @@ class FlowReader:
             is_capped=np.zeros_like(is_billed),
             bought=bought,
             sold=sold,
+            netted=np.zeros((2, *sold.shape), np.int64),
             given=np.zeros_like(sold),
             surplus=np.zeros_like(sold),
             # Energy that was bought and not drawn goes to the retailer, and the reverse.
@@ -154,17 +170,18 @@ class FlowReader:
     def _traded_energy(self, trades: Iterable[Traded], start: datetime, slots: int) -> Ints:
         energy = np.zeros((2, len(self.sites), slots), np.int64)
         for trade in trades:
+            slot, millionths = slots_between(start, trade.start), int(trade.energy_kwh * MICRO)
             for side, site in enumerate((trade.buyer, trade.seller)):
                 for row in self._rows.get(site, ()):
-                    energy[side, row, slots_between(start, trade.start)] += int(
-                        trade.energy_kwh * MICRO
-                    )
+                    energy[side, row, slot] += millionths
         return energy
 
     def _share(self, flows: Flows, agreement: Agreement, takers: list[list[int]]) -> None:
         (plant,), slots = self._rows[agreement.plant], agreement.interval_slots
         rows = [row for own in takers for row in own]
         holds, coefficients = flows.during(agreement), None
+        if agreement.spain:
+            flows.net_by_hour(sorted({plant, *rows}), holds)
         if agreement.coefficients:
             # The share of one who has left, or whose reading has not come, stays with the plant.
             takes_part = flows.is_billed[rows].reshape(len(rows), -1, slots).all(axis=2)
@@ -175,7 +192,7 @@ class FlowReader:
             flows.supplied[rows] * holds,
             coefficients,
             slots,
-            with_surplus=agreement.surplus == "participants",
+            with_surplus=agreement.surplus_goes_to == "participants",
         )
         flows.used[agreement.id] = plant, rows, shares.used
         flows.supplied[rows] -= shares.used

@@ -16,7 +16,8 @@ from skerry_settlement.whole_numbers import as_kwh
 
 def fuel_transfers(meters: Meters, basis: Basis, sites: Sequence[Site]) -> Iterator[Transfer]:
     """An owner buys the fuel, so it is booked to the generator and is on no bill."""
-    for site in sites:
+    # A site that has changed hands is listed once for each of its members.
+    for site in {site.id: site for site in sites}.values():
         for generator in site.generators:
             meter, span = (site.id, generator.id), (basis.start - SLOT, basis.end)
             metered = meters.read(basis.portfolio.community, [meter], *span, basis.edition)
@@ -26,6 +27,5 @@ def fuel_transfers(meters: Meters, basis: Basis, sites: Sequence[Site]) -> Itera
             starts = int(np.count_nonzero(is_on[1:] & ~is_on[:-1]))
             account, burnt = accounts.generator(*meter), kwh * exact(generator.fuel_cost_per_mwh)
             yield Transfer(account, accounts.FUEL, cents(burnt / 1000), "fuel", kwh)
-            yield Transfer(
-                account, accounts.FUEL, cents(starts * exact(generator.start_cost)), "starts"
-            )
+            for_starts = cents(starts * exact(generator.start_cost))
+            yield Transfer(account, accounts.FUEL, for_starts, "starts")

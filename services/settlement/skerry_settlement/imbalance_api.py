@@ -95,10 +95,8 @@ class ImbalanceApi:
 
     def get_imbalance(self, request: pb.GetImbalanceRequest) -> pb.GetImbalanceResponse:
         portfolio, _ = self._settled(request.community)
-        first, last = (
-            day_field(request.first_day, "first_day"),
-            day_field(request.last_day, "last_day"),
-        )
+        first = day_field(request.first_day, "first_day")
+        last = day_field(request.last_day, "last_day")
         if not 0 <= (last - first).days < _MOST_DAYS:
             cause = f"the last day must be the first, or under {_MOST_DAYS} days after it"
             raise BadInputError(cause)

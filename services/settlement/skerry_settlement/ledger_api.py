@@ -56,10 +56,8 @@ class LedgerApi:
 
     def _checkpoint(self, community: str) -> Checkpoint:
         """A new one only if the log has grown."""
-        frontier, last = (
-            self._log.frontier(community),
-            self._context.store.get(Checkpoint, community),
-        )
+        frontier = self._log.frontier(community)
+        last = self._context.store.get(Checkpoint, community)
         if last is not None and last.size == frontier.size:
             return last
         now = self._context.clock.now().replace(microsecond=0)

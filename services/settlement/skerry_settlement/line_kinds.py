@@ -21,7 +21,6 @@ _TAX_BASES = {
     SURPLUS: "energy_fed_in",
     CAP: "energy_fed_in",
     SHARED_USED: "shared",
-    **{f"{flow}_bought": "p2p" for flow in ("neighbour", "stored", "discharged", "ppa")},
     "fee": "fees",
 }
 

@@ -27,13 +27,12 @@ from skerry_settlement.periods import ClosedMonth, Periods
 from skerry_settlement.rating import Rating
 from skerry_settlement.reserve_books import ReserveBooks
 
-# The references of a month's own postings are these, a slash and the month.
-ENERGY, RESERVE, TAXES, ROUNDING = _OWN = (
-    "month/energy",
-    "month/reserve",
-    "month/taxes",
-    "month/rounding",
-)
+# The references of a month's own postings, which start with it.
+ENERGY = "month/energy"
+RESERVE = "month/reserve"
+TAXES = "month/taxes"
+ROUNDING = "month/rounding"
+_OWN = ENERGY, RESERVE, TAXES, ROUNDING
 
 
 class MonthlyBills:
@@ -165,8 +164,8 @@ class MonthlyBills:
         self._periods.keep(community, replace(calendar, closed=closed))
         self._context.bus.publish(Bills(community, now, month, bills))
 
-    def adjust(self, community: str, month: str, new_terms: Portfolio | None = None) -> int:
-        """Settle a closed month again. Returns the number of entries that this adds."""
+    def adjust(self, community: str, month: str, new_terms: Portfolio | None = None) -> None:
+        """Settle a closed month again."""
         calendar = self._periods.calendar(community)
         if (closed := calendar.find(month)) is None:
             raise BadInputError(f"{month} is open, and its drafts follow the portfolio already")
@@ -185,7 +184,6 @@ class MonthlyBills:
             self._rating.keep_settled(basis, target, with_portfolio=new_terms is not None)
         stale = [other for other in calendar.stale if other != month]
         self._periods.keep(community, replace(calendar, stale=stale))
-        return len(due)
 
     def _billed_from_erased(self, before: Basis) -> list[Transfer]:
         """What was billed, less what the same basis gives now. Erasing readings refunds nothing."""

@@ -19,6 +19,7 @@ from skerry_runtime.wire import span_fields
 from skerry_settlement import accounts, line_kinds
 from skerry_settlement.ledger import Transfer
 from skerry_settlement.reserve_revenue import ReserveRevenue
+from skerry_settlement.tenures import tenures
 
 
 class ProvenOrder(NamedTuple):
@@ -80,9 +81,9 @@ class ReserveBooks:
         for unit in store.select(UNITS, community, start, end):
             given_kwh[unit.start][unit.site] = unit.delivered_kwh
         # A proof that has overtaken its award counts once that has come.
-        for order in (
-            one for one in store.select(ORDERS, community, start, end) if one.bid_id in awards
-        ):
+        for order in store.select(ORDERS, community, start, end):
+            if order.bid_id not in awards:
+                continue
             if (price := prices.get(order.start)) is None:
                 revenue.unpriced.add(order.start)
             revenue.add_energy(
@@ -94,6 +95,16 @@ class ReserveBooks:
             )
         return revenue
 
+    def _by_member(
+        self, portfolio: Portfolio, start: datetime, end: datetime
+    ) -> dict[str, Decimal]:
+        amounts: dict[str, Decimal] = defaultdict(Decimal)
+        for since, until, owners in tenures(portfolio, start, end):
+            for site, amount in self.revenue(portfolio.community, since, until).by_site.items():
+                if site in owners:
+                    amounts[owners[site]] += amount
+        return dict(amounts)
+
     def transfers(self, portfolio: Portfolio, start: datetime, end: datetime) -> list[Transfer]:
         """The operator deals with the TSO, and passes the owners' shares on."""
         revenue, operator = self.revenue(portfolio.community, start, end), accounts.OPERATOR
@@ -104,7 +115,7 @@ class ReserveBooks:
             Transfer(accounts.RETAILER, operator, revenue.tariff_correction, "reserve_correction"),
             *(
                 Transfer(operator, accounts.member(member), amount, line_kinds.RESERVE_SHARE)
-                for member, amount in by_member(portfolio, revenue).items()
+                for member, amount in self._by_member(portfolio, start, end).items()
             ),
         ]
 
@@ -112,8 +123,9 @@ class ReserveBooks:
         self, request: pb.GetReserveStatementRequest
     ) -> pb.GetReserveStatementResponse:
         fleet = self._context.fleet(request.community)
-        revenue = self.revenue(fleet.community, *span_fields(request, 400 * DAY))
-        owners = by_member(fleet.portfolio, revenue)
+        span = span_fields(request, 400 * DAY)
+        revenue = self.revenue(fleet.community, *span)
+        owners = self._by_member(fleet.portfolio, *span)
         return pb.GetReserveStatementResponse(
             currency=fleet.portfolio.tariff.currency,
             capacity=str(revenue.capacity),
@@ -139,20 +151,10 @@ def activated_kwh(
     for order in store.select(ORDERS, community, start, end):
         if award := store.get(ReserveAward, document_key(community, order.bid_id)):
             total_kwh[order.start] += Direction(award.direction).sign * order.delivered_kwh
-    given = (
-        [one for one in store.select(UNITS, community, start, end) if one.delivered_kwh > 0]
-        if total_kwh
-        else []
-    )
+    if not total_kwh:
+        return {}
+    given = [one for one in store.select(UNITS, community, start, end) if one.delivered_kwh > 0]
     sums: dict[datetime, float] = defaultdict(float)
     for unit in given:
         sums[unit.start] += unit.delivered_kwh
     return {(site, at): total_kwh[at] * kwh / sums[at] for at, site, kwh in given}
-
-
-def by_member(portfolio: Portfolio, revenue: ReserveRevenue) -> dict[str, Decimal]:
-    amounts: dict[str, Decimal] = defaultdict(Decimal)
-    for site in portfolio.sites:
-        if site.id in revenue.by_site:
-            amounts[site.member] += revenue.by_site[site.id]
-    return dict(amounts)

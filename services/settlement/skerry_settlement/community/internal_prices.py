@@ -10,19 +10,17 @@ import numpy as np
 from skerry_domain.arrays import Floats
 from skerry_domain.community.joint import Exchange
 from skerry_domain.fleet import Fleet
-from skerry_domain.money import exact
+from skerry_domain.money import exact, millionths
 from skerry_domain.readings import GRID_METER
 from skerry_domain.slots import DAY, SLOT, day_bounds
 from skerry_runtime.service import Context
-from skerry_settlement import accounts
+from skerry_settlement import accounts, line_kinds
 from skerry_settlement.books import Books
 from skerry_settlement.ledger import Posting, Transfer
 from skerry_settlement.price_book import prices_per_mwh
 from skerry_settlement.traded_energy import Traded
 from skerry_settlement.whole_numbers import MICRO
 
-# Buyers pay into it and sellers are paid from it.
-POOL = "joint_dispatch"
 _REFERENCE = "joint"
 
 
@@ -87,21 +85,22 @@ class InternalBooks:
 
 
 def _transfers(fleet: Fleet, members: Mapping[str, str], exchange: Exchange) -> list[Transfer]:
-    transfers = []
+    transfers, pool = [], accounts.JOINT_DISPATCH
     for flow in exchange.flows:
         for site, bought, sold in zip(fleet.site_ids, flow.bought_kwh, flow.sold_kwh, strict=True):
             if site not in members:
                 continue
             member = accounts.member(members[site])
             for payer, payee, energy_kwh, side in (
-                (member, POOL, bought, "bought"),
-                (POOL, member, sold, "sold"),
+                (member, pool, bought, "bought"),
+                (pool, member, sold, "sold"),
             ):
                 if energy_kwh.any():
-                    amount = exact(float(energy_kwh @ flow.price_per_mwh) / 1000)
+                    amount = millionths(exact(float(energy_kwh @ flow.price_per_mwh) / 1000))
                     kind, total_kwh = f"{flow.kind}_{side}", exact(float(energy_kwh.sum()))
                     transfers.append(Transfer(payer, payee, amount, kind, total_kwh))
-    return transfers
+    left = sum((one.amount if one.payee == pool else -one.amount for one in transfers), Decimal(0))
+    return [*transfers, Transfer(pool, accounts.ROUNDING, left, line_kinds.ROUNDING)]
 
 
 def _traded(fleet: Fleet, start: datetime, inside_kwh: Floats) -> list[Traded]:

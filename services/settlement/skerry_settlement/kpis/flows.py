@@ -105,10 +105,8 @@ def read_flows(store: Database, fleet: Fleet, start: datetime, end: datetime) ->
 
 
 def _read(store: Database, fleet: Fleet, layout: _Layout, start: datetime, end: datetime) -> Flows:
-    metered, count = (
-        Meters(store).read(fleet.community, layout.meters, start, end),
-        len(layout.sites),
-    )
+    metered = Meters(store).read(fleet.community, layout.meters, start, end)
+    count = len(layout.sites)
     grid, load, assets = np.split(metered.energy_kwh, [count, 2 * count], axis=1)
     # A history has load and PV alone, from a time when nothing was controlled.
     is_history = np.isnan(grid[0]) & ~np.isnan(load[0])
@@ -132,7 +130,9 @@ def _read(store: Database, fleet: Fleet, layout: _Layout, start: datetime, end: 
     both_ways = np.where(is_whole & ~is_history, grid.min(axis=0), 0)
     traded_kwh = np.zeros(slots_between(start, end))
     for trade in traded_between(store, fleet.community, start, end):
-        traded_kwh[slots_between(start, trade.start)] += float(trade.energy_kwh)
+        # The joint dispatch's rows have one side each, and `_cost` has netted them already.
+        if trade.buyer and trade.seller:
+            traded_kwh[slots_between(start, trade.start)] += float(trade.energy_kwh)
     traded_saving = traded_kwh * (tariff[0] - tariff[1]) / 1000
     measured = metered.quality == QUALITIES.index(MEASURED)
     answering = np.concatenate([measured[:count], measured[2 * count :]])

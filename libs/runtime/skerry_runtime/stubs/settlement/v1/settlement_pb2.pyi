@@ -112,7 +112,7 @@ class BillEntry(_message.Message):
     def __init__(self, position: _Optional[int] = ..., start: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., reference: _Optional[str] = ..., kind: _Optional[str] = ..., adjusts: _Optional[str] = ..., counterparty: _Optional[str] = ..., amount: _Optional[str] = ..., energy_kwh: _Optional[float] = ..., details: _Optional[str] = ...) -> None: ...
 
 class QuarterHour(_message.Message):
-    __slots__ = ("start", "site", "quality", "import_kwh", "export_kwh", "p2p_bought_kwh", "p2p_sold_kwh", "shared_used_kwh", "shared_given_kwh", "shared_surplus_kwh", "drawn_kwh", "fed_in_kwh", "buy_price_per_mwh", "sell_price_per_mwh", "adjusts", "is_replaced")
+    __slots__ = ("start", "site", "quality", "import_kwh", "export_kwh", "p2p_bought_kwh", "p2p_sold_kwh", "shared_used_kwh", "shared_given_kwh", "shared_surplus_kwh", "drawn_kwh", "fed_in_kwh", "buy_price_per_mwh", "sell_price_per_mwh", "adjusts", "is_replaced", "netted_import_kwh", "netted_export_kwh")
     START_FIELD_NUMBER: _ClassVar[int]
     SITE_FIELD_NUMBER: _ClassVar[int]
     QUALITY_FIELD_NUMBER: _ClassVar[int]
@@ -129,6 +129,8 @@ class QuarterHour(_message.Message):
     SELL_PRICE_PER_MWH_FIELD_NUMBER: _ClassVar[int]
     ADJUSTS_FIELD_NUMBER: _ClassVar[int]
     IS_REPLACED_FIELD_NUMBER: _ClassVar[int]
+    NETTED_IMPORT_KWH_FIELD_NUMBER: _ClassVar[int]
+    NETTED_EXPORT_KWH_FIELD_NUMBER: _ClassVar[int]
     start: _timestamp_pb2.Timestamp
     site: str
     quality: str
@@ -145,7 +147,9 @@ class QuarterHour(_message.Message):
     sell_price_per_mwh: float
     adjusts: str
     is_replaced: bool
-    def __init__(self, start: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., site: _Optional[str] = ..., quality: _Optional[str] = ..., import_kwh: _Optional[float] = ..., export_kwh: _Optional[float] = ..., p2p_bought_kwh: _Optional[float] = ..., p2p_sold_kwh: _Optional[float] = ..., shared_used_kwh: _Optional[float] = ..., shared_given_kwh: _Optional[float] = ..., shared_surplus_kwh: _Optional[float] = ..., drawn_kwh: _Optional[float] = ..., fed_in_kwh: _Optional[float] = ..., buy_price_per_mwh: _Optional[float] = ..., sell_price_per_mwh: _Optional[float] = ..., adjusts: _Optional[str] = ..., is_replaced: _Optional[bool] = ...) -> None: ...
+    netted_import_kwh: float
+    netted_export_kwh: float
+    def __init__(self, start: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., site: _Optional[str] = ..., quality: _Optional[str] = ..., import_kwh: _Optional[float] = ..., export_kwh: _Optional[float] = ..., p2p_bought_kwh: _Optional[float] = ..., p2p_sold_kwh: _Optional[float] = ..., shared_used_kwh: _Optional[float] = ..., shared_given_kwh: _Optional[float] = ..., shared_surplus_kwh: _Optional[float] = ..., drawn_kwh: _Optional[float] = ..., fed_in_kwh: _Optional[float] = ..., buy_price_per_mwh: _Optional[float] = ..., sell_price_per_mwh: _Optional[float] = ..., adjusts: _Optional[str] = ..., is_replaced: _Optional[bool] = ..., netted_import_kwh: _Optional[float] = ..., netted_export_kwh: _Optional[float] = ...) -> None: ...
 
 class AwardShare(_message.Message):
     __slots__ = ("site", "bid_id", "amount")
