@@ -7,8 +7,10 @@ import pytest
 from scipy.stats import norm
 
 from skerry_domain.lights import Colour
+from skerry_domain.market_rules import Rules
 from skerry_domain.slots import HOUR
-from skerry_runtime.events import ImbalancePrice, OrderStates, ReserveAward
+from skerry_runtime.events import ImbalancePrice, IntradayOrder, OrderStates, ReserveAward
+from skerry_scheduler.trading.collateral import affordable_order
 from skerry_scheduler.trading.premiums import Premiums
 from skerry_twin.script import Order
 from support.plants import at, battery, listen
@@ -83,6 +85,42 @@ def test_bids_stay_inside_the_limits_that_the_gateway_holds_them_to():
     assert [run.lots(18, price) for price in (30, 30.01)] == [0, -4]
     assert run.bids[-1].blocks == []
     assert states[-1].orders[-1].state == "active"
+
+
+def test_a_bid_gives_up_the_prices_that_its_collateral_would_not_cover():
+    """Selling 12 MWh at the floor of -500 could cost 6,000. The collateral covers -100."""
+    strategy = {"volumes": "point", "intraday": False}
+    run = Trading(plant([WIND], limits={"collateral": 1200}, strategy=strategy))
+    states = listen(run.replay, OrderStates)
+    assert [run.lots(18, price) for price in (-101, -98, 100)] == [0, -5, -5]
+    assert states[-1].orders[-1].state == "active"
+
+
+def test_purchases_stop_at_the_collateral_and_none_is_refused():
+    """A load of 500 kW. Today's hours are bought intraday, and tomorrow's 12 MWh day-ahead."""
+    community = plant([], limits={"collateral": 3000}, strategy={"volumes": "point"})
+    run = Trading(community, load_kw=500)
+    states = listen(run.replay, OrderStates)
+    assert [run.lots(18, price) for price in (100, 245, 251)] == [5, 5, 0]
+    run.until(34)
+    assert "rejected" not in {one.state for event in states for one in event.orders}
+    assert run.until(48).settled().groups[0].periods[18].position_kwh == 500
+
+
+@pytest.mark.parametrize(
+    ("price", "lots", "left", "kept"),
+    [
+        (200, 5, 59, 2),
+        (200, 5, 19, None),
+        (200, 5, -50, None),
+        (200, -5, 0, -5),
+        (-200, -5, 60, -3),
+    ],
+)
+def test_an_intraday_order_keeps_the_lots_that_the_collateral_covers(price, lots, left, kept):
+    order = IntradayOrder("gap", at(0), at(1), Decimal(price), lots)
+    cut = affordable_order(order, Rules(), Decimal(left))
+    assert (cut and cut.lots) == kept
 
 
 def test_a_cleared_block_runs_its_generator_and_a_barred_one_stays_off():

@@ -66,7 +66,14 @@ class Trading:
     """Starts at 10:00, and bids for the day from hour 24. Prices are by hour of the day."""
 
     def __init__(
-        self, community, wind_kw=500, forecast_kw=(500,) * 3, prices=100, system=None, **more
+        self,
+        community,
+        wind_kw=500,
+        forecast_kw=(500,) * 3,
+        prices=100,
+        system=None,
+        load_kw=0,
+        **more,
     ):
         day_ahead = np.tile(np.repeat(np.broadcast_to(prices, 24), 4), 44).astype(float)
         system = day_ahead if system is None else system(day_ahead)
@@ -74,7 +81,7 @@ class Trading:
         generating_kw = np.array(
             [[wind_kw * bool(site.pv)] * 96 for site in community.sites], float
         )
-        homes = RecordedHomes(at(10), generating_kw * 0, generating_kw)
+        homes = RecordedHomes(at(10), np.full_like(generating_kw, load_kw), generating_kw)
         nothing = np.empty((len(community.sites), 0))
         past = History(at(10), nothing, nothing)
         script = Script(community, at(10), at(48), homes, past, market, **more)

@@ -4,10 +4,10 @@ from collections import Counter
 from datetime import datetime
 from decimal import Decimal
 from itertools import pairwise
-from math import ceil
 from typing import NamedTuple
 
-from skerry_domain.auction_bids import Bids, Block, Curve
+from skerry_domain.auction_bids import Bids, Block
+from skerry_domain.collateral import trade_cost, worst_cost
 from skerry_domain.errors import BadInputError
 from skerry_domain.market_rules import Market, Rules, from_cents, to_cents
 from skerry_domain.slots import day_bounds, stamp
@@ -52,26 +52,9 @@ def _reach(order: OpenOrder, rules: Rules) -> _Reach:
     return reach
 
 
-def _dearest(curve: Curve) -> int:
-    """The largest product of price and lots, which on a sloping piece may lie between its ends."""
-    points = list(zip(curve.price_cents, curve.lots, strict=True))
-    most = max(price * lots for price, lots in points)
-    for (low, before), (high, after) in pairwise(points):
-        if slope := (after - before) / (high - low):
-            peak = min(max((low - before / slope) / 2, low), high)
-            most = max(most, ceil(round(peak * (before + slope * (peak - low)), 6)))
-    return most
-
-
 def _worst_cost(order: OpenOrder, market: Market) -> Decimal:
     rules = market.on(market.day_of(order.row.start))
-    bids = _as_bids(order, rules)
-    costs = [
-        *map(_dearest, bids.hourly),
-        *(one.price_cents * one.lots * (one.last - one.first + 1) for one in bids.blocks),
-        *(one.price_cents * one.lots for one in bids.flexible),
-    ]
-    return from_cents(sum(max(cost, 0) for cost in costs)) * rules.lot_kwh / 1000
+    return worst_cost(_as_bids(order, rules), rules)
 
 
 def collateral_used(records: Records, orders: list[OpenOrder]) -> Decimal:
@@ -84,7 +67,7 @@ def collateral_used(records: Records, orders: list[OpenOrder]) -> Decimal:
         costs[key] = max(costs.get(key, Decimal(0)), _worst_cost(order, market))
     for row in records.store.select(TRADES, records.community, today, END_OF_TIME):
         trade = trade_of(row, market)
-        costs[row] = max(trade.energy_kwh * (trade.price_per_mwh or 0) / 1000, Decimal(0))
+        costs[row] = trade_cost(trade.energy_kwh, trade.price_per_mwh)
     return sum(costs.values(), Decimal(0))
 
 

@@ -5,19 +5,23 @@ import logging
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import date, datetime
+from decimal import Decimal
 
 import numpy as np
 
 from skerry_domain.fleet import Fleet
+from skerry_domain.money import millionths
 from skerry_domain.slots import DAY, HOUR, day_bounds, floor_time, slots_between
 from skerry_domain.trading import Strategy, Trading
 from skerry_runtime.events import (
     ClearingPrices,
+    CurveBid,
     DayAheadBid,
     GeneratorRun,
     ImbalancePrice,
     ImbalancePrices,
     IntradayOrders,
+    Position,
     Quotes,
     Schedule,
     Trades,
@@ -29,7 +33,7 @@ from skerry_runtime.service import Context
 from skerry_runtime.store import Table
 from skerry_scheduler.inputs import Inputs
 from skerry_scheduler.solver import Problem
-from skerry_scheduler.trading import nowcast
+from skerry_scheduler.trading import collateral, nowcast
 from skerry_scheduler.trading.blocks import Offer, offer_generators, run_commitments
 from skerry_scheduler.trading.curves import curve_bids, volumes
 from skerry_scheduler.trading.following import around_position
@@ -51,10 +55,11 @@ class SentBid:
     day: date
     digest: bytes
     offers: list[Offer]
+    worst_cost: Decimal
 
 
 @dataclass(frozen=True)
-class Ledger:
+class Commitments:
     """A community's bids and committed runs, until their days have passed.
 
     Replaced bids stay too, since one stands if its replacement is refused.
@@ -105,20 +110,23 @@ class Trader:
 
     def on_trades(self, event: Trades) -> bool:
         """True if a block has cleared, so that the plan must change."""
-        ledger = self._ledger(event.community)
+        fleet = self._context.find_fleet(event.community)
+        if fleet and (trading := fleet.portfolio.trading) and trading.limits.collateral is not None:
+            collateral.keep_trades(self._store, event, trading, self._context.clock.now())
+        kept = self._commitments(event.community)
         traded = {(trade.client_id, trade.trade_id.rpartition(" ")[2]) for trade in event.trades}
         cleared = [
             offer.run
-            for bid in ledger.bids
+            for bid in kept.bids
             for offer in bid.offers
-            if (bid.client_id, offer.block.name) in traded and offer.run not in ledger.runs
+            if (bid.client_id, offer.block.name) in traded and offer.run not in kept.runs
         ]
         if cleared:
-            self._store.put(event.community, replace(ledger, runs=ledger.runs + cleared))
+            self._store.put(event.community, replace(kept, runs=kept.runs + cleared))
         return bool(cleared)
 
-    def _ledger(self, community: str) -> Ledger:
-        return self._store.get(Ledger, community) or Ledger([], [])
+    def _commitments(self, community: str) -> Commitments:
+        return self._store.get(Commitments, community) or Commitments([], [])
 
     def _view(self, inputs: Inputs, trading: Trading) -> MarketView:
         community, now = inputs.fleet.community, self._context.clock.now()
@@ -141,7 +149,9 @@ class Trader:
         if (terms := _terms(inputs.fleet)) is None:
             return solve(problem)
         sites = problem.sites
-        committed = [r for r in self._ledger(inputs.fleet.community).runs if r.end > inputs.now]
+        committed = [
+            r for r in self._commitments(inputs.fleet.community).runs if r.end > inputs.now
+        ]
         power_kw, runs = run_commitments(inputs, problem, committed)
         problem = replace(
             problem, sites=replace(sites, load_kw=sites.load_kw + power_kw), position=None
@@ -189,26 +199,26 @@ class Trader:
         slots = slice(*(slots_between(prospect.schedule.start, one) for one in (start, end)))
         view = self._view(prospect.inputs, trading)
         expected = view.day_ahead_per_mwh[slots]
-        prices, lots = volumes(
-            prospect,
-            trading,
-            day,
-            slots,
-            view.premiums if strategy.volumes == "quantile" else None,
-            expected if fleet.portfolio.planning.objective == "position" else None,
-        )
-        curves = curve_bids(trading, day, prices, lots)
-        sold_lots = np.maximum(-lots[-1], 0)
+        premiums = view.premiums if strategy.volumes == "quantile" else None
+        answered = expected if fleet.portfolio.planning.objective == "position" else None
+
+        def curves_for(terms: Trading) -> list[CurveBid]:
+            return curve_bids(terms, day, *volumes(prospect, terms, day, slots, premiums, answered))
+
+        left = collateral.left_after_trades(self._store, fleet.community, trading, now)
+        curves = collateral.affordable_curves(curves_for, trading, day, left)
+        sold_lots = np.array([max(-curve.lots[-1], 0) for curve in curves])
         offers = offer_generators(prospect, trading, day, slots, expected, sold_lots)
-        ledger = self._ledger(fleet.community)
-        earlier = [bid for bid in ledger.bids if bid.day == day]
+        kept = self._commitments(fleet.community)
+        earlier = [bid for bid in kept.bids if bid.day == day]
         digest = hashlib.sha256(repr((curves, offers)).encode()).digest()
         if earlier and earlier[-1].digest == digest:
             return
-        sent = SentBid(f"bid-{day}-{len(earlier) + 1}", day, digest, offers)
-        bids = [bid for bid in ledger.bids if bid.day >= day - DAY]
-        runs = [run for run in ledger.runs if run.end > now]
-        self._store.put(fleet.community, Ledger([*bids, sent], runs))
+        cost = millionths(collateral.curves_cost(curves, trading.market.on(day)))
+        sent = SentBid(f"bid-{day}-{len(earlier) + 1}", day, digest, offers, cost)
+        bids = [bid for bid in kept.bids if bid.day >= day - DAY]
+        runs = [run for run in kept.runs if run.end > now]
+        self._store.put(fleet.community, Commitments([*bids, sent], runs))
         blocks = [offer.block for offer in offers]
         self._context.bus.publish(
             DayAheadBid(fleet.community, now, sent.client_id, day, curves, blocks)
@@ -216,8 +226,21 @@ class Trader:
 
     def _close_gaps(self, prospect: Prospect, trading: Trading, strategy: Strategy) -> None:
         now, leans = self._context.clock.now(), strategy.volumes == "quantile"
-        for start in closing_periods(trading.market, now):
+        community, market = prospect.fleet.community, trading.market
+        for start in closing_periods(market, now):
             view = self._view(prospect.inputs, trading)
             generation_kw = nowcast.generation_kw(prospect.inputs, self._state, now)
-            if order := close_gap(prospect, view, trading, start, now, generation_kw, leans=leans):
-                self._context.bus.publish(IntradayOrders(prospect.fleet.community, now, [order]))
+            order = close_gap(prospect, view, trading, start, now, generation_kw, leans=leans)
+            left = collateral.left_after_trades(self._store, community, trading, now)
+            if order and left is not None:
+                left -= self._held_by_bid(community, market.day_of(now) + DAY)
+                order = collateral.affordable_order(order, market.on(market.day_of(start)), left)
+            if order:
+                self._context.bus.publish(IntradayOrders(community, now, [order]))
+
+    def _held_by_bid(self, community: str, day: date) -> Decimal:
+        """Until the auction has answered. Any of the day's bids may be the one that stands."""
+        if self._store.get(Position, day_key(community, day)) is not None:
+            return Decimal(0)
+        costs = [bid.worst_cost for bid in self._commitments(community).bids if bid.day == day]
+        return max(costs, default=Decimal(0))
