@@ -76,7 +76,7 @@ def auctions():
             f"blocks up to {block_lots:,} lots, {flexible} flexible: "
             f"{time.perf_counter() - began:.1f} s ({used:.1f} s of CPU), "
             f"{sum(one['accepted'] for one in answer['blocks'])} blocks accepted, "
-            f"gap {answer['gap']} TRY, {answer['relative_gap']:.0e} of welfare"
+            f"gap {answer['welfare_gap']} TRY, {answer['gap']:.0e} of welfare"
         )
 
 

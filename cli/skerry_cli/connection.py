@@ -71,6 +71,12 @@ def connect(data_dir: Path | None, client: str | None, usual_client: str) -> Con
     return Connection(caller, access.community)
 
 
+def connect_as(role: str, data_dir: Path | None, community: str | None) -> tuple[Client, str]:
+    """A client, and the community that is meant. On a local plant it is that role's client."""
+    connection = connect(data_dir, None, role)
+    return connection.client, connection.choose(community)
+
+
 class Community(NamedTuple):
     operator: Peers
     portfolio: Portfolio

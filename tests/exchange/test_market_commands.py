@@ -10,8 +10,8 @@ from skerry_cli.market import trader_files
 from skerry_cli.market.bids_file import read_auction
 from skerry_cli.market.clearing import summarise
 from skerry_cli.market.order_replay import replay_orders
-from skerry_cli.market.tables import table_lines
 from skerry_cli.portfolio_file import read_model
+from skerry_cli.record_tables import table_lines
 from skerry_domain.errors import BadInputError
 from skerry_domain.market_rules import Market
 from skerry_runtime.events import BlockBid
@@ -36,7 +36,11 @@ def test_the_example_clears_as_it_does_by_hand(shell):
         (True, True),
         (True, False),
     ]
-    assert (answer["flexible"][0]["hour"], answer["gap"], answer["optimal"]) == (19, 0, True)
+    assert (answer["flexible"][0]["hour"], answer["welfare_gap"], answer["optimal"]) == (
+        19,
+        0,
+        True,
+    )
 
 
 @pytest.mark.parametrize(

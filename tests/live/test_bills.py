@@ -65,7 +65,7 @@ def test_a_month_is_closed_adjusted_and_verified(shell):
         ]
         assert ana("2025-10") == closed
         assert ask("ledger", "verify", "--member", "ana", **member)["earlier_checkpoints"] == 1
-        audit = ask("ledger", "verify", "--topic", "--keep", "audit.jsonl")
+        audit = ask("ledger", "verify", "--kafka", "--checkpoints", "audit.jsonl")
         assert (audit["is_sound"], audit["earlier_checkpoints"] >= 2) == (True, True)
 
         with connect(plant.settings.database_url.get_secret_value()) as database:

@@ -146,7 +146,9 @@ def test_the_book_and_the_stop_switch_outlast_restarts_while_the_venue_is_away(d
         done = shell.run("market", *arguments, "--data-dir", desk.plant.folder, "--json")
         return done.returncode, json.loads(done.stdout)
 
-    _, placed = market("order", "PH25060220", "--buy", 2, "--price", "1,50", "--id", "rests")
+    _, placed = market(
+        "order", "PH25060220", "--buy", 2, "--price-per-mwh", "1,50", "--id", "rests"
+    )
     assert placed["orders"][0]["state"] == "active"
     desk.line.is_down = True
     buy(desk, "unsent", 21)
@@ -156,7 +158,7 @@ def test_the_book_and_the_stop_switch_outlast_restarts_while_the_venue_is_away(d
         desk.plant.processes.children[name].process.kill()
         restart(desk, name)
     assert call(desk.operator, "GetDepth", contract="PH25060220").bids[-1].price_cents == 150
-    code, refusal = market("order", "PH25060220", "--sell", 1, "--price", 0)
+    code, refusal = market("order", "PH25060220", "--sell", 1, "--price-per-mwh", 0)
     assert code == 2 and "trading is stopped" in refusal["error"]
     desk.line.is_down = False
     desk.sender.publish(Tick("test", local(9.25), Stage.MEASURE))

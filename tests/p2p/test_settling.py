@@ -9,7 +9,6 @@ from hypothesis import strategies as st
 from typer.testing import CliRunner
 
 from skerry_cli.commands.p2p import app
-from skerry_cli.connection import Connection
 from skerry_cli.p2p import running
 from skerry_domain.p2p.delivery import Counted, judge
 from skerry_runtime.signing import Signature
@@ -192,16 +191,16 @@ def test_no_site_trades_more_than_its_meter_counted_or_is_short_through_another(
 def test_the_commands_show_contracts_and_reputations(monkeypatch):
     community = traded(Community(street()))
     community.meter(1, a=-50, c=60)
-    monkeypatch.setattr(running, "connect", lambda *_: Connection(community.system, "test"))
+    monkeypatch.setattr(running, "connect_as", lambda *_: (community.system, "test"))
 
     def run(*arguments):
         answer = CliRunner().invoke(app, arguments, catch_exceptions=False)
         return [" ".join(line.split()) for line in answer.stdout.splitlines()]
 
-    assert run("contracts", "--to", "2025-03-03T02:00Z")[2:] == [
+    assert run("contracts", "--end", "2025-03-03T02:00Z")[2:] == [
         "2025-03-03T01:00:00Z/1 a c 60.000 150.00 30.000 4.50 1.20",
         "2025-03-03T01:00:00Z/2 a b 40.000 120.00 - - -",
         "",
         "2 contracts, of which 1 wait for readings.",
     ]
-    assert run("reputations", "--member", "a")[2:] == ["a 0.61 good 60.000 24.000"]
+    assert run("reputations", "--member", "a")[1:] == ["a 0.61 good 60.000 24.000"]

@@ -10,7 +10,7 @@ import pytest
 import yaml
 
 from skerry_cli.connection import open_community
-from skerry_cli.price_download import download
+from skerry_cli.market.price_download import download
 from skerry_cli.readers.hints import Hints
 from skerry_cli.readers.prices import read_prices
 from skerry_domain.price_markets import Market

@@ -6,7 +6,7 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from skerry_cli.market.tables import write_rows
+from skerry_cli.csv_rows import write_rows
 from skerry_cli.output import aligned, as_plain, printable
 from skerry_console.bill_lines import bill_columns, line_label
 from skerry_domain.errors import BadInputError

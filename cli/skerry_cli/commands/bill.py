@@ -43,6 +43,10 @@ def bill(
 
     if explain and not member:
         raise BadInputError("--explain is for one bill; name its member with --member")
+    if files and (community or data_dir):
+        raise BadInputError("--community and --data-dir are for a running system, not for files")
+    if not files and (site or skip_unknown or one_way):
+        raise BadInputError("--site, --skip-unknown and --one-way are for files; name them")
     months, notes = [parse_month(month, "--month") if month is not None else ""], list[str]()
     for output in filter(None, (report, csv)):
         if output.resolve() in [file.resolve() for file in files or ()]:
@@ -57,10 +61,9 @@ def bill(
         settlement, community, notes = books.settlement, books.community, books.notes
         months = books.billable_months(month, member)
     else:
-        from skerry_cli.connection import connect
+        from skerry_cli.connection import connect_as
 
-        connection = connect(data_dir, None, "viewer")
-        settlement, community = connection.client, connection.choose(community)
+        settlement, community = connect_as("viewer", data_dir, community)
     found = [
         outputs.fetch_month(settlement, community, one, member, explain=explain) for one in months
     ]

@@ -6,8 +6,16 @@ from typing import Annotated
 
 import typer
 
-from skerry_cli.commands.light import Section, as_dso
-from skerry_cli.commands.options import Community, DataFolder, ReportFile, day_option, slot_option
+from skerry_cli.commands.options import (
+    Community,
+    DataFolder,
+    Minutes,
+    ReportFile,
+    Section,
+    day_option,
+    slot_option,
+    span_options,
+)
 from skerry_cli.output import JsonFlag
 from skerry_cli.readers.hints import Hints, with_hints
 from skerry_domain.community.services import GridService
@@ -18,14 +26,14 @@ app = typer.Typer(no_args_is_help=True, help="Peak shaving, ramp reduction and b
 @app.command()
 def order(
     section: Section,
-    service: GridService,
+    service: Annotated[GridService, typer.Argument(help="One of the section's dso_services.")],
     kw: Annotated[
         float | None, typer.Option(help="The most draw, or the most change in a quarter-hour.")
     ] = None,
     start: Annotated[
         str, typer.Option(help="next, or a time such as 2025-05-14T18:00+02:00.")
     ] = "next",
-    minutes: Annotated[int, typer.Option(min=15, max=10_080, help="A multiple of 15.")] = 60,
+    minutes: Minutes = 60,
     order_id: Annotated[str, typer.Option("--id", help="By default its service and start.")] = "",
     community: Community = None,
     data_dir: DataFolder = None,
@@ -33,12 +41,13 @@ def order(
 ) -> None:
     """Order a service, as the DSO."""
     from skerry_cli.community.orders import show_orders
+    from skerry_cli.connection import connect_as
     from skerry_domain.slots import SLOT, stamp
     from skerry_runtime.stubs.bsp.v1 import community_pb2 as pb
     from skerry_runtime.wire import timestamp
 
     begins = slot_option("now", "") + SLOT if start == "next" else slot_option(start, "--start")
-    client, name = as_dso(data_dir, community)
+    client, name = connect_as("dso", data_dir, community)
     request = pb.OrderServiceRequest(
         community=name,
         section=section,
@@ -54,16 +63,17 @@ def order(
 @app.command()
 def cancel(
     section: Section,
-    order_id: str,
+    order_id: Annotated[str, typer.Argument(help="As `skerry community list` shows it.")],
     community: Community = None,
     data_dir: DataFolder = None,
     as_json: JsonFlag = False,
 ) -> None:
     """End an order with the running quarter-hour."""
     from skerry_cli.community.orders import show_orders
+    from skerry_cli.connection import connect_as
     from skerry_runtime.stubs.bsp.v1 import community_pb2 as pb
 
-    client, name = as_dso(data_dir, community)
+    client, name = connect_as("dso", data_dir, community)
     request = pb.CancelServiceRequest(community=name, section=section, order_id=order_id)
     show_orders([client.call(request, pb.CancelServiceResponse).order], as_json)
 
@@ -71,25 +81,26 @@ def cancel(
 @app.command("list")
 def list_orders(
     section: Section,
-    start: Annotated[
-        str | None, typer.Option(help="A time. By default the last and the next seven days.")
-    ] = None,
-    days: Annotated[int, typer.Option(min=1, max=400, help="How many, from --start.")] = 31,
+    start: Annotated[str | None, typer.Option(help="A time. By default seven days back.")] = None,
+    end: Annotated[str | None, typer.Option(help="Not included. By default in eight days.")] = None,
     community: Community = None,
     data_dir: DataFolder = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Show a section's orders, their delivery and their money."""
     from skerry_cli.community.orders import show_orders
+    from skerry_cli.connection import connect_as
     from skerry_domain.slots import DAY
     from skerry_runtime.stubs.bsp.v1 import community_pb2 as pb
     from skerry_runtime.wire import timestamp
 
     request = pb.ListServicesRequest(section=section)
-    if start is not None:
-        request.start.CopyFrom(timestamp(begins := slot_option(start, "--start")))
-        request.end.CopyFrom(timestamp(begins + DAY * days))
-    client, request.community = as_dso(data_dir, community)
+    # Without a span it is the plant's clock that counts, which in a demo is not ours.
+    if start or end:
+        first, last = span_options(start, end, 7 * DAY, 8 * DAY)
+        request.start.CopyFrom(timestamp(first))
+        request.end.CopyFrom(timestamp(last))
+    client, request.community = connect_as("dso", data_dir, community)
     show_orders([*client.call(request, pb.ListServicesResponse).orders], as_json)
 
 

@@ -34,7 +34,7 @@ def prices(
 ) -> None:
     """Send the prices that imbalance prices follow from. It is safe to repeat."""
     from skerry_cli.connection import open_community
-    from skerry_cli.imbalance_files import read_one_price, send_prices
+    from skerry_cli.market.imbalance_files import read_one_price, send_prices
 
     found = read_one_price(file, hints)
     stored = send_prices(open_community(data_dir, community), found, file, is_day_ahead=day_ahead)
@@ -54,7 +54,7 @@ def position(
 ) -> None:
     """Send another supplier's position. It replaces what was sent for the same times."""
     from skerry_cli.connection import open_community
-    from skerry_cli.imbalance_files import read_position, send_position
+    from skerry_cli.market.imbalance_files import read_position, send_position
 
     start, energy_kwh, notes = read_position(file, hints)
     stored = send_position(open_community(data_dir, community), supplier, start, energy_kwh)
@@ -71,16 +71,16 @@ def show(
     as_json: JsonFlag = False,
 ) -> None:
     """Show imbalances by balance group and supplier, and the community's trades."""
-    from skerry_cli.connection import connect
+    from skerry_cli.connection import connect_as
     from skerry_cli.reports.imbalances import imbalance_lines
     from skerry_runtime.stubs.settlement.v1 import settlement_pb2 as pb
 
-    connection = connect(data_dir, None, "viewer")
+    client, community = connect_as("viewer", data_dir, community)
     request = pb.GetImbalanceRequest(
-        community=connection.choose(community),
+        community=community,
         first_day=first.date().isoformat(),
         last_day=(last or first).date().isoformat(),
         with_periods=periods,
     )
-    answer = connection.client.call(request, pb.GetImbalanceResponse)
+    answer = client.call(request, pb.GetImbalanceResponse)
     print_json(as_plain(answer)) if as_json else results.print("\n".join(imbalance_lines(answer)))

@@ -1,5 +1,6 @@
 """`skerry ledger`: close months, show balances, and check the Merkle log."""
 
+import re
 from decimal import Decimal
 from pathlib import Path
 from typing import Annotated
@@ -8,6 +9,7 @@ import typer
 
 from skerry_cli.commands.options import Community, DataFolder
 from skerry_cli.output import JsonFlag, aligned, as_plain, print_json, printable, results
+from skerry_domain.errors import BadInputError
 
 app = typer.Typer(no_args_is_help=True, help="Close months, show balances and check the log.")
 
@@ -23,14 +25,12 @@ def close(
     as_json: JsonFlag = False,
 ) -> None:
     """Make a month's bills final. It cannot be undone, and is safe to repeat."""
-    from skerry_cli.connection import connect
+    from skerry_cli.connection import connect_as
     from skerry_runtime.stubs.settlement.v1 import settlement_pb2 as pb
 
-    connection = connect(data_dir, None, "operator")
-    request = pb.CloseMonthRequest(
-        community=connection.choose(community), month=month, rerate=rerate
-    )
-    records = connection.client.call(request, pb.CloseMonthResponse).records
+    client, community = connect_as("operator", data_dir, community)
+    request = pb.CloseMonthRequest(community=community, month=month, rerate=rerate)
+    records = client.call(request, pb.CloseMonthResponse).records
     if as_json:
         print_json({"month": month, "records": records})
     elif rerate:
@@ -47,12 +47,12 @@ def balances(
     as_json: JsonFlag = False,
 ) -> None:
     """Show the trial balance. An account with a positive balance owes it."""
-    from skerry_cli.connection import connect
+    from skerry_cli.connection import connect_as
     from skerry_runtime.stubs.settlement.v1 import ledger_pb2 as pb
 
-    connection = connect(data_dir, None, "viewer")
-    request = pb.GetBalancesRequest(community=connection.choose(community), month=month)
-    answer = connection.client.call(request, pb.GetBalancesResponse)
+    client, community = connect_as("viewer", data_dir, community)
+    request = pb.GetBalancesRequest(community=community, month=month)
+    answer = client.call(request, pb.GetBalancesResponse)
     if as_json:
         return print_json(as_plain(answer))
     if not answer.balances:
@@ -62,14 +62,8 @@ def balances(
         for one in answer.balances
     ]
     for currency in sorted({one.currency for one in answer.balances}):
-        own = [row[2:] for row in rows if row[1] == currency]
-        rows.append(
-            [
-                "Sum",
-                currency,
-                *(f"{sum(map(Decimal, column)):f}" for column in zip(*own, strict=True)),
-            ]
-        )
+        columns = zip(*(row[2:] for row in rows if row[1] == currency), strict=True)
+        rows.append(["Sum", currency, *(f"{sum(map(Decimal, one)):f}" for one in columns)])
     head = ["Account", "", "Debits", "Credits", "Balance"]
     return results.print("\n".join(aligned([head, *rows], [True, True, False, False, False])))
 
@@ -79,7 +73,7 @@ def verify(
     member: Annotated[
         str, typer.Option(help="Prove this member's records. Without it, rebuild the whole log.")
     ] = "",
-    keep: Annotated[
+    checkpoints: Annotated[
         Path, typer.Option(help="Your checkpoints. They are checked, and the newest is added.")
     ] = Path("checkpoints.jsonl"),
     contract: Annotated[
@@ -88,8 +82,8 @@ def verify(
     also: Annotated[
         list[Path] | None, typer.Option(help="Another member's checkpoints. Repeatable.")
     ] = None,
-    topic: Annotated[
-        bool, typer.Option("--topic", help="Also check all checkpoints on Kafka.")
+    kafka: Annotated[
+        bool, typer.Option("--kafka", help="Also check all checkpoints on Kafka.")
     ] = False,
     key: Annotated[
         str | None, typer.Option(help="The public key to trust, in hex. By default the last kept.")
@@ -101,15 +95,16 @@ def verify(
     """Check that records are in the signed log, and that it was not rewritten. Else exit with 1."""
     from skerry_cli.billing.kept_file import KeptCheckpoint, add_kept, read_kept
     from skerry_cli.billing.verifying import Verification
-    from skerry_cli.connection import broker_settings, connect
+    from skerry_cli.connection import broker_settings, connect_as
 
-    own = read_kept(keep) if keep.exists() else []
+    if key is not None and not re.fullmatch(r"[0-9a-fA-F]{64}", key):
+        raise BadInputError("--key must be 64 hexadecimal digits")
+    own = read_kept(checkpoints) if checkpoints.exists() else []
     others = [
         one for path in also or () for one in read_kept(path) if isinstance(one, KeptCheckpoint)
     ]
-    connection = connect(data_dir, None, "viewer")
-    community = connection.choose(community)
-    if topic:
+    client, community = connect_as("viewer", data_dir, community)
+    if kafka:
         from skerry_cli.billing.published import published_checkpoints
 
         others += published_checkpoints(broker_settings(data_dir), community)
@@ -118,16 +113,16 @@ def verify(
         for one in own
         if isinstance(one, KeptCheckpoint) and one.community == community
     ]
-    check = Verification(connection.client, community, member, [*own, *others])
+    check = Verification(client, community, member, [*own, *others])
     check.check_signatures([key.lower()] if key else pinned[-1:])
     check.check_history()
     check.check_records()
     check.check_contracts(contract or ())
     if not check.faults:
         known = set(own)
-        add_kept(keep, [one for one in check.worth_keeping() if one not in known])
+        add_kept(checkpoints, [one for one in check.worth_keeping() if one not in known])
     if as_json:
         print_json(check.as_document())
     else:
-        results.print("\n".join(map(printable, check.lines(keep))))
+        results.print("\n".join(map(printable, check.lines(checkpoints))))
     raise typer.Exit(bool(check.faults))

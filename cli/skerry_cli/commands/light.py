@@ -1,28 +1,17 @@
 """`skerry light`: a DSO's traffic lights."""
 
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from skerry_cli.commands.options import Community, DataFolder, slot_option
+from skerry_cli.commands.options import Community, DataFolder, Minutes, Section, slot_option
 from skerry_cli.output import JsonFlag, print_json, results
 from skerry_domain.lights import Colour
 
 if TYPE_CHECKING:
-    from skerry_runtime.rpc import Client
     from skerry_runtime.stubs.bsp.v1.bsp_pb2 import Light
 
 app = typer.Typer(no_args_is_help=True, help="Set, cancel and list a DSO's traffic lights.")
-
-Section = Annotated[str, typer.Argument(help="A grid section of the portfolio.")]
-
-
-def as_dso(data_dir: Path | None, community: str | None) -> tuple["Client", str]:
-    from skerry_cli.connection import connect
-
-    connection = connect(data_dir, None, "dso")
-    return connection.client, connection.choose(community)
 
 
 def _show(lights: list["Light"], as_json: bool) -> None:
@@ -59,7 +48,7 @@ def set_light(
     start: Annotated[
         str, typer.Option(help="now, or a time such as 2025-05-14T18:00+02:00.")
     ] = "now",
-    minutes: Annotated[int, typer.Option(min=15, max=10_080, help="A multiple of 15.")] = 60,
+    minutes: Minutes = 60,
     site: Annotated[str, typer.Option(help="Only this connection point of the section.")] = "",
     light_id: Annotated[str, typer.Option("--id", help="By default its start and place.")] = "",
     revision: Annotated[int, typer.Option(min=1, max=2**31, help="Higher replaces the light.")] = 1,
@@ -69,13 +58,14 @@ def set_light(
 ) -> None:
     """Set or revise a light, and show what can be delivered."""
 
+    from skerry_cli.connection import connect_as
     from skerry_domain.slots import stamp
     from skerry_runtime.stubs.bsp.v1 import bsp_pb2 as pb
     from skerry_runtime.wire import timestamp
 
     begins = slot_option(start, "--start")
     first = timestamp(begins)
-    client, name = as_dso(data_dir, community)
+    client, name = connect_as("dso", data_dir, community)
     request = pb.SetLightRequest(
         community=name,
         section=section,
@@ -99,9 +89,10 @@ def cancel(
     as_json: JsonFlag = False,
 ) -> None:
     """End a light from the running quarter-hour."""
+    from skerry_cli.connection import connect_as
     from skerry_runtime.stubs.bsp.v1 import bsp_pb2 as pb
 
-    client, name = as_dso(data_dir, community)
+    client, name = connect_as("dso", data_dir, community)
     client.call(
         pb.CancelLightRequest(community=name, section=section, light_id=light_id),
         pb.CancelLightResponse,
@@ -117,9 +108,10 @@ def list_lights(
     as_json: JsonFlag = False,
 ) -> None:
     """Show a section's lights and their delivery."""
+    from skerry_cli.connection import connect_as
     from skerry_runtime.stubs.bsp.v1 import bsp_pb2 as pb
 
-    client, name = as_dso(data_dir, community)
+    client, name = connect_as("dso", data_dir, community)
     answer = client.call(
         pb.ListLightsRequest(community=name, section=section), pb.ListLightsResponse
     )

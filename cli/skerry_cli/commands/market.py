@@ -2,13 +2,14 @@
 
 from datetime import datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
 from skerry_cli.commands.options import Community, DataFolder, day_option
 from skerry_cli.output import JsonFlag, as_plain, print_json, printable, results
 from skerry_cli.readers.hints import Hints, with_hints
+from skerry_cli.record_tables import named_table
 from skerry_domain.errors import BadInputError
 
 if TYPE_CHECKING:
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
 
 app = typer.Typer(no_args_is_help=True, help="Clear auctions, replay orders, and run the desk.")
 
+_MOST_SECONDS = 86_400
 _MARKET_HELP = "turkiye, turkiye-2021, europe-15min, or a YAML file of rules."
 _ORDER_COLUMNS = (
     *("client_id", "market", "start", "contract", "kind", "price_per_mwh"),
@@ -41,23 +43,21 @@ def _desk(data_dir: Path | None, community: str | None) -> "Desk":
 
 def _tell(result: dict[str, Any], as_json: bool, *lines: str) -> None:
     """As text: the lines, and then each of the result's lists as a table."""
-    from skerry_cli.market.tables import table_lines
-
     if as_json:
         return print_json(result)
-    parts = [list(lines)] if lines else []
+    shown = [*lines, ""] if lines else []
     for name, rows in result.items():
-        if isinstance(rows, list) and rows:
+        if isinstance(rows, list) and rows and isinstance(rows[0], dict):
             if "is_withdrawn" in rows[0]:
                 rows = [{column: row[column] for column in _ORDER_COLUMNS} for row in rows]
-            parts.append([f"{name}:", *table_lines(rows)])
-    return results.print("\n\n".join("\n".join(map(printable, part)) for part in parts))
+            shown += named_table(name, rows)
+    return results.print("\n".join(map(printable, shown)).rstrip())
 
 
 @app.command()
 def clear(
     bids: Annotated[Path, typer.Argument(help="A day's bids, as JSON.")],
-    seconds: Annotated[float, typer.Option(min=0, max=86_400, help="The search's limit.")] = 20,
+    time_limit: Annotated[float, typer.Option(help="Seconds for the search.")] = 20,
     as_json: JsonFlag = False,
 ) -> None:
     """Clear a day-ahead auction for the most welfare."""
@@ -65,11 +65,14 @@ def clear(
     from skerry_cli.market.bids_file import read_auction
     from skerry_twin.exchange import auction
 
+    if not 0 <= time_limit <= _MOST_SECONDS:
+        raise BadInputError(f"--time-limit must be from 0 to {_MOST_SECONDS:,} seconds")
     given = read_auction(bids)
-    summary = clearing.summarise(
-        given, auction.clear(given.bids, given.rules, given.periods, seconds)
-    )
-    _tell(summary, True) if as_json else _tell({}, False, *clearing.lines(summary))
+    cleared = auction.clear(given.bids, given.rules, given.periods, time_limit)
+    summary = clearing.summarise(given, cleared)
+    if as_json:
+        return print_json(summary)
+    return results.print("\n".join(map(printable, clearing.lines(summary))))
 
 
 @app.command()
@@ -80,8 +83,8 @@ def replay(
     as_json: JsonFlag = False,
 ) -> None:
     """Play intraday orders to an empty book, and show the trades and each order's state."""
+    from skerry_cli.market.cells import moment_in
     from skerry_cli.market.order_replay import replay_orders
-    from skerry_cli.market.tables import moment_in
 
     rules = _market(market)
     result = replay_orders(
@@ -118,10 +121,12 @@ def orders(
 @app.command()
 def order(
     contract: Annotated[str, typer.Argument(help="Such as PH25060218 or PB25060219-04.")],
-    price: Annotated[str, typer.Option(help="The worst price for a MWh that it accepts.")],
+    price_per_mwh: Annotated[str, typer.Option(help="The worst price that it accepts.")],
     buy: Annotated[int, typer.Option(min=0, max=10**9, help="Lots to buy.")] = 0,
     sell: Annotated[int, typer.Option(min=0, max=10**9, help="Lots to sell.")] = 0,
-    kind: Annotated[str, typer.Option(help="active, ioc, fok or timed.")] = "active",
+    kind: Annotated[
+        Literal["active", "ioc", "fok", "timed"], typer.Option(help="A timed one needs --minutes.")
+    ] = "active",
     minutes: Annotated[int, typer.Option(min=0, max=10**6, help="A timed order's life.")] = 0,
     client_id: Annotated[
         str, typer.Option("--id", help="With an id of your own it is safe to repeat.")
@@ -133,12 +138,15 @@ def order(
     """Place an intraday order through the gateway, within its limits."""
     import uuid
 
-    from skerry_cli.market.tables import cents_in
+    from skerry_cli.market.cells import cents_in
     from skerry_domain.market_rules import from_cents
 
     if bool(buy) == bool(sell):
         raise BadInputError("give either --buy or --sell")
-    terms = {"price_per_mwh": str(from_cents(cents_in(price))), "lots": buy - sell, "kind": kind}
+    if (kind == "timed") != bool(minutes):
+        raise BadInputError("--kind timed and --minutes go together")
+    price = from_cents(cents_in(price_per_mwh, "--price-per-mwh"))
+    terms = {"price_per_mwh": str(price), "lots": buy - sell, "kind": kind}
     desk, client_id = _desk(data_dir, community), client_id or f"manual-{uuid.uuid4().hex[:12]}"
     placed = desk.call(
         "PlaceOrder", client_id=client_id, contract=contract, minutes=minutes, **terms
@@ -151,7 +159,7 @@ def order(
 
 @app.command()
 def cancel(
-    client_id: Annotated[str, typer.Argument(help="Of an open order or bid.")],
+    client_id: Annotated[str, typer.Argument(metavar="ORDER_ID", help="Of an open order or bid.")],
     community: Community = None,
     data_dir: DataFolder = None,
     as_json: JsonFlag = False,
@@ -186,7 +194,7 @@ def resume(
 
 @app.command()
 def export(
-    folder: Annotated[Path, typer.Argument(help="Where to write the files.")],
+    folder: Annotated[Path, typer.Argument(help="Where to write.")] = Path(),
     day: Annotated[datetime | None, day_option("Of the bid. By default, tomorrow.")] = None,
     community: Community = None,
     data_dir: DataFolder = None,
@@ -201,8 +209,9 @@ def export(
     lines = [f"The bid is {bid.bid.client_id}." if bid.bid.day else f"No bid stands for {bid.day}."]
     if desk.trading.venue != "files":
         lines.append("The gateway sends these itself. Do not submit them a second time.")
-    files = [{"file": name, "rows": rows} for name, rows in counts.items()]
-    _tell({"day": bid.day, "bid": bid.bid.client_id or None, "files": files}, as_json, *lines)
+    lines += [f"Wrote {name}, with {rows:,} rows." for name, rows in counts.items()]
+    result = {"day": bid.day, "bid": bid.bid.client_id or None, "files": list(counts)}
+    _tell(result, as_json, *lines)
 
 
 @app.command()
@@ -240,13 +249,14 @@ def history(
     """Give the twin's exchange the prices from which it plays the rest of the market."""
     import numpy as np
 
-    from skerry_cli.imbalance_files import read_one_price, require_currency
+    from skerry_cli.market.imbalance_files import read_one_price, require_currency
     from skerry_twin.exchange.history import put_price_history
 
     found, desk = read_one_price(file, hints), _desk(data_dir, community)
     require_currency(found, file, desk.market.currency)
-    both = [found.price_per_mwh, np.full_like(found.price_per_mwh, np.nan)]
-    put_price_history(desk.operator, desk.portfolio, found.start, both[system], both[not system])
+    given, unknown = found.price_per_mwh, np.full_like(found.price_per_mwh, np.nan)
+    day_ahead, marginal = (unknown, given) if system else (given, unknown)
+    put_price_history(desk.operator, desk.portfolio, found.start, day_ahead, marginal)
     sent = int(np.isfinite(found.price_per_mwh).sum())
     told = f"{sent:,} quarter-hours were sent."
     _tell({"sent": sent, "notes": found.notes}, as_json, *found.notes, told)

@@ -1,6 +1,6 @@
 """Options that several commands share."""
 
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -33,6 +33,8 @@ Platform = Annotated[
 DataFolder = Annotated[
     Path | None, typer.Option(help="The plant's data. By default SKERRY_DATA_DIR, or .skerry.")
 ]
+Section = Annotated[str, typer.Argument(help="A grid section of the portfolio.")]
+Minutes = Annotated[int, typer.Option(min=15, max=10_080, help="A multiple of 15.")]
 
 
 def _usable_day(day: datetime | None) -> datetime | None:
@@ -58,3 +60,15 @@ def slot_option(text: str, flag: str) -> datetime:
             f"{flag} {text}: write now, or a time with its offset, such as 2025-05-14T18:00Z"
         )
     return moment
+
+
+def span_options(
+    start: str | None, end: str | None, back: timedelta, on: timedelta
+) -> tuple[datetime, datetime]:
+    """Of `--start` and `--end`. By default from `back` before now, and until `on` after it."""
+    now = floor_time(datetime.now(UTC))
+    last = slot_option(end, "--end") if end else now + on
+    first = slot_option(start, "--start") if start else min(now, last) - back
+    if last <= first:
+        raise BadInputError("--end must be after --start")
+    return first, last

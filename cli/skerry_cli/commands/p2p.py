@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from skerry_cli.commands.options import Community, DataFolder, PricesFile, day_option, slot_option
+from skerry_cli.commands.options import Community, DataFolder, PricesFile, day_option, span_options
 from skerry_cli.output import JsonFlag, print_json, printable, results
 from skerry_cli.readers.hints import Hints, with_hints
 from skerry_domain.slots import DAY, SLOT
@@ -39,11 +39,9 @@ def clear(
 
 @app.command()
 def contracts(
-    start: Annotated[
-        str | None, typer.Option("--from", help="By default 24 hours before the end.")
-    ] = None,
+    start: Annotated[str | None, typer.Option(help="A time. By default 24 hours back.")] = None,
     end: Annotated[
-        str | None, typer.Option("--to", help="By default the next quarter-hour's end.")
+        str | None, typer.Option(help="Not included. By default the next quarter-hour's end.")
     ] = None,
     member: OnlyMember = "",
     community: Community = None,
@@ -53,8 +51,7 @@ def contracts(
     """List a running system's contracts, and what was delivered of each."""
     from skerry_cli.p2p import running
 
-    last = slot_option(end, "--to") if end else slot_option("now", "--to") + 2 * SLOT
-    first = slot_option(start, "--from") if start else last - DAY
+    first, last = span_options(start, end, DAY, 2 * SLOT)
     found = running.contracts(data_dir, community, member, first, last)
     _tell(found, as_json, running.contract_lines)
 
@@ -82,7 +79,7 @@ def study(
         int | None, typer.Option(min=1, help="How many homes have a battery. By default half.")
     ] = None,
     prices: PricesFile = None,
-    day: Annotated[datetime | None, day_option("The first local day.", "--day", "--start")] = None,
+    start: Annotated[datetime | None, day_option("The first local day.")] = None,
     days: Annotated[int | None, typer.Option(help="How many days to run.")] = None,
     data: Annotated[
         Path | None, typer.Option(help="The folder of the scenario's data files, if not its own.")
@@ -100,6 +97,6 @@ def study(
 
     given = read_scenario(scenario, data)
     runs.require_plain(given, scenario)
-    given = with_flags(given, prices=prices, start=day and day.date(), days=days)
+    given = with_flags(given, prices=prices, start=start and start.date(), days=days)
     script = runs.with_batteries(write_script(given, hints, prices_hints), batteries)
     _tell(runs.run_study(script, given), as_json, printing.lines)

@@ -30,7 +30,7 @@ def fetch(
     as_json: JsonFlag = False,
 ) -> None:
     """Write a span of prices to a file that `read`, `import` and `simulate` take."""
-    from skerry_cli.price_download import download, market_of
+    from skerry_cli.market.price_download import download, market_of
 
     market = market_of(source, zone, currency)
     done = download(market, first.date(), last and last.date(), file)
@@ -39,8 +39,8 @@ def fetch(
             {
                 "file": str(file),
                 **market._asdict(),
-                "from": str(done.span.first),
-                "to": str(done.span.last),
+                "first_day": str(done.span.first),
+                "last_day": str(done.span.last),
                 "prices": done.prices,
                 "missing": done.missing,
                 "incomplete_days": [str(day) for gap in done.gaps for day in gap.days()],

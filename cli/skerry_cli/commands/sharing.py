@@ -56,10 +56,10 @@ def check(portfolio: PortfolioFile, as_json: JsonFlag = False) -> None:
 def export(
     portfolio: PortfolioFile,
     year: Annotated[int, typer.Option(min=2000, max=2099, help="The year that the file is for.")],
+    folder: Annotated[Path, typer.Argument(help="Where to write.")] = Path(),
     agreement: Annotated[
         str | None, typer.Option(help="Its id. By default each Spanish one of that year.")
     ] = None,
-    folder: Annotated[Path, typer.Option(help="Where to write.")] = Path(),
     as_json: JsonFlag = False,
 ) -> None:
     """Write the coefficient file, CAU_YEAR.txt, that a Spanish distributor asks for."""
@@ -83,8 +83,9 @@ def export(
         raise BadInputError(f"{portfolio}: no agreement{named} with the key spain holds in {year}")
     for path, text in files.items():
         try:
+            folder.mkdir(parents=True, exist_ok=True)
             path.write_bytes(text.encode())
         except OSError as error:
-            raise BadInputError(f"{path}: {error.strerror}") from None
+            raise BadInputError(f"{error.filename or path}: {error.strerror}") from None
     names = [str(path) for path in files]
     print_json({"files": names}) if as_json else results.print(f"Wrote {', '.join(names)}.")

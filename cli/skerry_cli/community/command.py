@@ -3,29 +3,20 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from pydantic import ValidationError
-
 from skerry_cli.community.cases import Runner
 from skerry_cli.community.figures import study_figures
 from skerry_cli.community.inputs import read_inputs
 from skerry_cli.community.model import Study
 from skerry_cli.community.report import heading, table, write_report
 from skerry_cli.output import aligned, print_json, printable, results
-from skerry_cli.portfolio_file import read_model
+from skerry_cli.portfolio_file import read_model, with_flags
 from skerry_cli.progress import progress
 from skerry_cli.readers.hints import Hints
 from skerry_cli.reports.pages import require_writable
-from skerry_domain.errors import BadInputError
-from skerry_domain.fields import path_and_cause
 
 
-def _with_flags(study: Study, flags: Mapping[str, object]) -> Study:
-    given = {name: value for name, value in flags.items() if value is not None}
-    try:
-        changed = Study.model_validate(dict(study) | given)
-    except ValidationError as error:
-        path, cause = path_and_cause(error.errors()[0])
-        raise BadInputError(f"--{str(path[0]).replace('_', '-')}: {cause}") from None
+def _changed_by(study: Study, flags: Mapping[str, object]) -> Study:
+    changed = with_flags(study, **flags)
     is_other_span = (changed.start, changed.days) != (study.start, study.days)
     # Published sums are for the file's own span.
     return changed.model_copy(update={"reference": None}) if is_other_span else changed
@@ -40,7 +31,7 @@ def run_study(
     *,
     as_json: bool,
 ) -> None:
-    study = _with_flags(read_model(path, Study), flags)
+    study = _changed_by(read_model(path, Study), flags)
     inputs = read_inputs(study, data or path.parent, hints)
     require_writable(report)
     with progress() as steps:

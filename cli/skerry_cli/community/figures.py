@@ -15,7 +15,7 @@ from skerry_domain.arrays import Floats
 from skerry_domain.community.joint import Exchange, Roles
 from skerry_domain.kpis import Totals
 from skerry_domain.money import exact
-from skerry_domain.slots import SLOT, SLOT_HOURS, stamp
+from skerry_domain.slots import DAY, SLOT_HOURS
 
 Figures = dict[str, float | None]
 
@@ -39,11 +39,10 @@ class Accounts:
             (net_kwh.clip(min=0), (-net_kwh).clip(min=0)),
             Roles(rows == _BATTERY, rows == _WIND),
         )
-        self._exchange = (
-            Exchange.of(*given, study.prices, tariff)
-            if is_joint
-            else Exchange.of(*given, study.prices, tariff, kinds=["ppa"])
-        )
+        if is_joint:
+            self._exchange = Exchange.of(*given, study.prices, tariff)
+        else:
+            self._exchange = Exchange.of(*given, study.prices, tariff, kinds=["ppa"])
         self.payments = self._exchange.payments(tariff)
         self.payments[_HOMES] += study.daily_charge * len(inputs.days)
         self._is_joint = is_joint
@@ -139,10 +138,8 @@ def _ramp(study: Study, inputs: Inputs, smoothed: Smoothed, limit_kw: float) -> 
 
 
 def study_figures(study: Study, inputs: Inputs, cases: Cases) -> dict[str, Any]:
-    alone, joint = (
-        Accounts(study, inputs, cases.baseline, False),
-        Accounts(study, inputs, cases.last, True),
-    )
+    alone = Accounts(study, inputs, cases.baseline, is_joint=False)
+    joint = Accounts(study, inputs, cases.last, is_joint=True)
     found = joint.figures() | {f"baseline_{name}": one for name, one in alone.figures().items()}
     before, after = found["baseline_spending"] or 0, found["spending"] or 0
     found |= {
@@ -164,8 +161,8 @@ def study_figures(study: Study, inputs: Inputs, cases: Cases) -> dict[str, Any]:
         notes.append(f"{cases.cut_short} plans were stopped by the time limit, short of the best.")
     return {
         "name": study.name,
-        "start": stamp(inputs.start),
-        "end": stamp(inputs.start + SLOT * len(inputs.wind_share)),
+        "first_day": str(inputs.first_day),
+        "last_day": str(inputs.first_day + DAY * (len(inputs.days) - 1)),
         "days": len(inputs.days),
         "currency": study.currency,
         "figures": {

@@ -1,7 +1,8 @@
 """A study's homes and wind, by quarter-hour."""
 
 from dataclasses import dataclass
-from datetime import datetime, tzinfo
+from datetime import date, datetime, tzinfo
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -29,8 +30,12 @@ class Inputs:
     notes: list[str]
 
     @property
+    def first_day(self) -> date:
+        return self.start.astimezone(self.zone).date()
+
+    @cached_property
     def days(self) -> list[slice]:
-        first = self.start.astimezone(self.zone).date()
+        first = self.first_day
         after = (self.start + SLOT * len(self.wind_share)).astimezone(self.zone).date()
         bounds = (day_bounds(first + DAY * n, self.zone) for n in range((after - first).days))
         return [slice(*(slots_between(self.start, edge) for edge in day)) for day in bounds]

@@ -20,8 +20,8 @@ _DIGITS = {"kW": 2, "%": 1}
 
 
 def heading(figures: Mapping[str, Any], inputs: Inputs) -> str:
-    first = inputs.start.astimezone(inputs.zone).date()
-    return f"{figures['name']}: {len(inputs.homes)} homes, {figures['days']} days from {first}"
+    span = f"{figures['first_day']} to {figures['last_day']}"
+    return f"{figures['name']}: {len(inputs.homes)} homes, {span}"
 
 
 def table(figures: Mapping[str, Any]) -> list[list[str]]:
@@ -83,8 +83,7 @@ def _plots(inputs: Inputs, cases: Cases) -> list[Plot]:
 
 
 def _islanding(inputs: Inputs, islanded: Floats) -> list[tuple[str, str, str]]:
-    first = inputs.start.astimezone(inputs.zone).date()
-    months = np.array([f"{first + DAY * n:%Y-%m}" for n in range(islanded.shape[1])])
+    months = np.array([f"{inputs.first_day + DAY * n:%Y-%m}" for n in range(islanded.shape[1])])
     shares = {month: islanded[:, months == month].mean(axis=1) for month in np.unique(months)}
     return [(str(month), f"{one[0]:.0%}", f"{one[1]:.0%}") for month, one in shares.items()]
 

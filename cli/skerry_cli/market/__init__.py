@@ -1,1 +1,1 @@
-"""The files and the output of `skerry market`."""
+"""The files and the output of `skerry market`, `skerry imbalance` and `skerry prices`."""

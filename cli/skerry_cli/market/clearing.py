@@ -3,12 +3,10 @@
 from typing import Any
 
 from skerry_cli.market.bids_file import Auction
-from skerry_cli.market.tables import table_lines
+from skerry_cli.record_tables import named_table, table_lines
 from skerry_domain.slots import stamp
 from skerry_twin.exchange.auction import OPTIMAL_WITHIN, Clearing
 from skerry_twin.exchange.bilateral import mirrors
-
-_MOST_SHOWN = 50
 
 
 def _lots(lots: float) -> float:
@@ -29,8 +27,8 @@ def summarise(auction: Auction, clearing: Clearing) -> dict[str, Any]:
     return {
         "currency": auction.market.currency,
         "welfare": round(clearing.welfare, 2),
-        "gap": round(clearing.gap, 2),
-        "relative_gap": clearing.gap / max(abs(clearing.welfare), 1),
+        "welfare_gap": round(clearing.gap, 2),
+        "gap": clearing.gap / max(abs(clearing.welfare), 1),
         "optimal": clearing.gap <= OPTIMAL_WITHIN,
         "hours": [
             {
@@ -64,13 +62,10 @@ def summarise(auction: Auction, clearing: Clearing) -> dict[str, Any]:
 
 
 def lines(summary: dict[str, Any]) -> list[str]:
-    shown = table_lines(summary["hours"])
+    shown = [*table_lines(summary["hours"]), ""]
     for name in ("hourly", "blocks", "flexible", "bilateral"):
-        if rows := summary[name]:
-            shown += ["", f"{name}:", *table_lines(rows[:_MOST_SHOWN])]
-        if len(rows) > _MOST_SHOWN:
-            shown.append(f"and {len(rows) - _MOST_SHOWN:,} more; --json lists them all")
+        shown += named_table(name, summary[name], shorten=True)
     currency = summary["currency"]
+    welfare = f"Welfare is {summary['welfare']:,.2f} {currency}"
     proof = "the most there is" if summary["optimal"] else "and the search ran out of time"
-    welfare = f"Welfare is {summary['welfare']:,.2f} {currency}, {proof}"
-    return [*shown, "", f"{welfare}: the gap is {summary['gap']:,.2f} {currency}."]
+    return [*shown, f"{welfare}, {proof}: the gap is {summary['welfare_gap']:,.2f} {currency}."]

@@ -6,7 +6,8 @@ from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
-from skerry_cli.market.tables import at_line, cents_in, lots_in, moment_in, read_rows
+from skerry_cli.csv_rows import at_line, read_rows
+from skerry_cli.market.cells import cents_in, lots_in, moment_in
 from skerry_cli.readers.context import quote
 from skerry_domain.contracts import contract_named
 from skerry_domain.errors import BadInputError

@@ -1,9 +1,11 @@
 """The files that pass between the gateway and a person who submits its bids."""
 
 import json
+from decimal import Decimal
 from pathlib import Path
 
-from skerry_cli.market.tables import at_line, cents_in, lots_in, moment_in, read_rows, write_rows
+from skerry_cli.csv_rows import at_line, read_rows, write_rows
+from skerry_cli.market.cells import cents_in, lots_in, moment_in
 from skerry_cli.readers.context import quote
 from skerry_domain.errors import BadInputError
 from skerry_domain.market_rules import MARKETS, Market, from_cents
@@ -16,10 +18,9 @@ from skerry_runtime.wire import moment_of, timestamp
 def _as_auction(latest: desk.GetBidResponse, market: Market) -> dict[str, object]:
     """In the format of `skerry market clear`."""
     bids = bids_in(latest.bid)
+    is_shipped = MARKETS.get(market.name) == market
     return {
-        "market": market.name
-        if MARKETS.get(market.name) == market
-        else market.model_dump(mode="json"),
+        "market": market.name if is_shipped else market.model_dump(mode="json"),
         "day": latest.day,
         "hourly": [
             {
@@ -79,13 +80,12 @@ def export(
             "client_id contract start price lots kind",
             [
                 (
-                    *(one.client_id, one.contract),
+                    one.client_id,
+                    one.contract,
                     moment_of(one.start).astimezone(market.zone).isoformat(),
-                    *(
-                        from_cents(cents_in(one.price_per_mwh)),
-                        one.lots - one.matched_lots,
-                        one.kind,
-                    ),
+                    Decimal(one.price_per_mwh),
+                    one.lots - one.matched_lots,
+                    one.kind,
                 )
                 for one in orders
                 if one.contract and one.state in OPEN_STATES

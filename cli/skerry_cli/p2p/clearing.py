@@ -7,7 +7,7 @@ from typing import Annotated, Any, Self
 from pydantic import Field, model_validator
 
 from skerry_cli.json_file import read_json
-from skerry_cli.p2p.printing import listed
+from skerry_cli.record_tables import named_table
 from skerry_domain.fields import Model, Name, require_unique
 from skerry_domain.money import exact
 from skerry_domain.p2p.auction import GOOD_STANDING, Order, Pricing, Side, clear
@@ -79,4 +79,5 @@ def lines(summary: dict[str, Any]) -> list[str]:
         at = "each buyer's own price" if price is None else f"{price:,.2f} a MWh"
         traded, amount = summary["traded_kwh"], summary["amount"]
         verdict = f"{traded:,.3f} kWh are traded at {at}, for {amount:,.2f}."
-    return [*listed(summary, "trades"), *listed(summary, "unmatched"), verdict]
+    trades, left = (named_table(key, summary[key], shorten=True) for key in ("trades", "unmatched"))
+    return [*trades, *left, verdict]

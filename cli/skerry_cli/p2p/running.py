@@ -5,9 +5,9 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from skerry_cli.connection import connect
+from skerry_cli.connection import connect_as
 from skerry_cli.output import as_plain
-from skerry_cli.p2p.printing import listed
+from skerry_cli.record_tables import named_table, table_lines
 from skerry_runtime.stubs.settlement.v1 import p2p_pb2 as pb
 from skerry_twin.p2p_outcome import listed_contracts
 
@@ -15,8 +15,8 @@ from skerry_twin.p2p_outcome import listed_contracts
 def contracts(
     data_dir: Path | None, community: str | None, member: str, start: datetime, end: datetime
 ) -> dict[str, Any]:
-    connection = connect(data_dir, None, "viewer")
-    found = listed_contracts(connection.client, connection.choose(community), start, end, member)
+    client, name = connect_as("viewer", data_dir, community)
+    found = listed_contracts(client, name, start, end, member)
     return {"contracts": [as_plain(contract) for contract in found]}
 
 
@@ -39,13 +39,13 @@ def contract_lines(result: dict[str, Any]) -> list[str]:
     rows = [row(contract) for contract in result["contracts"]]
     waiting = sum(not contract["is_settled"] for contract in result["contracts"])
     summary = f"{len(rows):,} contracts, of which {waiting:,} wait for readings."
-    return [*listed({"contracts": rows}, "contracts"), summary]
+    return [*named_table("contracts", rows), summary]
 
 
 def reputations(data_dir: Path | None, community: str | None, member: str) -> dict[str, Any]:
-    connection = connect(data_dir, None, "viewer")
-    request = pb.ListP2pReputationsRequest(community=connection.choose(community), member=member)
-    return as_plain(connection.client.call(request, pb.ListP2pReputationsResponse))
+    client, name = connect_as("viewer", data_dir, community)
+    request = pb.ListP2pReputationsRequest(community=name, member=member)
+    return as_plain(client.call(request, pb.ListP2pReputationsResponse))
 
 
 def reputation_lines(result: dict[str, Any]) -> list[str]:
@@ -59,4 +59,4 @@ def reputation_lines(result: dict[str, Any]) -> list[str]:
         }
         for site in sorted(result["reputations"], key=lambda site: site["reputation"])
     ]
-    return listed({"reputations": rows}, "reputations")[:-1] or ["No site takes part."]
+    return table_lines(rows) or ["No site takes part."]

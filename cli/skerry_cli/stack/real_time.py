@@ -5,8 +5,8 @@ from contextlib import suppress
 from datetime import UTC, datetime
 from pathlib import Path
 
+from skerry_cli.market.price_download import require_price_settings
 from skerry_cli.output import messages, print_json, results
-from skerry_cli.price_download import require_price_settings
 from skerry_cli.progress import progress
 from skerry_cli.scenarios.scripting import synthetic_history
 from skerry_cli.stack.plant import Plant, running_plant

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from skerry_cli.imbalance_files import read_one_price, require_currency
+from skerry_cli.market.imbalance_files import read_one_price, require_currency
 from skerry_cli.portfolio_file import read_portfolio
 from skerry_cli.readers.hints import Hints
 from skerry_cli.readers.prices import Prices
