@@ -87,6 +87,22 @@ def test_a_repeated_batch_is_stored_once(store):
     assert sorted(store.select(READINGS, "c", at(0), at(9999))) == batch
 
 
+def test_a_batch_comes_out_by_meter_and_time_with_every_bit(store):
+    rows = [
+        reading(-24 * 9500, 0.1 + 0.2, "a"),
+        reading(0.25, 5e-324, "a")._replace(quality="filled", export_kwh=7.0),
+        reading(1, 3.0, "a")._replace(quality="estimated"),
+        reading(0, 2.0, "Ä"),
+    ]
+    store.upsert(READINGS, "c", [reading(2), *reversed(rows)])
+    store.upsert(READINGS, "other", [reading(0.5)])
+
+    def found(**equal):
+        return list(store.select_batch(READINGS, "c", rows[0].start, at(2), **equal).rows())
+
+    assert (found(), found(site="Ä"), found(site="nobody")) == (rows, rows[3:], [])
+
+
 def test_only_corrections_count_as_changes(store):
     store.upsert(READINGS, "c", [reading(0), reading(1)])
     assert store.upsert(READINGS, "c", [reading(0), reading(1, 2.5)]) == [reading(1, 2.5)]

@@ -48,6 +48,22 @@ class Batch:
     quality: Ints  # index into QUALITIES
     energy_kwh: Floats  # [import and export, readings]
 
+    @classmethod
+    def of(cls, readings: Iterable[Reading]) -> Self:
+        rows = sorted(readings, key=lambda one: (one.site, one.meter, one.start))
+        meters: dict[tuple[str, str], int] = {}
+        numbers = [
+            (
+                meters.setdefault((one.site, one.meter), len(meters)),
+                (one.start - EPOCH) // SLOT,
+                QUALITIES.index(one.quality),
+            )
+            for one in rows
+        ]
+        meter, slot, quality = np.array(numbers, np.int64).reshape(-1, 3).T
+        energy_kwh = np.array([(one.import_kwh, one.export_kwh) for one in rows], float)
+        return cls(list(meters), meter, slot, quality, energy_kwh.reshape(-1, 2).T)
+
     def __len__(self) -> int:
         return len(self.slot)
 

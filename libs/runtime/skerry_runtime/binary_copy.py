@@ -1,4 +1,4 @@
-"""Readings in PostgreSQL's binary COPY format, built without a loop over them."""
+"""Readings in PostgreSQL's binary formats, written and read without a loop over them."""
 
 import struct
 from collections import defaultdict
@@ -21,6 +21,13 @@ _NUMBERS = [
     ("size3", ">i4"),
     ("out", ">f8"),
 ]
+# One meter's readings as a single value, since a row each costs ten times as much to fetch.
+_QUALITY = " ".join(f"WHEN '{name}' THEN {code}" for code, name in enumerate(QUALITIES))
+PACKED = (
+    "string_agg(timestamptz_send(start) || float8send(import_kwh) || float8send(export_kwh) "
+    f"|| int4send(CASE quality {_QUALITY} END), '')"
+)
+_PACKED_ROW = np.dtype([("start", ">i8"), ("in", ">f8"), ("out", ">f8"), ("quality", ">i4")])
 
 
 def _text(value: str) -> bytes:
@@ -50,3 +57,16 @@ def encode(community: str, batch: Batch) -> bytes:
         rows["in"], rows["out"] = batch.energy_kwh[:, chosen]
         parts.append(rows.tobytes())
     return b"".join([*parts, _TRAILER])
+
+
+def unpack(found: list[tuple[str, str, bytes]]) -> Batch:
+    """From each meter's site, name and `PACKED` readings."""
+    found = sorted(found)
+    rows = np.frombuffer(b"".join(packed for _, _, packed in found), _PACKED_ROW)
+    counts = np.array([len(packed) // _PACKED_ROW.itemsize for _, _, packed in found], np.int64)
+    meter = np.arange(len(found)).repeat(counts)
+    slot = (rows["start"] // 1_000_000 + _SECONDS_TO_2000) // SLOT.seconds
+    energy_kwh = np.array([rows["in"], rows["out"]], float)
+    meters = [(site, name) for site, name, _ in found]
+    batch = Batch(meters, meter, slot, rows["quality"].astype(np.int64), energy_kwh)
+    return batch.take(np.lexsort((slot, meter)))

@@ -87,6 +87,16 @@ class PostgresTables:
         rows = self._connection.execute(statement, values, binary=True, prepare=prepare)
         return [table.row(*row) for row in rows.fetchall()]
 
+    def select_batch(
+        self, table: Table[Reading], community: str, start: datetime, end: datetime, **equal: str
+    ) -> Batch:
+        statement = sql.SQL("SELECT site, meter, {} {} AND start >= %s GROUP BY 1, 2").format(
+            sql.SQL(binary_copy.PACKED), _rows_before(table, equal)
+        )
+        values = [community, end, *equal.values(), start]
+        rows = self._connection.execute(statement, values, binary=True, prepare=False)
+        return binary_copy.unpack(rows.fetchall())
+
     def oldest(self, table: Table[Any], community: str) -> datetime | None:
         statement = sql.SQL("SELECT min(start) {}").format(_rows_before(table, {}))
         rows = self._connection.execute(statement, [community, END_OF_TIME]).fetchall()

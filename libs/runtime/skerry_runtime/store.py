@@ -63,6 +63,11 @@ class Store(Protocol):
     ) -> list[Row]:
         """The rows from `start` up to but not including `end`, in order of time."""
 
+    def select_batch(
+        self, table: Table[Reading], community: str, start: datetime, end: datetime, **equal: str
+    ) -> Batch:
+        """A quick way out for many readings, with the meters in the order of their names."""
+
     def oldest(self, table: Table[Any], community: str) -> datetime | None: ...
 
     def communities(self, table: Table[Any]) -> list[str]:
@@ -146,6 +151,11 @@ class MemoryStore:
         starts = stored.starts[bisect_left(stored.starts, start) : bisect_left(stored.starts, end)]
         rows = [row for moment in starts for row in stored.by_start[moment].values()]
         return _matching(rows, equal)
+
+    def select_batch(
+        self, table: Table[Reading], community: str, start: datetime, end: datetime, **equal: str
+    ) -> Batch:
+        return Batch.of(self.select(table, community, start, end, **equal))
 
     def oldest(self, table: Table[Any], community: str) -> datetime | None:
         return next(iter(self._tables[table.name, community].starts), None)

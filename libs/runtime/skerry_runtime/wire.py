@@ -8,12 +8,12 @@ from google.protobuf.timestamp_pb2 import Timestamp
 
 from skerry_domain.errors import BadInputError
 from skerry_domain.fleet import Fleet
-from skerry_domain.readings import ESTIMATED, FILLED, MEASURED, Reading
+from skerry_domain.readings import ESTIMATED, FILLED, MEASURED, QUALITIES, Batch, Reading
 from skerry_domain.slots import DAY, EPOCH, SLOT
 from skerry_runtime.service import Peers
 from skerry_runtime.stubs.ingest.v1 import ingest_pb2
 
-MAX_LISTED_READINGS = 250_000
+MAX_LISTED_READINGS = 1_000_000
 
 _SECOND = timedelta(seconds=1)
 _LATEST_SECONDS = 2**33
@@ -83,6 +83,21 @@ def to_series(readings: Iterable[Reading]) -> list[ingest_pb2.MeterSeries]:
     ]
 
 
+def listed_readings(batch: Batch) -> ingest_pb2.ListReadingsResponse:
+    answer, (drawn, fed) = ingest_pb2.ListReadingsResponse(), batch.energy_kwh
+    for first, end in batch.runs():
+        site, meter = batch.meters[batch.meter[first]]
+        series = answer.series.add(
+            site=site,
+            meter=meter,
+            import_kwh=drawn[first:end].tolist(),
+            export_kwh=fed[first:end].tolist(),
+            quality=_QUALITY_CODES[QUALITIES[batch.quality[first]]],
+        )
+        series.start.seconds = int(batch.slot[first]) * SLOT.seconds
+    return answer
+
+
 def meter_series(
     site: str,
     meter: str,
@@ -113,7 +128,7 @@ def stored_series(
     peers: Peers, fleet: Fleet, start: datetime, end: datetime
 ) -> Iterator[ingest_pb2.MeterSeries]:
     """Everything that ingest holds for a span, fetched in pages that it accepts."""
-    page = min(SLOT * (MAX_LISTED_READINGS // len(fleet.meters)), 30 * DAY)
+    page = min(SLOT * max(MAX_LISTED_READINGS // len(fleet.meters), 1), 30 * DAY)
     while start < end:
         request = ingest_pb2.ListReadingsRequest(
             community=fleet.community, start=timestamp(start), end=timestamp(min(start + page, end))

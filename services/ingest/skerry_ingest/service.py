@@ -16,7 +16,7 @@ from skerry_runtime.events import DeadLetter, PortfolioRevision, Segments
 from skerry_runtime.service import Context, Service, Subscription
 from skerry_runtime.stubs.ingest.v1 import ingest_pb2 as pb
 from skerry_runtime.tables import READINGS
-from skerry_runtime.wire import MAX_LISTED_READINGS, span_fields, timestamp, to_series
+from skerry_runtime.wire import MAX_LISTED_READINGS, listed_readings, span_fields, timestamp
 
 _MOST_FINDINGS = 10_000
 
@@ -53,10 +53,8 @@ def build(context: Context, retention_settings: RetentionSettings | None = None)
             raise BadInputError(
                 f"the span could hold over {MAX_LISTED_READINGS:,} readings; ask for a shorter one"
             )
-        readings = store.select(
-            REPLACED if request.replaced else READINGS, fleet.community, start, end, **only
-        )
-        return pb.ListReadingsResponse(series=to_series(readings))
+        table = REPLACED if request.replaced else READINGS
+        return listed_readings(store.select_batch(table, fleet.community, start, end, **only))
 
     def list_findings(request: pb.ListFindingsRequest) -> pb.ListFindingsResponse:
         community = context.fleet(request.community).community

@@ -99,7 +99,8 @@ class IngestServiceServicer:
         raise NotImplementedError('Method not implemented!')
 
     def ListReadings(self, request, context):
-        """Returns stored readings, 250,000 at most.
+        """Returns stored readings, a million at most. Over 200,000 may exceed the 4 MB that
+        gRPC clients take by default.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
