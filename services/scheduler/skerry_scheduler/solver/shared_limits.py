@@ -68,6 +68,12 @@ class SharedLimits:
         missed: Bools = self.misses(self.totals(dispatch.draw_kw)).sum(axis=1) > 0
         return missed
 
+    def count_misses(self, dispatch: Dispatch) -> int:
+        """Over all limits and slots."""
+        return (
+            int(np.count_nonzero(self.misses(self.totals(dispatch.draw_kw)))) if self.sites else 0
+        )
+
     def charged(self, of_sites: Score, totals_kw: Floats) -> Score:
         """Adds the position's imbalance to the cost, and missed sections to the penalty."""
         charges = self.hours * self.miss_price * self.misses(totals_kw).sum(axis=1)

@@ -6,6 +6,7 @@ import numpy as np
 
 from skerry_domain.arrays import Floats
 from skerry_scheduler.solver.coupling.coordination import MOST_ROUNDS, Coordination
+from skerry_scheduler.solver.deadlines import after_share
 from skerry_scheduler.solver.incumbent import Incumbent
 from skerry_scheduler.solver.kernel.layout import Fleet, empty_dispatch
 from skerry_scheduler.solver.kernel.replay import replay
@@ -18,6 +19,8 @@ from skerry_scheduler.solver.weak_bound import paid_by, weak_bounds
 _LARGEST_LINEAR, _LARGEST_WITH_BINARIES = 4000, 500
 # Where one program is an option, it is faster than more rounds than these.
 _ROUNDS_WHEN_SMALL = 200
+# With more prices than these to find, as under a position, it is faster than any search for them.
+_MOST_PRICES_WHEN_SMALL = 48
 
 
 def plan_alone(
@@ -38,8 +41,12 @@ def improve(planner: SitePlanner, best: Incumbent) -> None:
     """From the sites' own plans to one within the allowed gap, or as near as time lets it get."""
     fleet, deadline = planner.fleet, planner.deadline
     is_small = fleet.load_kw.size <= _LARGEST_LINEAR
-    is_coupled = bool(best.limits.missed_by(best.dispatch).any())
-    is_finished = False
+    missed_slots = best.limits.count_misses(best.dispatch)
+    if is_small and missed_slots > _MOST_PRICES_WHEN_SMALL:
+        solve_as_one_program(fleet, best, after_share(deadline, 0.5), with_binaries=False)
+        if best.is_good_enough and "or-tools" in best.steps:
+            return
+    is_coupled, is_finished = missed_slots > 0, False
     if is_coupled:
         rounds = _ROUNDS_WHEN_SMALL if is_small else MOST_ROUNDS
         is_finished = Coordination(planner, best, rounds).run() and planner.is_exact
