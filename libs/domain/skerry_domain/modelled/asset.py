@@ -22,6 +22,7 @@ Carrier = Literal["electricity", Network]
 ELECTRICITY: Carrier = "electricity"
 # Above what a register's rounding or a solver's tolerance leaves.
 NO_POWER_KW = 0.002
+_HALF_HURRY_AFTER = 20
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,7 @@ class Part:
     shown: Mapping[str, Linear] = field(default_factory=dict)
     # 1 while it runs, if it can be off.
     on: Linear | None = None
+    was_on: float = 0
     only_gives: tuple[Carrier, ...] = ()
 
 
@@ -74,6 +76,16 @@ class Draft:
     def past(self, name: str, slots: int, unknown: float = 0) -> Floats:
         known = np.append(np.full(slots, np.nan), self.state.past.get(name, ()))
         return np.nan_to_num(known[len(known) - slots :], nan=unknown)
+
+    def keep_calm(self, power_kw: Linear, weight: float = 1) -> None:
+        """At equal cost this power is avoided by `weight`, and what is needed of it comes early.
+
+        Without that, a run at a flat price would be scattered over its quarter-hours. Earlier
+        assets are in more of a hurry, so that two under one limit do not take turns.
+        """
+        hurry = 1 / (1 + len(self.model.tie_breaks) / _HALF_HURRY_AFTER)
+        lateness = np.arange(self.horizon.slots) / self.horizon.slots
+        self.model.break_ties(power_kw * (weight + hurry * lateness))
 
     def miss(self, cause: str, rank: Rank, where: Bools, is_level: bool = True) -> Linear:
         return self.model.miss(self._owner, cause, rank, where, is_level)

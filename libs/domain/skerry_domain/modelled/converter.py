@@ -41,6 +41,8 @@ class Converter(Modelled):
         for name in ("min_load_kw", "initial_kw"):
             if getattr(self, name) > self.rated_kw:
                 raise FieldError((name,), "must be at most rated_kw")
+        if 0 < self.initial_kw < self.min_load_kw:
+            raise FieldError(("initial_kw",), "must be 0 or at least min_load_kw")
         for name in ("min_load_efficiency", "start_cost", "min_up_hours", "min_down_hours"):
             if getattr(self, name) and not self.min_load_kw:
                 raise FieldError((name,), "needs a min_load_kw above 0, to tell on from off")
@@ -132,8 +134,15 @@ class Converter(Modelled):
 
         slopes = {name: self._sign * self._slope(name) for name in flows}
         gives = tuple(name for name in flows if name != self.takes)
-        switch = on if least_kw else None
-        return Part(load * self._sign, flows, None, allow, slopes, on=switch, only_gives=gives)
+        return Part(
+            load * self._sign,
+            flows,
+            allow=allow,
+            slopes=slopes,
+            on=on if least_kw else None,
+            was_on=was_on,
+            only_gives=gives,
+        )
 
     def _commitment(self, draft: Draft) -> tuple[Linear, Linear, Linear, float]:
         model, slots = draft.model, draft.horizon.slots

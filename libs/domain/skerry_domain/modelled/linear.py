@@ -130,6 +130,7 @@ class Formulation:
         self.rows: list[tuple[Linear, bool]] = []
         self.costs: list[Linear] = []
         self.misses: list[Miss] = []
+        self.tie_breaks: list[Linear] = []
 
     def variables(self, count: int, low: Numbers, high: Numbers, integer: bool = False) -> Linear:
         """One whose bounds meet is a constant, and so ties no slots together."""
@@ -151,6 +152,10 @@ class Formulation:
 
     def pay(self, money: Linear) -> None:
         self.costs.append(money)
+
+    def break_ties(self, weighed_kw: Linear) -> None:
+        """Of plans that cost the same, one with less of this is taken. It is never negative."""
+        self.tie_breaks.append(weighed_kw)
 
     def miss(
         self, owner: str, cause: str, rank: Rank, where: Bools, is_level: bool = False

@@ -45,6 +45,9 @@ class StockModel:
         self._spare = self.level + lacking - stock.floor_kwh
         model.at_least(self._spare, 0)
         model.pay(discharge * (stock.wear_per_mwh * SLOT_HOURS / 1000))
+        # Charging weighs less than curtailing, and a round trip more.
+        draft.keep_calm(charge, weight=0)
+        draft.keep_calm(discharge)
 
         self._most: Linear | Numbers = stock.max_charge_kw
         self._least: Linear | Numbers = -stock.max_discharge_kw

@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -20,7 +19,11 @@ _NO_MISS = 1e-4
 _LEAST_PRICE_PER_MWH = 300
 # The rest is for the cheapest plan that misses no more, and for the calls.
 _FIRST_SHARE_OF_TIME = 0.8
-_LEAST_SECONDS_FOR_CALLS = 5
+_LEAST_SECONDS_TO_FINISH = 5
+# Of the largest price: what a kWh weighs in a tie.
+_TIE = 1e-5
+# The largest price as the solver sees it, which lifts ties above its tolerance.
+_SOLVERS_UNIT = 300
 
 
 def plan(task: Task, time_limit_seconds: float, gap: float, *, with_room: bool = False) -> Answer:
@@ -33,7 +36,7 @@ def plan(task: Task, time_limit_seconds: float, gap: float, *, with_room: bool =
     cost = float(sum(one.value(values).sum() for one in model.costs))
     shortfalls = programme.shortfalls(values)
     if with_room:
-        deadline = max(began + time_limit_seconds, time.monotonic() + _LEAST_SECONDS_FOR_CALLS)
+        deadline = max(began + time_limit_seconds, time.monotonic() + _LEAST_SECONDS_TO_FINISH)
         values = programme.widen_calls(values, deadline)
     sites = [
         site.plan(
@@ -45,6 +48,31 @@ def plan(task: Task, time_limit_seconds: float, gap: float, *, with_room: bool =
     ]
     bound = min(found.bound, cost) if np.isfinite(found.bound) else None
     return Answer(sites, cost, bound, shortfalls, found.hit_time_limit)
+
+
+def _least_missing(
+    matrix: Matrix,
+    costs: Floats,
+    offset: float,
+    penalties: Floats,
+    began: float,
+    seconds: float,
+    gap: float,
+) -> Found | None:
+    """A solution that misses as little as it can, and then the cheapest that misses no more."""
+    is_miss, deadline = penalties > 0, began + seconds
+    first, fallback = began + seconds * _FIRST_SHARE_OF_TIME, Fallback(penalties, deadline)
+    found = matrix.minimise(costs + penalties, offset, first, gap, fallback=fallback)
+    if found is None or found.values[is_miss].max(initial=0) < _NO_MISS:
+        return found
+    # A gap that is a share of the penalties says nothing of the cost.
+    no_worse = matrix.at_most(is_miss, found.values)
+    cheaper = no_worse.minimise(costs, offset, deadline, gap, found.values)
+    if cheaper is None or cheaper.values @ costs > found.values @ costs + 1e-3:
+        bound = found.bound - float(found.values @ penalties)
+        was_cut = found.hit_time_limit or time.monotonic() >= deadline
+        return found._replace(bound=bound, hit_time_limit=was_cut)
+    return cheaper._replace(hit_time_limit=found.hit_time_limit or cheaper.hit_time_limit)
 
 
 class _Programme:
@@ -127,33 +155,40 @@ class _Programme:
         self.calls[way] = calls
         return calls
 
-    def search(self, began: float, seconds: float, gap: float) -> Found | None:
-        model, task = self.model, self._task
-        matrix, count = Matrix.of(model), len(model.low)
-        costs, offset = summed_factors(model.costs, count)
+    def _unit(self) -> float:
+        """The price of a kWh in which misses and ties are weighed."""
+        task = self._task
         prices = np.abs([task.buy_price_per_mwh, task.sell_price_per_mwh]).max()
         fees = [one.weight for one in task.limits if not isinstance(one.weight, Rank)]
-        unit = max(prices, _LEAST_PRICE_PER_MWH, *fees) / 1000
         # Otherwise a high price for capacity would buy cold rooms.
-        unit += sum(auction.price_per_mw for auction in task.auctions) / 1000 / Rank.RESERVE.value
+        capacity = sum(auction.price_per_mw for auction in task.auctions) / Rank.RESERVE.value
+        return float(max(prices, _LEAST_PRICE_PER_MWH, *fees) + capacity) / 1000
+
+    def search(self, began: float, seconds: float, gap: float) -> Found | None:
+        """Its bound is on the cost alone."""
+        model, unit = self.model, self._unit()
+        matrix, count = Matrix.of(model), len(model.low)
+        scale = _SOLVERS_UNIT / unit
+        ties = [one * (_TIE * unit * SLOT_HOURS) for one in model.tie_breaks]
+        costs, offset = summed_factors([one * scale for one in (*model.costs, *ties)], count)
         weighed = [
-            miss.amount * (miss.rank.value * unit * (1 if miss.is_level else SLOT_HOURS))
+            miss.amount * (miss.rank.value * _SOLVERS_UNIT * (1 if miss.is_level else SLOT_HOURS))
             for miss in model.misses
         ]
         penalties = summed_factors(weighed, count)[0]
-        is_miss, deadline = penalties > 0, began + seconds
-        first, fallback = began + seconds * _FIRST_SHARE_OF_TIME, Fallback(penalties, deadline)
-        found = matrix.minimise(costs + penalties, offset, first, gap, fallback=fallback)
-        if found is None or found.values[is_miss].max(initial=0) < _NO_MISS:
-            return found
-        # A gap that is a share of the penalties says nothing of the cost.
-        no_worse = replace(matrix, high=np.where(is_miss, found.values, matrix.high))
-        cheaper = no_worse.minimise(costs, offset, deadline, gap, found.values)
-        if cheaper is None or cheaper.values @ costs > found.values @ costs + 1e-6:
-            bound = found.bound - float(found.values @ penalties)
-            was_cut = found.hit_time_limit or time.monotonic() >= deadline
-            return found._replace(bound=bound, hit_time_limit=was_cut)
-        return cheaper._replace(hit_time_limit=found.hit_time_limit or cheaper.hit_time_limit)
+        found = _least_missing(matrix, costs, offset, penalties, began, seconds, gap)
+        if found is None:
+            return None
+        values = found.values.copy()
+        for site in self.sites:
+            site.twins.undo_swaps(values)
+        if not found.is_settled or (values != found.values).any():
+            no_worse = matrix.at_most(penalties > 0, found.values)
+            deadline = max(began + seconds, time.monotonic() + _LEAST_SECONDS_TO_FINISH)
+            settled = no_worse.with_choices_of(values).minimise(costs, offset, deadline, 0)
+            found = found._replace(values=settled.values) if settled else found
+        most_for_ties = sum(float(model.most(one).sum()) for one in ties)
+        return found._replace(bound=found.bound / scale - most_for_ties)
 
     def widen_calls(self, values: Floats, deadline: float) -> Floats:
         """With the plan fixed: first what is owed, and then as much more as there is."""

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -37,6 +37,8 @@ class Found(NamedTuple):
     cost: float
     bound: float
     hit_time_limit: bool
+    # No solution with the same whole numbers is better.
+    is_settled: bool = False
 
 
 class Fallback(NamedTuple):
@@ -87,6 +89,14 @@ class Matrix:
         columns = model.low[fixed:], model.high[fixed:], model.is_integer[fixed:]
         return Matrix(rows[used], low[used], high[used], *columns)
 
+    def at_most(self, which: Bools, values: Floats) -> "Matrix":
+        return replace(self, high=np.where(which, values, self.high))
+
+    def with_choices_of(self, values: Floats) -> "Matrix":
+        """The linear programme that is left when the whole numbers have these values."""
+        low, high = (np.where(self.is_integer, values, edge) for edge in (self.low, self.high))
+        return replace(self, low=low, high=high, is_integer=np.zeros_like(self.is_integer))
+
     def _pieces(self) -> Iterator[tuple[Ints, Ints]]:
         """The rows and the variables of each."""
         count = self.rows.shape[0]
@@ -108,6 +118,7 @@ class Matrix:
     ) -> Found | None:
         """None if a piece has no solution by `deadline`, on the monotonic clock."""
         values, bound, was_cut = np.zeros(len(costs)), offset, False
+        is_settled = True
         pieces, left = list(self._pieces()) if len(costs) else [], len(costs)
         for rows, columns in sorted(pieces, key=lambda piece: len(piece[1])):
             # The gap is a share of the cost, so the piece that has most of it gets the constant.
@@ -118,13 +129,14 @@ class Matrix:
             if found is None and fallback is not None:
                 easier, last = self._proto(rows, columns, fallback.costs, 0), fallback.deadline
                 found = _search(easier, last, last, 1, None)
-                found = found and found._replace(bound=-np.inf, hit_time_limit=True)
+                found = found and Found(found.values, found.cost, -np.inf, hit_time_limit=True)
             if found is None:
                 return None
             values[columns], left = found.values, left - len(columns)
             bound, was_cut = bound + found.bound - own, was_cut or found.hit_time_limit
+            is_settled &= found.is_settled
         values = np.clip(np.where(self.is_integer, values.round(), values), self.low, self.high)
-        return Found(values, float(values @ costs) + offset, bound, was_cut)
+        return Found(values, float(values @ costs) + offset, bound, was_cut, is_settled)
 
     def _proto(self, rows: Ints, columns: Ints, costs: Floats, offset: float) -> Any:
         """MathOpt's own Python classes would take a call for each coefficient."""
@@ -266,7 +278,6 @@ def _solve(model: Any, deadline: float, gap: float, hint: Floats | None = None) 
             ending = result.termination
             is_cut = ending.reason != result_pb2.TERMINATION_REASON_OPTIMAL
             values = np.array(solution.variable_values.values)
-            return Found(
-                values, solution.objective_value, ending.objective_bounds.dual_bound, is_cut
-            )
+            cost, bound = solution.objective_value, ending.objective_bounds.dual_bound
+            return Found(values, cost, bound, is_cut, not (is_cut or any(model.variables.integers)))
     return None

@@ -12,6 +12,7 @@ from skerry_domain.modelled.networks import NETWORKS, NO_TERMS
 from skerry_domain.reserve_capacity import Direction
 from skerry_domain.slots import SLOT_HOURS
 from skerry_scheduler.modelled.task import AssetPlan, SitePlan, SiteTask, Task
+from skerry_scheduler.modelled.twins import Twins
 
 
 class Call(NamedTuple):
@@ -34,6 +35,8 @@ class SiteModel:
             for one in site.assets
         }
         self._parts = {one.id: one.formulate(self._drafts[one.id]) for one in site.assets}
+        self.twins = Twins(site.assets, self._parts)
+        self.twins.load_in_order(model)
         taken: dict[Carrier, Linear] = defaultdict(lambda: self._zero)
         for part in self._parts.values():
             for carrier, flow in part.flows.items():

@@ -77,6 +77,8 @@ class ControllableLoad(Modelled):
             for number in range(_PIECES_EACH_WAY):
                 piece = draft.variables(0, base_kw * width)
                 draft.model.pay(piece * (fall_per_mwh * (number + 0.5) * width * SLOT_HOURS / 1000))
+                # Its outer pieces weigh more, so that a change is spread evenly.
+                draft.model.break_ties(piece * (number + 1))
                 change += piece * float(np.sign(reach))
         return change
 

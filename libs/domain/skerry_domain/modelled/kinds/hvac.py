@@ -82,6 +82,9 @@ class Hvac(Modelled):
     def _level_kwh(self, celsius: float) -> float:
         return (celsius - _EMPTY_C) * self.capacity_kwh_per_k
 
+    def indoor_c(self, level_kwh: float) -> float:
+        return level_kwh / self.capacity_kwh_per_k + _EMPTY_C
+
     def _response(self, horizon: Horizon, hours: float) -> tuple[float, Floats, Floats]:
         """The level becomes `level * kept + drift + power * gain`. The gain of cooling is < 0."""
         outdoor_c = self.outdoor_c.over(horizon)
@@ -107,6 +110,7 @@ class Hvac(Modelled):
         on = model.variables(horizon.slots, 0 if self.min_load_kw else 1, 1, integer=True)
         model.at_most(power, on * self.rated_kw)
         model.at_least(power, on * self.min_load_kw)
+        draft.keep_calm(power)
         before = level.earlier(first=self.first_kwh if level_kwh is None else level_kwh)
         model.equal(level, before * kept + power * gain + drift_kwh)
         (low_kwh, high_kwh), always = self._band_kwh(horizon), np.full(horizon.slots, True)

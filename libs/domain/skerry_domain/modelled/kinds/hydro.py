@@ -14,6 +14,7 @@ from skerry_domain.modelled.times import Amounts, Horizon
 def curtailable(draft: Draft, available_kw: Floats, min_share: float = 0) -> Part:
     least_kw = available_kw * min_share
     power = -draft.variables(least_kw, available_kw)
+    draft.model.break_ties(power + available_kw)
 
     def allow(more: Linear, less: Linear, lasting: int) -> None:
         draft.model.at_most(power + more, -least_kw)

@@ -150,7 +150,7 @@ class _OptionModel:
             size_kw = self._draft.variables(0, most_kw)
             self._model.at_most(size_kw, now * most_kw)
             self._model.at_least(size_kw, now * least_kw)
-        self._draft.remember(key, size_kw)
+        self._draft.keep_calm(self._draft.remember(key, size_kw))
         return _Blocks(starts, active, size_kw.after(self._draft.past(key, self._memory)))
 
     def _apart(self) -> Linear:
@@ -161,8 +161,9 @@ class _OptionModel:
             one.min_kw or one.min_share or one.min_hours or one.max_hours for one in both
         ):
             key = f"{self._name}.change_kw"
-            change = self._draft.variables(-self._range_kw[-1][1], self._range_kw[1][1])
-            return self._draft.remember(key, change).after(self._draft.past(key, self._memory))
+            more, less = (self._draft.variables(0, self._range_kw[sign][1]) for sign in (1, -1))
+            self._draft.keep_calm(more + less)
+            return self._draft.remember(key, more - less).after(self._draft.past(key, self._memory))
         up, down = self._blocks("increase", 1), self._blocks("reduction", -1)
         resting = (up.ends + down.ends).recent(in_slots(option.min_pause_hours))
         self._at_most(up.active + down.active + resting, 1)
