@@ -69,3 +69,24 @@ def test_position_and_bills_cover_a_day_with_a_clock_change(start, day, slots):
     assert (positions[0].day, positions[0].recorded_at) == (day, start + (at(12) - at(0)))
     assert positions[0].energy_kwh == pytest.approx([0.5] * slots)
     assert (bills[-1].day, float(bills[-1].bills[0].amount)) == (day, pytest.approx(slots * 0.1))
+
+
+def test_for_self_consumption_a_battery_is_not_called_to_feed_in_what_was_forecast():
+    # A full battery was to leave the PV to the grid, but the load takes all of it and more.
+    community = portfolio(
+        [{"kind": "pv", "peak_kw": 10}, battery()], planning={"objective": "self_consumption"}
+    )
+    script = steady_script(community, at(11), at(12), load_kw=7, pv_kw=5, history_load_kw=0)
+    replay = Replay(script)
+    replay.world.devices["a", "battery"].energy_kwh = 10
+    assert replay.finish().flows.draw_kw == pytest.approx([0] * 4, abs=0.01)
+
+
+def test_a_slow_second_storage_gives_from_the_start_what_it_could_not_catch_up():
+    # Both begin half full. Only if the slow one gives 1 kW all along do 2 kW last for 4 hours.
+    slow = battery(id="slow", capacity_kwh=200, max_discharge_kw=1)
+    community = portfolio(
+        [battery(capacity_kwh=8), slow], planning={"objective": "self_consumption"}
+    )
+    outcome = Replay(steady_script(community, at(0), at(4), load_kw=2), knows_future=True).finish()
+    assert outcome.flows.draw_kw == pytest.approx([0] * 16, abs=0.01)

@@ -38,7 +38,8 @@ class DeviationWatch:
         if any(report.measured_at < cycle for report in self.state.fresh(fleet, now)):
             return None
         self._sampled[fleet.community] = cycle
-        if baseline is None:
+        # Holding a plan for self-consumption would feed in stored energy, or store bought energy.
+        if baseline is None or baseline.objective == "self_consumption":
             return None
 
         planned_kw = baseline.of_sites(baseline.draw_kw, fleet, slot, 1)[:, 0]

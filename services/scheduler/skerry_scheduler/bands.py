@@ -8,7 +8,7 @@ less. Where the plan itself trades with the grid, the band holds the storage to 
 import numpy as np
 
 from skerry_domain.arrays import Bools, Floats
-from skerry_scheduler.solver import Plan, Problem
+from skerry_scheduler.solver import Plan, Problem, Storages
 
 _NO_POWER_KW = 1e-3
 _GUARDED_SLOTS = 12
@@ -22,6 +22,16 @@ def _rises_soon(limit_kwh: Floats) -> Bools:
     for ahead in range(1, _GUARDED_SLOTS if is_raised.any() else 0):
         soon[:, :-ahead] |= is_raised[:, ahead:]
     return soon
+
+
+def _gives_all_beside_another(storages: Storages, power_kw: Floats) -> Bools:
+    """A box uses a site's batteries in turn. A later one would wait, and never catch up."""
+    most_kw = np.broadcast_to(storages.max_discharge_kw, power_kw.shape)
+    batteries = np.flatnonzero(most_kw.any(axis=1))
+    is_later = most_kw.any(axis=1)
+    is_later[batteries[np.unique(storages.site[batteries], return_index=True)[1]]] = False
+    gives_all: Bools = (power_kw < -_NO_POWER_KW) & (power_kw < _NO_POWER_KW - most_kw)
+    return gives_all & is_later[:, None]
 
 
 def power_bands_kw(problem: Problem, plan: Plan) -> tuple[Floats, Floats]:
@@ -40,4 +50,5 @@ def power_bands_kw(problem: Problem, plan: Plan) -> tuple[Floats, Floats]:
     high = np.where(may_charge, storages.max_charge_kw, np.maximum(power_kw, 0))
     buys = (power_kw > _NO_POWER_KW) & (draw_kw > _NO_POWER_KW)
     sells = (power_kw < -_NO_POWER_KW) & (draw_kw < -_NO_POWER_KW)
-    return np.where(buys, power_kw, low), np.where(sells, power_kw, high)
+    is_held = sells | _gives_all_beside_another(problem.storages, power_kw)
+    return np.where(buys, power_kw, low), np.where(is_held, power_kw, high)

@@ -84,12 +84,16 @@ def _replay(
     days = min(study.replay_days or usual_days, community.days)
     spans, given = choose_spans(community, days), community.script.portfolio.planning
     slots = np.concatenate([np.arange(span.start, span.stop) for span in spans])
-    replays = []
+    # Sites behind one connection are played as one.
+    sites_in_one = len(community.script.portfolio.sites) / len(community.names)
+    tolerance_kw, replays = given.deviation_tolerance_kw_per_site * sites_in_one, []
     for design, run in zip(designs, runs, strict=True):
         # The scheduler knows no CO2, so it aims at the nearer of its own objectives.
         is_green = design.surcharge_per_mwh.mean() > 2 * np.abs(community.year.buy_per_mwh).mean()
         objective = "self_consumption" if is_green else "cost"
-        planning = given.model_copy(update={"objective": objective, "level": "site"})
+        planning = given.replaced(
+            objective=objective, level="site", deviation_tolerance_kw_per_site=tolerance_kw
+        )
         replays.append(PlanReplay(community, offers, design, run, planning))
     before, planned = (as_planned(community.year, offers, run, slots) for run in runs)
     collect_rarely()
