@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain, compress
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -123,7 +124,7 @@ class Codebook(dict[str, int]):
 class Column:
     header: str
     position: int
-    texts: list[str]
+    texts: Sequence[str]  # a list, or an array where there are very many
     codes: Codes  # for each row, an index into `texts`
 
     @classmethod
@@ -145,11 +146,12 @@ class Column:
     def take(self, rows: Ints | Bools) -> "Column":
         codes, is_used = self.codes[rows], np.zeros(len(self.texts), bool)
         is_used[codes] = True
-        texts = list(compress(self.texts, is_used.tolist()))
+        held: Any = self.texts
+        texts = list(compress(held, is_used.tolist())) if isinstance(held, list) else held[is_used]
         return replace(self, texts=texts, codes=(is_used.cumsum(dtype=np.int32) - 1)[codes])
 
     def where(self, test: Callable[[str], object]) -> Bools:
-        return np.array([bool(test(text)) for text in self.texts], bool)[self.codes]
+        return np.fromiter(map(bool, map(test, self.texts)), bool, len(self.texts))[self.codes]
 
     @cached_property
     def filled(self) -> Bools:

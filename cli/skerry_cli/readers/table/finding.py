@@ -11,7 +11,8 @@ import numpy as np
 from skerry_cli.readers import words
 from skerry_cli.readers.context import Context, NothingToReadError, Origin, quote
 from skerry_cli.readers.limits import MAX_CELLS, MAX_COLUMNS, MAX_TITLE_ROWS
-from skerry_cli.readers.table.cells import Codebook, Column, Row, Rows, Table, clean, stream_rows
+from skerry_cli.readers.table.cells import Row, Rows, Table, clean, stream_rows
+from skerry_cli.readers.table.collecting import ColumnCollector
 from skerry_cli.readers.table.day_rows import are_times_of_day
 from skerry_cli.readers.table.layouts import recognise
 from skerry_cli.readers.table.numbers import is_number
@@ -189,9 +190,7 @@ def _shape_from(head: list[Row], at: int, position: int, count: int) -> _Shape:
 
 
 def _collect(body: Rows, shape: _Shape, origin: Origin, separator: str | None) -> Table:
-    books: list[Codebook] = []
-    # These grow in place, where many small arrays would leave the memory in tatters.
-    codes: list[array[int]] = []
+    collectors: list[ColumnCollector] = []
     lines, widths, height, width = array("q"), array("i"), 0, len(shape.headers)
     while block := list(islice(body, _ROWS_PER_BLOCK)):
         block_lines, cells = zip(*block, strict=True)
@@ -206,29 +205,20 @@ def _collect(body: Rows, shape: _Shape, origin: Origin, separator: str | None) -
             )
         by_column = list(zip_longest(*cells, fillvalue=""))
         for index in range(width):
-            if index == len(books):
-                books.append(Codebook())
-                codes.append(array("i", books[index].encode([""] * height).tobytes()))
-            texts = by_column[index] if index < len(by_column) else [""] * len(block)
-            codes[index].frombytes(books[index].encode(texts).tobytes())
+            if index == len(collectors):
+                collectors.append(ColumnCollector())
+                collectors[index].add([""] * height)
+            collectors[index].add(by_column[index] if index < len(by_column) else [""] * len(block))
         height += len(block)
     if not height:
         raise _no_rows(origin, shape)
     headers = shape.headers + [""] * (width - len(shape.headers))
-    columns = [
-        _cleaned(Column(header, index, list(books.pop(0)), np.frombuffer(codes.pop(0), np.int32)))
-        for index, header in enumerate(headers)
-    ]
+    columns = [collectors.pop(0).column(header, index) for index, header in enumerate(headers)]
     row_widths = np.frombuffer(widths, np.int32) if separator else None
     all_lines = np.frombuffer(lines, np.int64)
     return Table(
         origin, shape.header_line, shape.title_rows, columns, all_lines, row_widths, separator
     )
-
-
-def _cleaned(raw: Column) -> Column:
-    is_clean = all(clean(text) == text for text in raw.texts)
-    return raw if is_clean else Column.coded(raw.header, raw.position, raw.texts, raw.codes)
 
 
 def _no_rows(origin: Origin, shape: _Shape) -> NothingToReadError:

@@ -2,8 +2,11 @@
 
 import math
 import re
+import sys
 import unicodedata
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -12,9 +15,13 @@ from skerry_cli.readers.context import Context
 from skerry_cli.readers.limits import MAX_MAGNITUDE
 from skerry_cli.readers.table.cells import Codes, Column, Table, is_blank
 from skerry_cli.readers.units import contradicts, find_unit, only_unit
-from skerry_domain.arrays import Floats, Ints
+from skerry_domain.arrays import Bools, Floats, Ints
 
-_PLAIN = re.compile(r"-?(?:0|[1-9][0-9]*)(?:\.(?:[0-9]{1,2}|[0-9]{4,}))?|-?0\.[0-9]+")
+_TEXTS_PER_BLOCK = 500
+# Whole numbers, and those whose point cannot be a thousands mark.
+_PLAIN = re.compile(
+    r"-?(?:(?:0|[1-9][0-9]{3,})(?:\.[0-9]+)?|[1-9][0-9]{0,2}(?:\.(?:[0-9]{1,2}|[0-9]{4,}))?)"
+)
 _WITH_UNIT = re.compile(
     r"([+-]?)([€£$₺]?) ?([+-]?[.,]?\d(?:[\d.,' ]*\d)?\.?(?:[eE][+-]?\d+)?) ?(.*)"
 )
@@ -75,46 +82,74 @@ def is_number(text: str) -> bool:
     return not is_blank(text) and (cell.point is not None or cell.comma is not None)
 
 
+@dataclass(frozen=True, eq=False)
+class _Cells:
+    """`_Cell` for each of many texts. A running counter has millions."""
+
+    values: Floats  # [point and comma, texts]
+    is_number: Bools  # likewise; a blank counts as one
+    units: dict[int, str]  # by the text's index, where it has one
+
+    @classmethod
+    def of(cls, texts: Sequence[str]) -> "_Cells":
+        values, is_number = np.empty((2, len(texts))), np.empty((2, len(texts)), bool)
+        units: dict[int, str] = {}
+        unread = iter(texts)
+        for first in range(0, len(texts), _TEXTS_PER_BLOCK):
+            parsed = map(_parse, islice(unread, _TEXTS_PER_BLOCK))
+            points, commas, beside = zip(*parsed, strict=True)
+            block = slice(first, first + len(points))
+            values[:, block] = np.array([points, commas], float)
+            is_number[:, block] = [[one is not None for one in way] for way in (points, commas)]
+            units.update((first + at, sys.intern(unit)) for at, unit in enumerate(beside) if unit)
+        return cls(values, is_number, units)
+
+    @property
+    def shown_mark(self) -> str | None:
+        points, commas = self.is_number.sum(axis=1)
+        return None if points == commas else "point" if points > commas else "comma"
+
+    @property
+    def depends_on_mark(self) -> Bools:
+        points, commas = self.values
+        differs: Bools = (points < commas) | (points > commas)
+        return differs
+
+
 def mark_shown_by(texts: list[str]) -> str | None:
-    return _mark_shown_by([_parse(text) for text in texts])
-
-
-def _mark_shown_by(cells: list[_Cell]) -> str | None:
-    lead = sum((cell.comma is None) - (cell.point is None) for cell in cells)
-    return None if lead == 0 else "point" if lead > 0 else "comma"
+    return _Cells.of(texts).shown_mark
 
 
 def read_numbers(column: Column, table: Table, usual_mark: str | None, context: Context) -> Numbers:
     """`usual_mark` is what the rest of the file suggests, in case the column does not show it."""
-    cells = [_parse(text) for text in column.texts]
-    flag = context.flag("decimal")
+    cells, flag = _Cells.of(column.texts), context.flag("decimal")
 
-    def refuse(faulty: list[bool], cause: str) -> None:
-        if any(faulty):
-            raise table.error(column, np.array(faulty)[column.codes], cause)
+    def refuse(faulty: Bools, cause: str) -> None:
+        if faulty.any():
+            raise table.error(column, faulty[column.codes], cause)
 
-    refuse([cell.point is None and cell.comma is None for cell in cells], "is not a number")
-    own_mark = _mark_shown_by(cells)
+    refuse(~cells.is_number.any(axis=0), "is not a number")
+    own_mark = cells.shown_mark
     mark = context.hints.decimal or own_mark or usual_mark
-    if not context.hints.decimal:
-        unclear = [None not in (p, c) and p != c and p == p for p, c, _ in cells]
+    if not context.hints.decimal and (unclear := cells.depends_on_mark).any():
         if mark is None:
             refuse(unclear, f"may have a decimal or a thousands mark; give {flag} point or comma")
         elif own_mark and not any("." in text and "," in text for text in column.texts):
             # Among 0,5 and 0,25 a lone 1.234 is more likely a slip than a thousand.
             other = "." if mark == "comma" else ","
             refuse(
-                [u and other in text for u, text in zip(unclear, column.texts, strict=True)],
+                unclear & np.array([other in text for text in column.texts]),
                 f"differs from the column's decimal {mark}; if it is thousands, give {flag} {mark}",
             )
     mark = mark or "point"
-    values = [cell.comma if mark == "comma" else cell.point for cell in cells]
-    refuse([value is None for value in values], f"is not a number with a decimal {mark}")
-    distinct = np.array(values, float)
-    refuse((np.abs(distinct) >= MAX_MAGNITUDE).tolist(), "is too large to be a measurement")
-    if not any(cell.unit for cell in cells):
+    way = int(mark == "comma")
+    refuse(~cells.is_number[way], f"is not a number with a decimal {mark}")
+    distinct = cells.values[way].copy()
+    refuse(np.abs(distinct) >= MAX_MAGNITUDE, "is too large to be a measurement")
+    if not cells.units:
         return Numbers(distinct, column.codes)
-    units = Column.coded(column.header, column.position, [c.unit for c in cells], column.codes)
+    beside = [cells.units.get(index, "") for index in range(len(distinct))]
+    units = Column.coded(column.header, column.position, beside, column.codes)
     _check_against_header(units, column, table)
     ratios = np.ones(len(distinct))
     ratios[column.codes] = _unit_ratios(units, table)

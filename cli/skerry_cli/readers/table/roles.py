@@ -205,7 +205,7 @@ def _numbered_parts(free: _Unclaimed) -> dict[str, Column]:
 
 
 def _counts_periods(column: Column) -> bool:
-    is_length = len(column.texts) == 1 and column.texts != ["1"]
+    is_length = len(column.texts) == 1 and column.texts[0] != "1"
     is_index = column.mostly(re.compile(r"\d{1,3}(\.0)?").fullmatch)
     return is_index and not is_length and not find_unit(column.header)
 
