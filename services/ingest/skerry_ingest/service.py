@@ -21,9 +21,14 @@ from skerry_runtime.wire import MAX_LISTED_READINGS, listed_readings, span_field
 _MOST_FINDINGS = 10_000
 
 
-def build(context: Context, retention_settings: RetentionSettings | None = None) -> Service:
+def build(
+    context: Context,
+    retention_settings: RetentionSettings | None = None,
+    *,
+    makes_segments: bool = True,
+) -> Service:
     store, segmenting = context.store, Segmenting(context)
-    intake = Intake(context, segmenting.on_stored)
+    intake = Intake(context, segmenting.on_stored if makes_segments else lambda *_: None)
     retention = Retention(context, retention_settings or RetentionSettings.load())
 
     def put_portfolio(request: pb.PutPortfolioRequest) -> pb.PutPortfolioResponse:

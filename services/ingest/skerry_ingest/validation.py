@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from pydantic import ValidationError
 
-from skerry_domain.arrays import Bools
+from skerry_domain.arrays import Bools, Ints
 from skerry_domain.errors import BadInputError
 from skerry_domain.fields import MAX_NAME_LENGTH, path_and_cause
 from skerry_domain.fleet import Fleet
@@ -65,6 +65,31 @@ def _refusal(number: int, series: pb.MeterSeries, fleet: Fleet) -> Refused:
 
 def checked_readings(listed: Sequence[pb.MeterSeries], fleet: Fleet, now: datetime) -> Checked:
     """Series for meters that may not be stored are set aside. Any other fault raises."""
+    batch, numbers, refused = _unpacked(listed, fleet)
+
+    def require(is_right: Bools, cause: str) -> None:
+        if not is_right.all():
+            row = int(is_right.argmin())
+            place = place_of(int(numbers[row]), listed[int(numbers[row])])
+            raise BadInputError(f"{place}: {stamp(EPOCH + SLOT * int(batch.slot[row]))}: {cause}")
+
+    is_possible = (batch.energy_kwh >= 0) & (batch.energy_kwh <= MAX_SLOT_KWH)
+    require(is_possible[0] & is_possible[1], f"energy must be from 0 to {MAX_SLOT_KWH:,.0f} kWh")
+    require(batch.slot < slots_between(EPOCH, now + _CLOCK_SKEW), "it has not ended yet")
+    key = batch.meter << 32 | batch.slot
+    if (key[1:] > key[:-1]).all():
+        return Checked(batch, refused)
+    order = key.argsort(kind="stable")
+    if (key[order[1:]] == key[order[:-1]]).any():
+        _, order, same_as = np.unique(key, return_index=True, return_inverse=True)
+        values = np.array([*batch.energy_kwh, batch.quality])
+        is_same = (values == values[:, order[same_as]]).all(axis=0)
+        require(is_same, "it is in the batch twice, with other values")
+    return Checked(batch.take(order), refused)
+
+
+def _unpacked(listed: Sequence[pb.MeterSeries], fleet: Fleet) -> tuple[Batch, Ints, list[Refused]]:
+    """The readings as they were sent, and for each the number of its series."""
     heads, drawn, fed, refused = [], list[float](), list[float](), []
     withheld = fleet.portfolio.sites_without("keep")
     # A box sends a series for each meter, all with the same start.
@@ -94,21 +119,4 @@ def checked_readings(listed: Sequence[pb.MeterSeries], fleet: Fleet, now: dateti
     batch = Batch(
         fleet.meters, meters, slots + np.arange(len(drawn)), qualities, np.array([drawn, fed])
     )
-
-    def require(is_right: Bools, cause: str) -> None:
-        if not is_right.all():
-            row = int(is_right.argmin())
-            place = place_of(int(numbers[row]), listed[int(numbers[row])])
-            raise BadInputError(f"{place}: {stamp(EPOCH + SLOT * int(batch.slot[row]))}: {cause}")
-
-    is_possible = (batch.energy_kwh >= 0) & (batch.energy_kwh <= MAX_SLOT_KWH)
-    require(is_possible[0] & is_possible[1], f"energy must be from 0 to {MAX_SLOT_KWH:,.0f} kWh")
-    require(batch.slot < slots_between(EPOCH, now + _CLOCK_SKEW), "it has not ended yet")
-    key = batch.meter << 32 | batch.slot
-    if (key[1:] <= key[:-1]).any():
-        _, first, same_as = np.unique(key, return_index=True, return_inverse=True)
-        values = np.array([*batch.energy_kwh, batch.quality])
-        is_same = np.count_nonzero(values != values[:, first[same_as]], axis=0) == 0
-        require(is_same, "it is in the batch twice, with other values")
-        batch = batch.take(first)
-    return Checked(batch, refused)
+    return batch, numbers, refused

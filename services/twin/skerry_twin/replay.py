@@ -63,7 +63,9 @@ class Replay:
         self._script = script
         for build in (
             partial(
-                skerry_ingest.service.build, retention_settings=RetentionSettings.model_construct()
+                skerry_ingest.service.build,
+                retention_settings=RetentionSettings.model_construct(),
+                makes_segments=False,
             ),
             skerry_market_gateway.service.build,
             partial(venue.build, portfolio=portfolio),
