@@ -62,7 +62,7 @@ def _section(name: str, command: Any) -> str:
         if "hints_" in one.name and name != "skerry read":
             if flag.endswith("-timezone"):
                 prefix = flag.removesuffix("timezone")
-                shared.append("the flags of `read`" + (f" as `{prefix}…`" * (prefix != "--")))
+                shared.append("the flags of `read`" if prefix == "--" else f"`{prefix}…`")
         elif flag in _COMMON and "By default" in (one.help or ""):
             shared.append(f"`{flag}`")
         else:

@@ -1,6 +1,6 @@
 """Progress on stderr: a bar on a terminal, and a few plain lines anywhere else."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
@@ -25,6 +25,10 @@ class Steps:
         if self._bar.disable and (line := done * _PLAIN_LINES // total) > self._line:
             self._line = line
             messages.print(f"{activity} [{'#' * line:.<{_PLAIN_LINES}}] {done / total:.0%}")
+
+    def part(self, activity: str, number: int, parts: int) -> Callable[[float], None]:
+        """For one of several equal parts, counted from 0: takes the share of it that is done."""
+        return lambda share: self.show(activity, round(100 * (number + share)), 100 * parts)
 
     def close(self) -> None:
         if not self._bar.disable:

@@ -30,7 +30,8 @@ def simulate(
 ) -> None:
     """Replay days or a year without Kafka, with no control, with forecasts and with foresight."""
     from skerry_cli.portfolio_file import with_flags
-    from skerry_cli.reports.pages import require_writable, write_simulation_report
+    from skerry_cli.reports.pages import require_writable
+    from skerry_cli.reports.run_page import write_simulation_report
     from skerry_cli.reports.summaries import print_summary, simulation_figures, simulation_rows
     from skerry_cli.scenarios.comparison import compare
     from skerry_cli.scenarios.model import read_scenario

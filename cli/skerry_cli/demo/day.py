@@ -16,7 +16,8 @@ from skerry_cli.demo.trading import with_exchange
 from skerry_cli.output import messages, print_json
 from skerry_cli.p2p.reporting import with_p2p
 from skerry_cli.progress import Steps, progress
-from skerry_cli.reports.pages import require_writable, write_demo_report
+from skerry_cli.reports.pages import require_writable
+from skerry_cli.reports.run_page import write_demo_report
 from skerry_cli.reports.summaries import demo_figures, demo_rows, print_summary
 from skerry_cli.stack.plant import Plant, running_plant
 from skerry_domain.lights import Colour

@@ -5,12 +5,13 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from plotly.offline import get_plotlyjs
 
 from skerry_cli.forecasting.histories import History
 from skerry_cli.forecasting.score_table import HEADINGS, score_cells, score_lines
 from skerry_cli.output import printable
-from skerry_console.plots import BLUE, GREY, ORANGE, Line, Plot, templates
+from skerry_cli.progress import progress
+from skerry_cli.reports.pages import write_page
+from skerry_console.plots import BLUE, GREY, ORANGE, Line, Plot
 from skerry_domain.errors import BadInputError
 from skerry_domain.slots import DAY, stamp
 from skerry_forecast.backtest import Backtest, backtest
@@ -19,11 +20,14 @@ from skerry_forecast.panel import mean_of_known
 from skerry_forecast.scores import NAIVE_DAYS
 
 _PLOTTED_DAYS = 7
-_TEMPLATES = Path(__file__).parents[1] / "reports" / "templates"
 
 
 def run_backtests(history: History, effort: Effort) -> tuple[dict[str, Any], list[Backtest]]:
-    runs = [backtest(panel, history.surroundings, effort) for panel in history.panels()]
+    panels, runs = history.panels(), []
+    with progress() as steps:
+        for number, panel in enumerate(panels):
+            show = steps.part(f"Forecasting {panel.quantity} by {panel.level}", number, len(panels))
+            runs.append(backtest(panel, history.surroundings, effort, show))
     scores, notes = [], list(history.notes)
     for run in runs:
         panel = run.outcome
@@ -113,17 +117,13 @@ def _plots(run: Backtest, history: History) -> list[Plot]:
 def write_report(
     path: Path, history: History, figures: dict[str, Any], runs: list[Backtest]
 ) -> None:
-    template = templates(_TEMPLATES).get_template("backtest.html")
-    page = template.render(
+    write_page(
+        path,
+        "backtest.html",
         title="Skerry backtest",
         heading=_heading(figures),
         headings=HEADINGS,
         rows=[score_cells(score) for score in figures["scores"]],
         notes=figures["notes"],
         plots=[plot for run in runs for plot in _plots(run, history)],
-        script=get_plotlyjs(),
     )
-    try:
-        path.write_text(page, encoding="utf-8", errors="backslashreplace")
-    except OSError as error:
-        raise BadInputError(f"{path}: {error.strerror}") from None

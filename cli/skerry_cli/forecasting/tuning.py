@@ -4,6 +4,7 @@ from pathlib import Path
 
 from skerry_cli.forecasting.histories import History
 from skerry_cli.portfolio_file import read_model
+from skerry_cli.progress import progress
 from skerry_domain.errors import BadInputError
 from skerry_domain.fields import Model
 from skerry_forecast.effort import Effort, Hyperparameters
@@ -33,11 +34,13 @@ def tune_history(
         raise BadInputError(f"cannot write to {out}; choose another file with --out")
     best: dict[str, Hyperparameters] = {}
     losses: dict[str, dict[str, float]] = {}
-    for panel in history.sites:
-        if (tuned := tune(panel, history.surroundings, effort, trials)) is None:
-            raise BadInputError(f"{history.path}: has too little {panel.quantity} to tune on")
-        best[panel.quantity] = tuned.hyperparameters
-        losses[panel.quantity] = {"tuned": tuned.loss, "default": tuned.default_loss}
+    with progress() as steps:
+        for number, panel in enumerate(history.sites):
+            show = steps.part(f"Tuning {panel.quantity}", number, len(history.sites))
+            if (tuned := tune(panel, history.surroundings, effort, trials, show)) is None:
+                raise BadInputError(f"{history.path}: has too little {panel.quantity} to tune on")
+            best[panel.quantity] = tuned.hyperparameters
+            losses[panel.quantity] = {"tuned": tuned.loss, "default": tuned.default_loss}
     try:
         out.write_text(_File(**best).model_dump_json(indent=2, exclude_none=True) + "\n")
     except OSError as error:

@@ -1,31 +1,12 @@
-"""One-file HTML reports."""
+"""Writes one-file HTML reports."""
 
 import os
-from html import escape
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-import numpy as np
 from plotly.offline import get_plotlyjs
 
-from skerry_cli.demo.trading import trading_plot
-from skerry_cli.p2p.reporting import p2p_lines
-from skerry_cli.reports.kpis import kpi_rows
-from skerry_cli.reports.summaries import Figures, demo_rows, heading, simulation_rows
-from skerry_console.plots import BLUE, COLOURS, GREEN, GREY, ORANGE, Line, Plot, templates
-from skerry_domain.arrays import Floats
+from skerry_console.plots import templates
 from skerry_domain.errors import BadInputError
-from skerry_domain.slots import DAY, SLOT, slot_starts
-from skerry_runtime.wire import moment_of
-from skerry_twin.outcome import Flows, Outcome
-from skerry_twin.script import Script
-
-if TYPE_CHECKING:
-    from skerry_cli.demo.live_run import LiveOutcome
-    from skerry_cli.scenarios.comparison import Comparison
-
-_DETAILED = 7 * DAY
-_MOST_MODELLED_SITES = 8
 
 
 def require_writable(path: Path) -> None:
@@ -38,135 +19,10 @@ def require_writable(path: Path) -> None:
         raise BadInputError(f"cannot write the report to {path}; choose another file with --report")
 
 
-def _day_plots(
-    script: Script, outcome: Outcome, uncontrolled: Flows, more: list[Line]
-) -> list[Plot]:
-    zone, start = script.portfolio.zone, script.start
-    slots = min(script.slots, _DETAILED // SLOT)
-    part = "" if slots == script.slots else ", first week"
-    lights = [light for light in outcome.lights if moment_of(light.start) < start + _DETAILED]
-    orders = [one for one in outcome.services if moment_of(one.start) < start + _DETAILED]
-    spans = [(moment_of(light.start), moment_of(light.end)) for light in lights]
-    spans += [(moment_of(order.start), moment_of(order.end)) for order in orders]
-    baseline_kw = np.full(script.slots, np.nan)
-    for slot in (slot for light in lights for slot in light.slots if slot.HasField("baseline_kw")):
-        baseline_kw[(moment_of(slot.start) - start) // SLOT] = slot.baseline_kw
-    load_kw, pv_kw = script.homes.power_kw(start, slots)
-
-    activated = (
-        Line("delivered", outcome.activated_kw[1], BLUE),
-        Line("ordered", outcome.activated_kw[0], ORANGE, is_dotted=True),
-    )
-
-    modelled: dict[str, list[Line]] = {}
-    for (site, asset), power_kw in outcome.modelled_kw.items():
-        own = modelled.setdefault(site, [])
-        own.append(Line(escape(asset, quote=False), power_kw, COLOURS[len(own) % len(COLOURS)]))
-
-    def plot(title: str, unit: str, *lines: Line) -> Plot:
-        cut = [line._replace(values=line.values[: slots + line.is_level]) for line in lines]
-        return Plot.over_time(title + part, unit, start, zone, cut, spans)
-
-    return [
-        plot(
-            "Draw from the grid",
-            "kW",
-            Line("without control", uncontrolled.draw_kw, GREY),
-            Line("metered, with control", outcome.flows.draw_kw, BLUE),
-            *([Line("baseline of the light", baseline_kw, ORANGE)] if lights else []),
-        ),
-        *([plot("Activated reserve, up negative", "kW", *activated)] if script.tso else []),
-        *([plot("Traded among members", "kW", *p2p_lines(outcome.p2p))] if outcome.p2p else []),
-        *(
-            plot(f"Modelled assets at {site}", "kW", *lines)
-            for site, lines in list(modelled.items())[:_MOST_MODELLED_SITES]
-        ),
-        plot(
-            "Storages' power, charging positive",
-            "kW",
-            Line("metered", outcome.flows.storage_kw, BLUE),
-            *more,
-        ),
-        plot(
-            "Stored energy", "kWh", Line("all storages", outcome.energy_kwh, GREEN, is_level=True)
-        ),
-        plot(
-            "Load and PV",
-            "kW",
-            Line("load", load_kw.sum(axis=0), BLUE),
-            Line("PV", pv_kw.sum(axis=0), ORANGE),
-        ),
-        plot(
-            "Prices",
-            f"{script.portfolio.tariff.currency}/MWh",
-            Line("buying", outcome.prices_per_mwh[0], BLUE),
-            Line("selling", outcome.prices_per_mwh[1], GREEN),
-        ),
-    ]
-
-
-def _write(
-    path: Path,
-    title: str,
-    figures: Figures,
-    rows: list[tuple[str, str]],
-    plots: list[Plot],
-    outcome: Outcome,
-) -> None:
-    write_page(
-        path,
-        "report.html",
-        title=title,
-        heading=heading(figures),
-        figures=figures,
-        rows=rows,
-        plots=plots,
-        bills=outcome.bills,
-        kpis=kpi_rows(figures["kpis"]),
-        kpi_notes=outcome.kpis.notes,
-    )
-
-
 def write_page(path: Path, template: str, **values: object) -> None:
     pages = templates(Path(__file__).with_name("templates"))
     page = pages.get_template(template).render(script=get_plotlyjs(), **values)
     try:
-        path.write_text(page, encoding="utf-8")
+        path.write_text(page, encoding="utf-8", errors="backslashreplace")
     except OSError as error:
         raise BadInputError(f"{path}: {error.strerror}") from None
-
-
-def write_demo_report(
-    path: Path, script: Script, figures: Figures, live: "LiveOutcome", uncontrolled: Flows
-) -> None:
-    registers = Line("in the WSet registers", -np.array(live.w_set_kw), ORANGE, is_dotted=True)
-    plots = _day_plots(script, live.outcome, uncontrolled, [registers])
-    if live.traded is not None:
-        plots.append(trading_plot(script, live.traded, live.outcome.flows.draw_kw))
-    _write(path, "Skerry demo", figures, demo_rows(figures), plots, live.outcome)
-
-
-def write_simulation_report(
-    path: Path, script: Script, figures: Figures, comparison: "Comparison"
-) -> None:
-    outcome, zone = comparison.forecast, script.portfolio.zone
-    days = np.array(
-        [start.astimezone(zone).toordinal() for start in slot_starts(script.start, script.end)]
-    )
-
-    def running_bill(flows: Flows) -> Floats:
-        daily = np.bincount(days - days[0], flows.energy_bill(outcome.prices_per_mwh))
-        return np.append(0, daily.cumsum())
-
-    lines = [
-        Line("without control", running_bill(comparison.uncontrolled), GREY, is_level=True),
-        Line("with forecasts", running_bill(outcome.flows), BLUE, is_level=True),
-        Line("with perfect foresight", running_bill(comparison.foresight), GREEN, is_level=True),
-    ]
-    plots = [
-        Plot.over_time(
-            "Energy bill so far", figures["currency"], script.start, zone, lines, step=DAY
-        ),
-        *_day_plots(script, outcome, comparison.uncontrolled, []),
-    ]
-    _write(path, "Skerry simulation", figures, simulation_rows(figures), plots, outcome)

@@ -41,10 +41,11 @@ def _shared(script: Script, outcome: Outcome, uncontrolled: Flows) -> Figures:
             for bill in outcome.bills
         ],
         "p2p": outcome.p2p and p2p_figures(outcome, outcome.p2p),
+        "reserve": reserve_figures(outcome) if script.tso else None,
         "services": service_figures(outcome.services),
         "kpis": figures_of(outcome.kpis),
         "notes": [*script.notes, *refusal_notes(len(script.services) - len(outcome.services))],
-    } | ({"reserve": reserve_figures(outcome)} if script.tso else {})
+    }
 
 
 def reserve_figures(outcome: Outcome) -> Figures:
@@ -73,6 +74,7 @@ def simulation_figures(script: Script, comparison: "Comparison") -> Figures:
     figures = _shared(script, forecast, comparison.uncontrolled)
     best = round(comparison.foresight.cost(Fleet(script.portfolio), forecast.prices_per_mwh), 4)
     saved, most = (figures["cost_uncontrolled"] - cost for cost in (figures["cost"], best))
+    figures["modelled"] = None
     if forecast.modelled_kw or forecast.flows.running_cost:
         figures["modelled"] = {
             "running_cost": round(forecast.flows.running_cost, 4),
@@ -93,60 +95,62 @@ def demo_rows(figures: Figures) -> list[tuple[str, str]]:
         ("Modbus writes", f"{figures['modbus_writes']:,}"),
         *([("Dead letters", str(figures["dead_letters"]))] if figures["dead_letters"] else []),
         *(trading_rows(figures["trading"], figures["currency"]) if figures["trading"] else []),
-        *_outcome_rows(figures),
-    ]
-
-
-def _modelled_rows(figures: Figures) -> list[tuple[str, str]]:
-    both = figures | figures["modelled"]
-    return [
-        ("Of it, fuel and starts", _money(both, "running_cost")),
-        ("Heat, cold or gas unmet", f"{both['unmet_kwh']:,.1f} kWh"),
+        *_delivery_rows(figures),
+        *_cost_rows(figures),
+        *_reserve_revenue_rows(figures),
     ]
 
 
 def simulation_rows(figures: Figures) -> list[tuple[str, str]]:
     share = figures["share_of_perfect_saving"]
+    told = "there is none to earn" if share is None else f"{share:.1%}"
     return [
-        *_outcome_rows(figures),
-        *(_modelled_rows(figures) if "modelled" in figures else []),
-        ("Cost with perfect foresight", _money(figures, "cost_perfect_foresight")),
-        (
-            "Share of that saving earned",
-            "there is none to earn" if share is None else f"{share:.1%}",
-        ),
+        *_delivery_rows(figures),
+        *_cost_rows(figures),
+        ("Cost with perfect foresight", _money(figures["cost_perfect_foresight"], figures)),
+        ("Share of that saving earned", told),
+        *_reserve_revenue_rows(figures),
     ]
 
 
-def _outcome_rows(figures: Figures) -> list[tuple[str, str]]:
-    ordered, delivered = figures["dso_ordered_kwh"], figures["dso_delivered_kwh"]
-    light = "Red light", f"{delivered:,.2f} of {ordered:,.2f} kWh delivered"
+def _delivery_rows(figures: Figures) -> list[tuple[str, str]]:
+    rows = []
+    if ordered := figures["dso_ordered_kwh"]:
+        rows.append(("Red light", _delivered(figures["dso_delivered_kwh"], ordered)))
+    if reserve := figures["reserve"]:
+        told = _delivered(reserve["delivered_kwh"], reserve["ordered_kwh"])
+        rows.append(("Reserve activated", told))
+    if figures["p2p"]:
+        rows += p2p_rows(figures["p2p"], figures["currency"])
+    rows += service_rows(figures["services"], figures["currency"])
+    if modelled := figures.get("modelled"):
+        rows.append(("Heat, cold or gas unmet", f"{modelled['unmet_kwh']:,.1f} kWh"))
+    return rows
+
+
+def _cost_rows(figures: Figures) -> list[tuple[str, str]]:
+    cost = _money(figures["cost"], figures)
+    if modelled := figures.get("modelled"):
+        cost += f", of which {modelled['running_cost']:,.2f} is fuel, starts and their wear"
     return [
-        *([light] if ordered else []),
-        *(p2p_rows(figures["p2p"], figures["currency"]) if figures["p2p"] else []),
-        *service_rows(figures["services"], figures["currency"]),
-        ("Cost without control", _money(figures, "cost_uncontrolled")),
-        ("Cost with forecasts", _money(figures, "cost")),
-        *(
-            _reserve_rows(figures["reserve"] | {"currency": figures["currency"]})
-            if "reserve" in figures
-            else []
-        ),
+        ("Cost without control", _money(figures["cost_uncontrolled"], figures)),
+        ("Cost with forecasts", cost),
     ]
 
 
-def _reserve_rows(reserve: Figures) -> list[tuple[str, str]]:
-    return [
-        (
-            "Reserve activated",
-            f"{reserve['delivered_kwh']:,.1f} of {reserve['ordered_kwh']:,.1f} kWh delivered",
-        ),
-        ("Reserve earned, beside that", _money(reserve, "total")),
-    ]
+def _reserve_revenue_rows(figures: Figures) -> list[tuple[str, str]]:
+    if not figures["reserve"]:
+        return []
+    earned = _money(figures["reserve"]["total"], figures)
+    return [("Reserve earned", f"{earned}, which is not in the costs")]
 
 
-def _money(figures: Figures, name: str) -> str:
-    return f"{figures[name]:,.2f} {figures['currency']}"
+def _delivered(delivered_kwh: float, ordered_kwh: float) -> str:
+    return f"{delivered_kwh:,.2f} of {ordered_kwh:,.2f} kWh delivered"
+
+
+def _money(amount: float, figures: Figures) -> str:
+    return f"{amount:,.2f} {figures['currency']}"
 
 
 def heading(figures: Figures) -> str:

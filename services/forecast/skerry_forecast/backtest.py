@@ -1,7 +1,7 @@
 """Replays the last quarter of a history to the forecaster that the service uses."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -57,13 +57,21 @@ def _calls(
             yield panel.moment(first), "intraday", first, first + steps
 
 
-def backtest(panel: Panel, surroundings: Surroundings, effort: Effort) -> Backtest:
+def backtest(
+    panel: Panel,
+    surroundings: Surroundings,
+    effort: Effort,
+    on_progress: Callable[[float], None] = lambda _: None,
+) -> Backtest:
+    """`on_progress` is told the share that is done."""
     split, leads = last_quarter(panel), horizon_steps(panel, surroundings)
     outcome = panel.between(split, panel.end)
     forecaster, kept = Forecaster(surroundings), effort.history(len(panel.names))
     forecasts: dict[Horizon, Floats] = {}
     notes, issues = Counter[str](), 0
-    for now, horizon, first, end in sorted(_calls(panel, surroundings, split)):
+    calls = sorted(_calls(panel, surroundings, split))
+    for done, (now, horizon, first, end) in enumerate(calls):
+        on_progress(done / len(calls))
         if horizon not in forecasts:
             forecasts[horizon] = np.full((len(QUANTILES), *outcome.values.shape), np.nan)
         # At gate closure, all of today's prices have been known since yesterday.

@@ -149,9 +149,8 @@ class CommunityForecaster:
         for section in ["", *(one.id for one in self.fleet.portfolio.sections)]:
             rows = np.flatnonzero(np.isin(having, self.fleet.sites_in(section or None)))
             if len(rows):
-                group_of[section] = groups.setdefault(rows.tobytes(), (len(groups), section, rows))[
-                    0
-                ]
+                number, _, _ = groups.setdefault(rows.tobytes(), (len(groups), section, rows))
+                group_of[section] = number
         return {name: rows for _, name, rows in groups.values()}, group_of
 
     def _pool_curves(

@@ -1,5 +1,6 @@
 """A random search for hyperparameters. It leaves a history's last quarter to the backtest."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -36,7 +37,13 @@ def _draw(random: np.random.Generator, networks: int) -> Hyperparameters:
     )
 
 
-def tune(panel: Panel, surroundings: Surroundings, effort: Effort, trials: int) -> Tuned | None:
+def tune(
+    panel: Panel,
+    surroundings: Surroundings,
+    effort: Effort,
+    trials: int,
+    on_progress: Callable[[float], None] = lambda _: None,
+) -> Tuned | None:
     """The best of the defaults and `trials` others. None if there is too little to train on."""
     panel = panel.between(panel.first, last_quarter(panel))
     per_day, leads = panel.steps_per_day, horizon_steps(panel, surroundings)
@@ -50,5 +57,8 @@ def tune(panel: Panel, surroundings: Surroundings, effort: Effort, trials: int) 
     random = np.random.default_rng(0)
     default = effort.hyperparameters(panel.quantity)
     shapes = [default, *(_draw(random, default.networks) for _ in range(trials))]
-    losses = [trial_loss(QuantileModel.train(rows, shape), validation) for shape in shapes]
+    losses: list[float] = []
+    for shape in shapes:
+        on_progress(len(losses) / len(shapes))
+        losses.append(trial_loss(QuantileModel.train(rows, shape), validation))
     return Tuned(shapes[int(np.argmin(losses))], min(losses), losses[0])
