@@ -1,5 +1,6 @@
 """Reads the YAML files that users write."""
 
+import json
 from pathlib import Path
 
 from pydantic import ValidationError
@@ -18,6 +19,20 @@ def read_model(path: Path, model: type[Parsed]) -> Parsed:
 
 def read_portfolio(path: Path) -> Portfolio:
     return with_coefficient_files(read_model(path, Portfolio), path)
+
+
+def holds_settings(path: Path, model: type[Parsed]) -> bool:
+    """Where a command takes such a model or just a file of readings. Either may be JSON."""
+    if path.suffix.lower() != ".json":
+        return path.suffix.lower() in (".yaml", ".yml")
+    try:
+        content = json.loads(read_text(path))
+    except (ValueError, RecursionError, BadInputError):
+        # The reader knows JSON Lines and more encodings, and names any fault.
+        return False
+    if not isinstance(content, dict) or isinstance(content.get("readings"), list):
+        return False
+    return 2 * len(content.keys() & model.model_fields.keys()) > len(content)
 
 
 def with_flags(content: Parsed, **flags: object) -> Parsed:

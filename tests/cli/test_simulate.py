@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from skerry_cli.readers.hints import Hints
-from skerry_cli.scenarios.model import Scenario
+from skerry_cli.scenarios.model import Scenario, read_scenario
 from skerry_cli.scenarios.scripting import write_script
 from skerry_domain.errors import BadInputError
 from support.commands import shared_file
@@ -47,8 +47,24 @@ def test_a_file_of_readings_is_a_scenario_and_its_names_stay_text(shell):
     # 9 night hours, 5 of the shoulder and 6 of the peak are bought, and 4 kWh are sold.
     assert result["cost_uncontrolled"] == pytest.approx(9 * 0.15 + 5 * 0.25 + 6 * 0.45 - 4 * 0.06)
     assert (result["timezone"], result["first_day"]) == ("UTC+10:00", "2024-06-04")
+    assert all(one in " ".join(result["notes"]) for one in ("of 10 kWh", "0.15 to 0.45 EUR"))
     page = (shell.folder / result["report"]).read_text()
     assert NAME not in page and "&lt;script&gt;alert(1)" in page
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "key"),
+    [
+        ("a.json", '[{"start": "2024-01-01T00:00Z", "load_kwh": 1}]', "readings"),
+        ("a.json", '{"start": "2024-01-01", "readings": [{"load_kwh": 1}]}', "readings"),
+        ("a.json", '{"days": 2}', "days"),
+        ("a.yaml", "days: 2", "days"),
+        ("a.yaml", "# Ours\ncommunity: street", "portfolio"),
+    ],
+)
+def test_the_argument_is_told_by_its_content(tmp_path, name, text, key):
+    (tmp_path / name).write_text(text)
+    assert read_scenario(tmp_path / name, None).model_fields_set == {key}
 
 
 def test_history_ends_where_the_run_begins_and_gaps_are_told(tmp_path):

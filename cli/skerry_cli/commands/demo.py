@@ -43,7 +43,7 @@ def demo(
     from skerry_cli.demo.day import run_demo
     from skerry_cli.portfolio_file import with_flags
     from skerry_cli.scenarios.model import Scenario
-    from skerry_cli.scenarios.scripting import write_script
+    from skerry_cli.scenarios.scripting import with_assumptions, write_script
 
     scenario = with_flags(
         Scenario(days=1, boxes=3),
@@ -53,4 +53,5 @@ def demo(
         homes=homes,
         planning={"objective": objective, "level": level},
     )
-    run_demo(write_script(scenario, hints, prices_hints), report, port, keep=keep, as_json=as_json)
+    script = with_assumptions(write_script(scenario, hints, prices_hints), scenario)
+    run_demo(script, report, port, keep=keep, as_json=as_json)

@@ -14,8 +14,11 @@ from skerry_cli.readers.hints import Hints, with_hints
 @with_hints
 def simulate(
     scenario: Annotated[
-        Path, typer.Argument(help="A scenario in YAML, or just a file of readings.")
+        Path, typer.Argument(help="A scenario in YAML, or just a portfolio or a file of readings.")
     ],
+    readings: Annotated[
+        Path | None, typer.Option(help="The sites' load and PV, in place of the scenario's.")
+    ] = None,
     prices: PricesFile = None,
     start: Annotated[datetime | None, day_option("The first local day.")] = None,
     days: Annotated[int | None, typer.Option(help="How many days to run.")] = None,
@@ -35,17 +38,19 @@ def simulate(
     from skerry_cli.reports.summaries import print_summary, simulation_figures, simulation_rows
     from skerry_cli.scenarios.comparison import compare
     from skerry_cli.scenarios.model import read_scenario
-    from skerry_cli.scenarios.scripting import write_script
+    from skerry_cli.scenarios.scripting import with_assumptions, write_script
 
     given = read_scenario(scenario, data)
-    given = with_flags(given, prices=prices, start=start and start.date(), days=days)
+    given = with_flags(
+        given, readings=readings, prices=prices, start=start and start.date(), days=days
+    )
     if study := given.trading_study:
         from skerry_cli.trading_study.command import simulate_trading
 
         folder, both = data or scenario.parent, (hints, prices_hints)
         simulate_trading(scenario, given, study, folder, both, report, as_json=as_json)
         return
-    script = write_script(given, hints, prices_hints)
+    script = with_assumptions(write_script(given, hints, prices_hints), given)
     require_writable(report)
     if script.network is not None:
         from skerry_cli.grid.study import print_study, run_study

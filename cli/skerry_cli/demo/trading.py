@@ -39,11 +39,12 @@ def with_exchange(script: Script) -> Script:
     }
     most = {"max_position_kw": _MOST_KW_PER_SITE * len(portfolio.sites)}
     trading = {"market": market, "limits": most, "strategy": {}}
-    notes = () if script.prices else ("The exchange's prices are synthetic.",)
+    notes = [] if script.prices else ["The exchange's prices are synthetic."]
+    notes.append("Trades on the exchange are not in the costs or the bills.")
     return replace(
         script,
         portfolio=portfolio.replaced(trading=trading),
-        notes=script.notes + notes,
+        notes=(*script.notes, *notes),
     )
 
 

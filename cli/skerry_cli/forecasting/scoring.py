@@ -1,6 +1,6 @@
 """Runs the backtests of a history, and shows their scores as text and as a page."""
 
-from datetime import timedelta
+from datetime import UTC, datetime, time, timedelta, tzinfo
 from pathlib import Path
 from typing import Any
 
@@ -12,11 +12,11 @@ from skerry_cli.output import printable
 from skerry_cli.progress import progress
 from skerry_cli.reports.pages import write_page
 from skerry_console.plots import BLUE, GREY, ORANGE, Line, Plot
+from skerry_domain.arrays import Floats
 from skerry_domain.errors import BadInputError
 from skerry_domain.slots import DAY, stamp
 from skerry_forecast.backtest import Backtest, backtest
 from skerry_forecast.effort import Effort
-from skerry_forecast.panel import mean_of_known
 from skerry_forecast.scores import NAIVE_DAYS
 
 _PLOTTED_DAYS = 7
@@ -81,12 +81,16 @@ def summary_lines(figures: dict[str, Any]) -> list[str]:
 
 
 def _plots(run: Backtest, history: History) -> list[Plot]:
-    panel, quantiles = run.outcome, run.forecasts["day_ahead"]
-    zone, per_day = history.surroundings.almanac.zone, panel.steps_per_day
+    zone = history.surroundings.almanac.zone
     # The unit may be the user's text, which plotly would read as markup.
     unit = history.unit.translate({ord("<"): "&lt;", ord("&"): "&amp;"})
-    title = f"{panel.quantity.replace('pv', 'PV')}, {panel.names[0]}"
-    first = max(panel.first, panel.end - _PLOTTED_DAYS * per_day)
+    quantity = run.outcome.quantity.replace("pv", "PV")
+    return [_last_days(run, quantity, unit, zone), _daily_errors(run, quantity, unit, zone)]
+
+
+def _last_days(run: Backtest, quantity: str, unit: str, zone: tzinfo) -> Plot:
+    panel, quantiles = run.outcome, run.forecasts["day_ahead"]
+    first = max(panel.first, panel.end - _PLOTTED_DAYS * panel.steps_per_day)
     shown = slice(first - panel.first, None)
     lines = [
         Line("10%", quantiles[0, 0, shown], BLUE),
@@ -95,23 +99,31 @@ def _plots(run: Backtest, history: History) -> list[Plot]:
         Line("median", quantiles[1, 0, shown], BLUE),
         Line("outcome", panel.values[0, shown], ORANGE),
     ]
-    week = Plot.over_time(
-        f"Day-ahead {title}: the last days", unit, panel.moment(first), zone, lines, step=panel.step
-    )
-    low, high = week.figure["data"][:2]
+    title = f"Day-ahead {quantity}, {panel.names[0]}: the last days"
+    plot = Plot.over_time(title, unit, panel.moment(first), zone, lines, step=panel.step)
+    low, high = plot.figure["data"][:2]
     low["line"]["width"] = high["line"]["width"] = 0
     low["showlegend"], high["fill"], high["fillcolor"] = False, "tonexty", f"{BLUE}33"
-    days = panel.values.shape[1] // per_day
-    errors = [
-        mean_of_known(np.abs(values - panel.values), axis=0)[: days * per_day].reshape(
-            days, per_day
-        )
-        for values in (run.naive, quantiles[1])
-    ]
-    naive, own = (mean_of_known(error, axis=1) for error in errors)
-    daily = [Line("naive", naive, GREY), Line("forecast", own, BLUE)]
-    heading = f"Mean absolute error by day, {panel.quantity.replace('pv', 'PV')} by {panel.level}"
-    return [week, Plot.over_time(heading, unit, panel.moment(panel.first), zone, daily, step=DAY)]
+    return plot
+
+
+def _daily_errors(run: Backtest, quantity: str, unit: str, zone: tzinfo) -> Plot:
+    panel = run.outcome
+    steps = range(panel.first, panel.end)
+    dates = [panel.moment(step).astimezone(zone).date() for step in steps]
+    days = np.array([(date - dates[0]).days for date in dates])
+
+    def by_day(forecast: Floats) -> Floats:
+        errors = np.abs(forecast - panel.values)
+        counts = np.bincount(days, (~np.isnan(errors)).sum(axis=0))
+        return np.bincount(days, np.nansum(errors, axis=0)) / np.where(counts, counts, np.nan)
+
+    median = run.forecasts["day_ahead"][1]
+    lines = [Line("naive", by_day(run.naive), GREY), Line("forecast", by_day(median), BLUE)]
+    title = f"Mean absolute error by day, {quantity} by {panel.level}"
+    # On a clock that never changes, each day starts at midnight.
+    first = datetime.combine(dates[0], time(), UTC)
+    return Plot.over_time(title, unit, first, UTC, lines, step=DAY)
 
 
 def write_report(

@@ -1,5 +1,6 @@
 """What every reader returns."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta, tzinfo
 from enum import IntEnum, StrEnum
@@ -87,6 +88,10 @@ def iso(seconds: int | np.integer) -> str:
     return f"{moment(seconds):%Y-%m-%dT%H:%M:%SZ}"
 
 
-def list_labels(series: list[Series] | tuple[Series, ...], most: int = 8) -> str:
-    labels = ", ".join(repr(one.label) for one in series[:most])
-    return labels if len(series) <= most else f"{labels} and {len(series) - most} more"
+def some_of(names: Sequence[str], most: int = 8) -> str:
+    listed = ", ".join(map(repr, names[:most]))
+    return listed if len(names) <= most else f"{listed} and {len(names) - most} more"
+
+
+def list_labels(series: Sequence[Series]) -> str:
+    return some_of([one.label for one in series])

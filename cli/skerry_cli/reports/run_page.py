@@ -41,11 +41,6 @@ def _day_plots(
         baseline_kw[(moment_of(slot.start) - start) // SLOT] = slot.baseline_kw
     load_kw, pv_kw = script.homes.power_kw(start, slots)
 
-    activated = (
-        Line("delivered", outcome.activated_kw[1], BLUE),
-        Line("ordered", outcome.activated_kw[0], ORANGE, is_dotted=True),
-    )
-
     modelled: dict[str, list[Line]] = {}
     for (site, asset), power_kw in outcome.modelled_kw.items():
         own = modelled.setdefault(site, [])
@@ -55,41 +50,32 @@ def _day_plots(
         cut = [line._replace(values=line.values[: slots + line.is_level]) for line in lines]
         return Plot.over_time(title + part, unit, start, zone, cut, spans)
 
+    draw = [
+        Line("without control", uncontrolled.draw_kw, GREY),
+        Line("metered, with control", outcome.flows.draw_kw, BLUE),
+        *([Line("baseline of the light", baseline_kw, ORANGE)] if lights else []),
+    ]
+    plots = [plot("Draw from the grid", "kW", *draw)]
+    if script.tso:
+        ordered = Line("ordered", outcome.activated_kw[0], ORANGE, is_dotted=True)
+        delivered = Line("delivered", outcome.activated_kw[1], BLUE)
+        plots.append(plot("Activated reserve, up negative", "kW", delivered, ordered))
+    if outcome.p2p:
+        plots.append(plot("Traded among members", "kW", *p2p_lines(outcome.p2p)))
+    for site, lines in list(modelled.items())[:_MOST_MODELLED_SITES]:
+        plots.append(plot(f"Modelled assets at {site}", "kW", *lines))
+    if any(site.storages for site in script.portfolio.sites):
+        metered = Line("metered", outcome.flows.storage_kw, BLUE)
+        stored = Line("all storages", outcome.energy_kwh, GREEN, is_level=True)
+        plots.append(plot("Storages' power, charging positive", "kW", metered, *more))
+        plots.append(plot("Stored energy", "kWh", stored))
+    load, pv = Line("load", load_kw.sum(axis=0), BLUE), Line("PV", pv_kw.sum(axis=0), ORANGE)
+    buy, sell = outcome.prices_per_mwh
+    prices = Line("buying", buy, BLUE), Line("selling", sell, GREEN)
     return [
-        plot(
-            "Draw from the grid",
-            "kW",
-            Line("without control", uncontrolled.draw_kw, GREY),
-            Line("metered, with control", outcome.flows.draw_kw, BLUE),
-            *([Line("baseline of the light", baseline_kw, ORANGE)] if lights else []),
-        ),
-        *([plot("Activated reserve, up negative", "kW", *activated)] if script.tso else []),
-        *([plot("Traded among members", "kW", *p2p_lines(outcome.p2p))] if outcome.p2p else []),
-        *(
-            plot(f"Modelled assets at {site}", "kW", *lines)
-            for site, lines in list(modelled.items())[:_MOST_MODELLED_SITES]
-        ),
-        plot(
-            "Storages' power, charging positive",
-            "kW",
-            Line("metered", outcome.flows.storage_kw, BLUE),
-            *more,
-        ),
-        plot(
-            "Stored energy", "kWh", Line("all storages", outcome.energy_kwh, GREEN, is_level=True)
-        ),
-        plot(
-            "Load and PV",
-            "kW",
-            Line("load", load_kw.sum(axis=0), BLUE),
-            Line("PV", pv_kw.sum(axis=0), ORANGE),
-        ),
-        plot(
-            "Prices",
-            f"{script.portfolio.tariff.currency}/MWh",
-            Line("buying", outcome.prices_per_mwh[0], BLUE),
-            Line("selling", outcome.prices_per_mwh[1], GREEN),
-        ),
+        *plots,
+        plot("Load and PV", "kW", load, pv),
+        plot("Prices", f"{script.portfolio.tariff.currency}/MWh", *prices),
     ]
 
 
@@ -109,6 +95,7 @@ def _write(
         figures=figures,
         rows=rows,
         plots=plots,
+        has_spans=bool(outcome.lights or outcome.services),
         bills=outcome.bills,
         kpis=kpi_rows(figures["kpis"]),
         kpi_notes=outcome.kpis.notes,
@@ -140,7 +127,13 @@ def write_simulation_report(
     lines = [
         Line("without control", running_bill(comparison.uncontrolled), GREY, is_level=True),
         Line("with forecasts", running_bill(outcome.flows), BLUE, is_level=True),
-        Line("with perfect foresight", running_bill(comparison.foresight), GREEN, is_level=True),
+        Line(
+            "with perfect foresight",
+            running_bill(comparison.foresight),
+            GREEN,
+            is_level=True,
+            is_dotted=True,
+        ),
     ]
     plots = [
         Plot.over_time(

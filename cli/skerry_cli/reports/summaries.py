@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 from skerry_cli.community.orders import refusal_notes, service_figures, service_rows
 from skerry_cli.demo.trading import trading_figures, trading_rows
-from skerry_cli.output import results
+from skerry_cli.output import printable, results
 from skerry_cli.p2p.reporting import p2p_figures, p2p_of_bill, p2p_remark, p2p_rows
 from skerry_cli.reports.kpis import figures_of, kpi_lines
 from skerry_domain.fleet import Fleet
@@ -108,7 +108,7 @@ def simulation_rows(figures: Figures) -> list[tuple[str, str]]:
         *_delivery_rows(figures),
         *_cost_rows(figures),
         ("Cost with perfect foresight", _money(figures["cost_perfect_foresight"], figures)),
-        ("Share of that saving earned", told),
+        ("Share of the possible saving", told),
         *_reserve_revenue_rows(figures),
     ]
 
@@ -155,7 +155,8 @@ def _money(amount: float, figures: Figures) -> str:
 
 def heading(figures: Figures) -> str:
     days = figures.get("day") or f"{figures['first_day']} to {figures['last_day']}"
-    return f"{figures['community']}: {figures['sites']} sites, {days} ({figures['timezone']})"
+    sites = "1 site" if figures["sites"] == 1 else f"{figures['sites']:,} sites"
+    return f"{figures['community']}: {sites}, {days} ({figures['timezone']})"
 
 
 def print_summary(figures: Figures, rows: list[tuple[str, str]]) -> None:
@@ -164,9 +165,13 @@ def print_summary(figures: Figures, rows: list[tuple[str, str]]) -> None:
     ]
     if len(bills) > _MOST_BILLS:
         bills[_MOST_BILLS:] = [(f"and {len(bills) - _MOST_BILLS} more", "")]
-    results.print("\n".join(["", heading(figures), *figures["notes"], ""]))
+    results.print("\n".join(["", *map(printable, [heading(figures), *figures["notes"]]), ""]))
     for label, value in rows:
-        results.print(f"  {label:<29}{value}")
+        results.print(f"  {label:<30}{value}")
+    results.print(
+        "A cost is energy at the tariff plus wear, less the worth of the change in storage "
+        f"({figures['stored_change_kwh']:+,.1f} kWh)."
+    )
     known = [kpi for kpi in figures["kpis"] if kpi["value"] is not None]
     results.print("\n".join(["", *kpi_lines(known, "Batteries at rest", with_reasons=False)]))
     if lacking := len(figures["kpis"]) - len(known):

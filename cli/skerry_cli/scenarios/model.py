@@ -1,12 +1,14 @@
 """A scenario file. docs/simulation.md has the format."""
 
+import re
 from datetime import date
 from pathlib import Path
 from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from skerry_cli.portfolio_file import read_model
+from skerry_cli.portfolio_file import holds_settings, read_model
+from skerry_cli.text_files import read_text
 from skerry_cli.trading_study.model import TradingStudy
 from skerry_domain.assets import Battery
 from skerry_domain.community.services import GridService
@@ -19,7 +21,7 @@ from skerry_domain.portfolio import Planning, ZoneName
 from skerry_domain.tariff import ClockTime, Tariff
 
 MAX_DAYS = 399
-_SUFFIXES = (".yaml", ".yml", ".json")
+_KEY_OF_A_PORTFOLIO = re.compile(r"^community *:", re.MULTILINE)
 
 Day = Annotated[date, Field(ge=date(1971, 1, 1), le=date(2200, 1, 1))]
 
@@ -116,7 +118,9 @@ class Scenario(Model):
 
 
 def read_scenario(path: Path, data: Path | None) -> Scenario:
-    """A file of readings is a scenario by itself."""
-    if path.suffix.lower() in _SUFFIXES:
-        return read_model(path, Scenario).beside(path, data)
-    return Scenario(readings=path)
+    """A file of readings is a scenario by itself, and so is a portfolio."""
+    if not holds_settings(path, Scenario):
+        return Scenario(readings=path)
+    if _KEY_OF_A_PORTFOLIO.search(read_text(path)):
+        return Scenario(portfolio=path)
+    return read_model(path, Scenario).beside(path, data)

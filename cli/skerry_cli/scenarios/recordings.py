@@ -7,6 +7,7 @@ import numpy as np
 
 from skerry_cli.readers.homes import Homes
 from skerry_cli.readers.prices import Prices
+from skerry_cli.readers.series import some_of
 from skerry_cli.scenarios.model import Scenario
 from skerry_domain.arrays import window
 from skerry_domain.errors import BadInputError
@@ -48,7 +49,10 @@ def recorded(
     rows, notes = {site: row for row, site in enumerate(homes.sites)}, []
     for site in portfolio.sites:
         if site.id not in rows:
-            raise BadInputError(f"{path}: has no readings for the portfolio's site {site.id!r}")
+            raise BadInputError(
+                f"{path}: has no readings for the portfolio's site {site.id!r}; "
+                f"its own sites are {some_of(homes.sites)}"
+            )
     if unused := len(rows) - len(portfolio.sites):
         notes.append(f"{unused} of the file's sites are not in the portfolio, and are left out.")
     order = [rows[site.id] for site in portfolio.sites]

@@ -132,6 +132,26 @@ def write_script(
     )
 
 
+def with_assumptions(script: Script, scenario: Scenario) -> Script:
+    """With notes on what stands in for a portfolio, because the costs rest on it."""
+    if scenario.portfolio:
+        return script
+    battery, notes = scenario.battery, []
+    if "battery" not in scenario.model_fields_set:
+        size = f"{battery.capacity_kwh:g} kWh and {battery.max_discharge_kw:g} kW"
+        notes.append(f"Each site is given a battery of {size}.")
+    if scenario.tariff is None and scenario.prices:
+        notes.append("Sites buy and sell at the file's prices, with no markup.")
+    elif scenario.tariff is None:
+        tariff = communities.TIME_OF_USE
+        buying = [period.buy_price_per_mwh / 1000 for period in tariff.periods]
+        notes.append(
+            f"The tariff is an example: {min(buying):g} to {max(buying):g} {tariff.currency} a kWh "
+            f"by the hour, and {tariff.sell_price_per_mwh / 1000:g} for feeding in."
+        )
+    return replace(script, notes=(*script.notes, *notes))
+
+
 def _network(scenario: Scenario, portfolio: Portfolio) -> PutNetworkRequest | None:
     if (scenario.network is None) != (portfolio.grid is None):
         raise BadInputError("the scenario's network and the portfolio's grid key need each other")

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from skerry_cli.readers.quarter_hours import QUARTER_HOUR, Grid
-from skerry_cli.readers.series import Kind, Quality, Series, list_labels, moment
+from skerry_cli.readers.series import Kind, Quality, Series, list_labels, moment, some_of
 from skerry_domain.arrays import Bools, Floats, runs
 from skerry_domain.errors import BadInputError
 from skerry_domain.portfolio import Portfolio
@@ -19,6 +19,7 @@ from skerry_runtime.stubs.ingest.v1.ingest_pb2 import MeterSeries
 from skerry_runtime.wire import meter_series
 
 _LONGEST_RUN = 20_000
+_EACH_FILE = "give --kind file=site to name each site after its file"
 
 
 @dataclass(frozen=True)
@@ -92,7 +93,9 @@ def match(
     sources, unknown, notes = [], [], []
     for name, own in by_name.items():
         if (site_id := renamed.get(name, name)) is None:
-            raise BadInputError(f"{path}: names no site; say which it is with --site")
+            raise BadInputError(
+                f"{path}: names no site; say which it is with --site, or {_EACH_FILE}"
+            )
         by_site[site_id] += own
     for name, own in by_site.items():
         if name not in sites:
@@ -121,14 +124,15 @@ def _renaming(
     flags: Sequence[str], names: list[str | None], sites: dict[str, Site], path: Path
 ) -> dict[str | None, str]:
     renamed: dict[str | None, str] = {}
+    listed = some_of([name for name in names if name])
     for flag in flags:
         name, has_name, site = ("", "", flag) if flag in sites else flag.partition("=")
         if site not in sites:
             raise BadInputError(f"--site {flag}: {site or flag!r} is not in the portfolio")
         if has_name and name not in names:
-            raise BadInputError(f"--site {flag}: {path} has no site {name!r}")
+            others = f", only {listed}" if listed else f"; {_EACH_FILE}"
+            raise BadInputError(f"--site {flag}: {path} has no site {name!r}{others}")
         if not has_name and len(names) > 1:
-            listed = ", ".join(map(repr, names[:5]))
             raise BadInputError(
                 f"--site {flag}: there are several sites ({listed}); write NAME_IN_FILE={flag}"
             )
@@ -145,7 +149,8 @@ def _sources(site: Site, series: list[Series], path: Path, choices: Choices) -> 
         overlap = any(first.ends[-1] > second.starts[0] for first, second in pairwise(ordered))
         if overlap and not all(part.additive for part in parts):
             raise BadInputError(
-                f"{path}: {list_labels(parts)} are all {kind} of {site.id!r}; choose with --series"
+                f"{path}: {list_labels(parts)} are all {kind} of {site.id!r}; "
+                f"choose with --series, or {_EACH_FILE}"
             )
     drawn, fed = kinds[Kind.IMPORT], kinds[Kind.EXPORT]
     can_feed_in = bool(site.pv) or any(storage.max_discharge_kw for storage in site.storages)
