@@ -90,14 +90,13 @@ def simulation_figures(script: Script, comparison: "Comparison") -> Figures:
 
 def demo_rows(figures: Figures) -> list[tuple[str, str]]:
     return [
+        *_cost_rows(figures),
+        *_delivery_rows(figures),
+        *(trading_rows(figures["trading"], figures["currency"]) if figures["trading"] else []),
         ("Broker", "Apache Kafka" if figures["broker"] == "kafka" else "in-memory"),
         ("Readings", f"{figures['readings_sent']:,} sent, {figures['readings_stored']:,} stored"),
         ("Modbus writes", f"{figures['modbus_writes']:,}"),
         *([("Dead letters", str(figures["dead_letters"]))] if figures["dead_letters"] else []),
-        *(trading_rows(figures["trading"], figures["currency"]) if figures["trading"] else []),
-        *_delivery_rows(figures),
-        *_cost_rows(figures),
-        *_reserve_revenue_rows(figures),
     ]
 
 
@@ -105,11 +104,10 @@ def simulation_rows(figures: Figures) -> list[tuple[str, str]]:
     share = figures["share_of_perfect_saving"]
     told = "there is none to earn" if share is None else f"{share:.1%}"
     return [
-        *_delivery_rows(figures),
         *_cost_rows(figures),
         ("Cost with perfect foresight", _money(figures["cost_perfect_foresight"], figures)),
         ("Share of the possible saving", told),
-        *_reserve_revenue_rows(figures),
+        *_delivery_rows(figures),
     ]
 
 
@@ -120,6 +118,7 @@ def _delivery_rows(figures: Figures) -> list[tuple[str, str]]:
     if reserve := figures["reserve"]:
         told = _delivered(reserve["delivered_kwh"], reserve["ordered_kwh"])
         rows.append(("Reserve activated", told))
+        rows.append(("Reserve earned", f"{_money(reserve['total'], figures)}, beside the costs"))
     if figures["p2p"]:
         rows += p2p_rows(figures["p2p"], figures["currency"])
     rows += service_rows(figures["services"], figures["currency"])
@@ -131,18 +130,11 @@ def _delivery_rows(figures: Figures) -> list[tuple[str, str]]:
 def _cost_rows(figures: Figures) -> list[tuple[str, str]]:
     cost = _money(figures["cost"], figures)
     if modelled := figures.get("modelled"):
-        cost += f", of which {modelled['running_cost']:,.2f} is fuel, starts and their wear"
+        cost += f", of which {modelled['running_cost']:,.2f} for fuel, starts and their wear"
     return [
         ("Cost without control", _money(figures["cost_uncontrolled"], figures)),
         ("Cost with forecasts", cost),
     ]
-
-
-def _reserve_revenue_rows(figures: Figures) -> list[tuple[str, str]]:
-    if not figures["reserve"]:
-        return []
-    earned = _money(figures["reserve"]["total"], figures)
-    return [("Reserve earned", f"{earned}, which is not in the costs")]
 
 
 def _delivered(delivered_kwh: float, ordered_kwh: float) -> str:

@@ -128,7 +128,7 @@ def read_numbers(column: Column, table: Table, usual_mark: str | None, context: 
         if faulty.any():
             raise table.error(column, faulty[column.codes], cause)
 
-    refuse(~cells.is_number.any(axis=0), "is not a number")
+    refuse(~(cells.is_number[0] | cells.is_number[1]), "is not a number")
     own_mark = cells.shown_mark
     mark = context.hints.decimal or own_mark or usual_mark
     if not context.hints.decimal and (unclear := cells.depends_on_mark).any():
