@@ -69,6 +69,9 @@ NETWORKS = {
     "CIGRE MV with generation": lambda: examples.create_cigre_network_mv(with_der="all"),
     "IEEE 14": examples.case14,
     "IEEE 30": examples.case30,
+    "IEEE 118": examples.case118,
+    "IEEE 300": examples.case300,
+    "PEGASE 1354": examples.case1354pegase,
 }
 
 

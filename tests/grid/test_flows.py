@@ -101,6 +101,55 @@ def test_a_gen_holds_its_voltage():
     assert flows.voltage_pu[0, 2] == pytest.approx(1.01, abs=1e-5)
 
 
+def transmission(gen_mw, **tables):
+    """Two lines of 100 Ω without losses, at 20 kV: each carries 4 MW x the sine of its angle."""
+    lines = [line(at, at + 1, r_ohm_per_km=0, x_ohm_per_km=100) for at in (0, 1)]
+    gens = [{"bus": 1, "p_mw": 0, "vm_pu": 1}, {"bus": 2, "p_mw": gen_mw, "vm_pu": 1}]
+    return chain(**{"line": lines, "switch": [], "gen": gens} | tables)
+
+
+def test_gens_carry_more_than_has_a_flow_without_their_reactive_power():
+    # Without it the lines would collapse at U² / 2X = 1 MW.
+    flows = PowerFlow(parse_network(transmission(1), "net.json")).run(1, np.array([3.2, 4.1, 2]))
+    assert flows.is_solved.tolist() == [True, False, True]
+    assert flows.power_kw[0] == pytest.approx([-3200, -3200], abs=0.01)
+    # 4 MW x (1 - cosine), at 53° and 30°.
+    assert flows.power_kvar[[0, 2], 0] == pytest.approx([1600, 4000 - 2000 * 3**0.5], abs=0.01)
+
+
+def test_gens_on_one_busbar_share_it_and_must_agree():
+    joined = {"line": [line(0, 1, x_ohm_per_km=8)], "switch": [{"bus": 1, "element": 2, "et": "b"}]}
+    assert solved(transmission(1, **joined)).voltage_pu[0] == pytest.approx([1, 1, 1], abs=1e-6)
+    gens = [{"bus": 1, "p_mw": 0, "vm_pu": 1}, {"bus": 2, "p_mw": 1, "vm_pu": 1.02}]
+    with pytest.raises(BadInputError, match=r"'far' is held at 1\.02 and 1 pu"):
+        solved(transmission(1, gen=gens, **joined))
+
+
+def test_a_gen_does_not_supply_an_island():
+    network = parse_network(transmission(1), "net.json").switched(["1-2"], [])
+    assert np.isnan(PowerFlow(network).solved().voltage_pu[0]).tolist() == [False, False, True]
+
+
+def test_a_gen_behind_a_phase_shift_works_beside_q_of_u():
+    trafo = {"hv_bus": 0, "lv_bus": 1, "sn_mva": 10, "vn_hv_kv": 20, "vn_lv_kv": 20}
+    trafo |= {"vk_percent": 6, "vkr_percent": 0, "shift_degree": 150}
+    text = chain(
+        trafo=[trafo],
+        line=[line(1, 2, x_ohm_per_km=8)],
+        switch=[],
+        gen=[{"bus": 1, "p_mw": 1, "vm_pu": 1.01}],
+        sgen=[{"bus": 2, "p_mw": 2}],
+    )
+    curve = Reactive(q_of_u=[(1, 0), (1.1, 1)])
+    network = parse_network(text, "net.json").with_reactive(curve, of_generators=True)
+    flows = PowerFlow(network).solved()
+    _, near, far = flows.voltage_pu[0]
+    in_line_kva = 3 * flows.current_a[0, 0] ** 2 * 8 / 1000
+    assert near == pytest.approx(1.01)
+    assert flows.power_kvar[0, 0] - in_line_kva == pytest.approx((far - 1) * 20_000, abs=1)
+    assert flows.power_kw[0, 1] == pytest.approx(in_line_kva - 3000, abs=0.01)
+
+
 def test_one_step_without_a_solution_spares_the_others():
     flows = PowerFlow(parse_network(chain(load=LOAD), "net.json")).run(np.array([1, 7, 6.2]))
     assert flows.is_solved.tolist() == [True, False, True]

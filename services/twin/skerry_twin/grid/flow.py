@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, fields
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -9,14 +10,15 @@ from power_grid_model import PowerGridModel, initialize_array
 from power_grid_model.errors import PowerGridError
 
 from skerry_domain.arrays import Bools, Floats, Ints
-from skerry_twin.grid.network import Branch, FlowError, Network
-from skerry_twin.grid.voltage_control import VoltageControl
+from skerry_twin.grid.held_voltages import HeldVoltages
+from skerry_twin.grid.network import Branch, Components, FlowError, Network
+from skerry_twin.grid.q_of_u import QOfU
 
 # Fits the processor's cache, and bounds the memory that a year takes.
 _CHUNK_VALUES = 100_000
 # For fewer, asking for whole records is quicker than setting up a buffer for each column.
 _FEW_VALUES = 500
-_MOST_CONTROL_ROUNDS = 40
+_MOST_CURVE_ROUNDS = 40
 _NUDGE_KW_PER_KV_SQUARED = 0.25
 
 
@@ -84,6 +86,11 @@ def _as_slice(rows: list[int]) -> slice | Ints:
     return slice(rows[0], rows[-1] + 1) if is_run else np.array(rows)
 
 
+def _free_ids(components: Components, count: int) -> Ints:
+    taken = np.concatenate([rows["id"] for rows in components.values()])
+    return np.setdiff1d(np.arange(len(taken) + count), taken)[:count]
+
+
 class PowerFlow:
     def __init__(self, network: Network) -> None:
         self.network, nodes = network, len(network.nodes)
@@ -98,14 +105,14 @@ class PowerFlow:
         for one in network.injections:
             self._own_kva[:, int(one.is_generator), places[one.node, one.dependence]] += one[1:3]
         loads: Any = initialize_array("input", "sym_load", len(places))
-        taken = np.concatenate([rows["id"] for rows in components.values()])
-        loads["id"] = np.setdiff1d(np.arange(len(taken) + len(loads)), taken)[: len(loads)]
+        loads["id"] = _free_ids(components, len(loads))
         loads["node"] = components["node"]["id"][[node for node, _ in places]]
         loads["type"] = [dependence for _, dependence in places]
         loads["status"], loads["p_specified"], loads["q_specified"] = 1, 0, 0
         self._taps = "any_valid_tap" if "transformer_tap_regulator" in components else "disabled"
+        components["sym_load"] = loads
         try:
-            self._model = PowerGridModel(components | {"sym_load": loads})
+            self._model = PowerGridModel(components)
             idle: Any = self._model.calculate_power_flow(calculation_method="linear")
         except PowerGridError as error:
             cause = str(error).strip().splitlines()[0]
@@ -113,6 +120,8 @@ class PowerFlow:
                 f"{network.name}: cannot be solved even without load: {cause}"
             ) from None
         self.is_supplied: Bools = idle["node"]["energized"] == 1
+        self._held = self._hold_voltages(components) if network.held_voltages_pu else None
+        self._q_of_u = QOfU(network, self.is_supplied)
 
         grouped: dict[tuple[str, str], list[int]] = defaultdict(list)
         for row, branch in enumerate(network.branches):
@@ -123,8 +132,15 @@ class PowerFlow:
         self._wanted: dict[Any, Any] = defaultdict(set, {"node": {"u_pu"}})
         for group in self._groups:
             self._wanted[group.component] |= group.wanted
-        self._control = VoltageControl(network, self.is_supplied)
-        self._is_control_known = False
+
+    def _hold_voltages(self, components: Components) -> HeldVoltages | None:
+        held = HeldVoltages(self.network, components, self.is_supplied)
+        if not len(held.sources):
+            return None
+        held.sources["id"] = _free_ids(components, len(held.sources))
+        sources = np.concatenate([components["source"], held.sources], dtype=held.sources.dtype)
+        self._model = PowerGridModel(components | {"source": sources})
+        return held
 
     def nudges_kw(self, nodes: Ints) -> Floats:
         """Changes that are small for each node's voltage level, and still well above rounding."""
@@ -149,51 +165,82 @@ class PowerFlow:
             for total, extra in zip(kva, (draw_kw, draw_kvar), strict=True):
                 if extra is not None:
                     total[:, : extra.shape[1]] += extra[part]
-            if len(self._control.nodes):
-                self._solve_controlled(kva, flows.of(part))
+            if len(self._q_of_u.nodes):
+                self._solve_with_curves(kva, flows.of(part))
             else:
                 self._solve(kva, flows.of(part))
         return flows
 
-    def _solve(self, kva: Floats, flows: Flows, method: str = "iterative_current") -> None:
-        """Iterating currents is the quicker method, and Newton-Raphson takes what it cannot."""
-        update: Any = {"sym_load": {"p_specified": kva[0] * 1000, "q_specified": kva[1] * 1000}}
+    def _calculate(
+        self, kva: Floats, angles: Floats | None, wanted: Any, method: str = "iterative_current"
+    ) -> tuple[Any, Ints]:
+        """The results, and the steps that have none.
+
+        Iterating currents is the quicker method, and Newton-Raphson takes what it cannot.
+        """
+        watts = np.ascontiguousarray(kva * 1000)
+        update: Any = {"sym_load": {"p_specified": watts[0], "q_specified": watts[1]}}
+        if self._held is not None and angles is not None:
+            ids = np.tile(self._held.sources["id"], (len(angles), 1))
+            update["source"] = {"id": ids, "u_ref_angle": np.ascontiguousarray(angles)}
         results: Any = self._model.calculate_power_flow(
             calculation_method=method,
-            error_tolerance=1e-7,
+            error_tolerance=1e-7 if angles is None else 1e-10,
             max_iterations=30,
             update_data=update,
-            output_component_types=self._wanted if kva[0].size > _FEW_VALUES else {*self._wanted},
+            output_component_types=wanted,
             continue_on_batch_error=True,
             decode_error=False,
             tap_changing_strategy=self._taps,
         )
+        error = self._model.batch_error
+        failed = np.array(error.failed_scenarios if error else [], dtype=np.int64)
+        if not len(failed) or method == "newton_raphson":
+            return results, failed
+        angles = None if angles is None else angles[failed]
+        retried, failed_again = self._calculate(kva[:, failed], angles, wanted, "newton_raphson")
+        for kind, found in results.items():
+            for name in wanted[kind] if isinstance(found, dict) else found.dtype.names:
+                found[name][failed] = retried[kind][name]
+        return results, failed[failed_again]
+
+    def _surplus_kw(self, kva: Floats, steps: Ints, angles: Floats) -> Floats:
+        results, failed = self._calculate(kva[:, steps], angles, {"source": {"p"}})
+        surplus_kw: Floats = results["source"]["p"][:, -angles.shape[1] :] / 1000
+        surplus_kw[failed] = np.nan
+        return surplus_kw
+
+    def _solve(self, kva: Floats, flows: Flows) -> None:
+        """`kva` is [kW and kvar, steps, loads]."""
+        angles = None
+        if self._held is not None:
+            angles = self._held.angles(partial(self._surplus_kw, kva), kva.shape[1])
+        wanted = self._wanted if kva[0].size > _FEW_VALUES else {*self._wanted}
+        results, failed = self._calculate(kva, angles, wanted)
         flows.voltage_pu[:] = np.where(self.is_supplied, results["node"]["u_pu"], np.nan)
         flows.losses_kw[:] = 0
         for group in self._groups:
             group.report(results[group.component], flows)
-        if (error := self._model.batch_error) is not None:
-            failed = np.array(error.failed_scenarios, dtype=np.int64)
-            retried = Flows.unknown(self.network, len(failed))
-            if method != "newton_raphson":
-                self._solve(np.ascontiguousarray(kva[:, failed]), retried, "newton_raphson")
-            flows.put(failed, retried)
+        if angles is not None:
+            failed = np.union1d(failed, np.flatnonzero(np.isnan(angles[:, 0])))
+        if len(failed):
+            flows.put(failed, Flows.unknown(self.network, len(failed)))
 
-    def _solve_controlled(self, kva: Floats, flows: Flows) -> None:
-        nodes, open_steps = self._control.nodes, np.arange(kva.shape[1])
+    def _solve_with_curves(self, kva: Floats, flows: Flows) -> None:
+        nodes, open_steps = self._q_of_u.nodes, np.arange(kva.shape[1])
         drawn_kvar = np.zeros((len(open_steps), len(nodes)))
         # Draws that had a solution, to fall back towards after a step that went too far.
         good_kvar = drawn_kvar.copy()
-        for turn in range(_MOST_CONTROL_ROUNDS):
-            trial = np.ascontiguousarray(kva[:, open_steps])
+        for turn in range(_MOST_CURVE_ROUNDS):
+            trial = kva[:, open_steps]
             trial[1][:, nodes] += drawn_kvar
             self._solve(trial, found := Flows.unknown(self.network, len(open_steps)))
             solved = found.is_solved
-            if solved.any() and (not self._is_control_known or turn % 5 == 4):
-                self._learn_control(trial[:, int(solved.argmax())])
-            if not self._is_control_known:
+            if solved.any() and (not self._q_of_u.has_learnt or turn % 5 == 4):
+                self._learn_curves(trial[:, int(solved.argmax())])
+            if not self._q_of_u.has_learnt:
                 return
-            better, is_settled = self._control.settle(drawn_kvar, found.voltage_pu[:, nodes])
+            better, is_settled = self._q_of_u.settle(drawn_kvar, found.voltage_pu[:, nodes])
             flows.put(open_steps[is_settled], found.of(np.flatnonzero(is_settled)))
             good_kvar[solved] = drawn_kvar[solved]
             better[~solved] = (drawn_kvar + good_kvar)[~solved] / 2
@@ -203,16 +250,15 @@ class PowerFlow:
             open_steps, drawn_kvar = open_steps[goes_on], better[goes_on]
             good_kvar = good_kvar[goes_on]
 
-    def _learn_control(self, kva: Floats) -> None:
-        nodes = self._control.nodes
+    def _learn_curves(self, kva: Floats) -> None:
+        nodes = self._q_of_u.nodes
         nudges_kvar = -self.nudges_kw(nodes) / 10
         trial = np.repeat(kva[:, None], len(nodes) + 1, axis=1)
         trial[1, np.arange(len(nodes)), nodes] += nudges_kvar
-        self._solve(trial, found := Flows.unknown(self.network, len(nodes) + 1), "newton_raphson")
+        self._solve(trial, found := Flows.unknown(self.network, len(nodes) + 1))
         if found.is_solved.all():
             voltage_pu = found.voltage_pu[:, nodes]
-            self._control.learn((voltage_pu[:-1] - voltage_pu[-1]) / nudges_kvar[:, None])
-            self._is_control_known = True
+            self._q_of_u.learn((voltage_pu[:-1] - voltage_pu[-1]) / nudges_kvar[:, None])
 
     def solved(
         self,
@@ -235,9 +281,5 @@ class PowerFlow:
             cause = (
                 f"it does up to {shares[last] * 100:.3g}% of these powers, where "
                 f"{self.network.nodes[worst]!r} is at {lighter.voltage_pu[last, worst]:.2f} pu"
-            )
-        if self.network.held_voltages_pu:
-            cause += (
-                ". Its gens start from no reactive power, which may not suit a transmission grid"
             )
         raise FlowError(f"{self.network.name}: the power flow does not converge; {cause}")

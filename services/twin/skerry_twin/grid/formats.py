@@ -5,7 +5,7 @@ from typing import Any
 
 from skerry_domain.errors import BadInputError
 from skerry_twin.grid.network import Network
-from skerry_twin.grid.pandapower_json import from_pandapower
+from skerry_twin.grid.pandapower.conversion import from_pandapower
 from skerry_twin.grid.power_grid_model_json import from_power_grid_model
 
 

@@ -16,6 +16,8 @@ Found = TypeVar("Found")
 
 # power-grid-model's codes for how a load follows its voltage.
 CONSTANT_POWER, CONSTANT_IMPEDANCE, CONSTANT_CURRENT = 0, 1, 2
+# The short-circuit power of a source that has as good as no impedance.
+STIFF_VA = 1e20
 
 
 class FlowError(BadInputError):

@@ -13,9 +13,8 @@ _SMALLEST, _LARGEST = 1e-15, 1e15
 
 
 class Row:
-    def __init__(self, file: str, table: str, index: object, cells: dict[str, Any]) -> None:
-        self.file, self.index, self._cells = file, index, cells
-        self.label = f"{table}[{index}]"
+    def __init__(self, file: str, label: str, cells: dict[str, Any]) -> None:
+        self.file, self.label, self._cells = file, label, cells
 
     def refuse(self, cause: str) -> BadInputError:
         named = f" ({self.name!r})" if self.name else ""
@@ -78,7 +77,7 @@ def read_tables(content: dict[str, Any], file: str) -> dict[str, list[Row]]:
             table = wrapped["_object"]
             table = json.loads(table) if isinstance(table, str) else table
             rows = [
-                Row(file, name, index, dict(zip(table["columns"], cells, strict=True)))
+                Row(file, f"{name}[{index}]", dict(zip(table["columns"], cells, strict=True)))
                 for index, cells in zip(table["index"], table["data"], strict=True)
             ]
         except (KeyError, TypeError, ValueError, RecursionError):

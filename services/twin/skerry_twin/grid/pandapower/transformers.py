@@ -4,7 +4,7 @@ import cmath
 from math import asin, radians, sqrt
 from typing import NamedTuple
 
-from skerry_twin.grid.pandapower_tables import Row
+from skerry_twin.grid.pandapower.tables import Row
 
 
 class Windings(NamedTuple):
