@@ -53,6 +53,8 @@ def test_from_files_to_json_csv_and_a_page(shell, files):
         (("prices.csv", "--month", "2025-05"), "the files cover 2025-01 to 2025-02"),
         (("--month", "May"), "--month must be YYYY-MM"),
         (("--explain",), "--member"),
+        (("--csv", "out", "--report", "out"), "both name out"),
+        (("--community", "c"), "for a running system"),
         (("--csv", "m.csv"), "is also read"),
     ],
 )

@@ -48,6 +48,8 @@ def bill(
     if not files and (site or skip_unknown or one_way):
         raise BadInputError("--site, --skip-unknown and --one-way are for files; name them")
     months, notes = [parse_month(month, "--month") if month is not None else ""], list[str]()
+    if report and csv and report.resolve() == csv.resolve():
+        raise BadInputError(f"--report and --csv both name {csv}")
     for output in filter(None, (report, csv)):
         if output.resolve() in [file.resolve() for file in files or ()]:
             raise BadInputError(f"{output} is also read; write to another file")

@@ -19,6 +19,7 @@ from skerry_cli.commands.options import (
 from skerry_cli.output import JsonFlag
 from skerry_cli.readers.hints import Hints, with_hints
 from skerry_domain.community.services import GridService
+from skerry_domain.errors import BadInputError
 
 app = typer.Typer(no_args_is_help=True, help="Peak shaving, ramp reduction and backup.")
 
@@ -46,6 +47,8 @@ def order(
     from skerry_runtime.stubs.bsp.v1 import community_pb2 as pb
     from skerry_runtime.wire import timestamp
 
+    if (kw is None) != (service is GridService.BACKUP):
+        raise BadInputError(f"{service} needs --kw" if kw is None else "backup takes no --kw")
     begins = slot_option("now", "") + SLOT if start == "next" else slot_option(start, "--start")
     client, name = connect_as("dso", data_dir, community)
     request = pb.OrderServiceRequest(

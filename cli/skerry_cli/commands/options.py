@@ -34,7 +34,17 @@ DataFolder = Annotated[
     Path | None, typer.Option(help="The plant's data. By default SKERRY_DATA_DIR, or .skerry.")
 ]
 Section = Annotated[str, typer.Argument(help="A grid section of the portfolio.")]
-Minutes = Annotated[int, typer.Option(min=15, max=10_080, help="A multiple of 15.")]
+
+
+def _whole_quarter_hours(minutes: int) -> int:
+    if minutes % 15:
+        raise typer.BadParameter(f"should be a multiple of 15, not {minutes}")
+    return minutes
+
+
+Minutes = Annotated[
+    int, typer.Option(min=15, max=10_080, callback=_whole_quarter_hours, help="A multiple of 15.")
+]
 
 
 def _usable_day(day: datetime | None) -> datetime | None:

@@ -8,7 +8,7 @@ import numpy as np
 from skerry_cli.community.cases import NO_POWER_KW, Cases, Shaved, Smoothed
 from skerry_cli.community.dispatch import Dispatch
 from skerry_cli.community.inputs import Inputs
-from skerry_cli.community.labels import LABELS
+from skerry_cli.community.labels import KEYS
 from skerry_cli.community.model import Study
 from skerry_cli.reports.kpis import kpi_figures
 from skerry_domain.arrays import Floats
@@ -165,9 +165,7 @@ def study_figures(study: Study, inputs: Inputs, cases: Cases) -> dict[str, Any]:
         "last_day": str(inputs.first_day + DAY * (len(inputs.days) - 1)),
         "days": len(inputs.days),
         "currency": study.currency,
-        "figures": {
-            name: (one := found[name]) and round(one, 4) for name in LABELS if name in found
-        },
+        "figures": {name: (one := found[name]) and round(one, 4) for name in KEYS if name in found},
         "reference": study.reference and study.reference.model_dump(),
         "members": [
             {"member": home, "baseline": round(before, 2), "joint": round(after, 2)}

@@ -3,7 +3,6 @@
 MONEY = "money"
 
 LABELS = {
-    "baseline_peak_kw": ("Peak draw, baseline", "kW"),
     "peak_kw": ("Peak draw", "kW"),
     "peak_cut_percent": ("Peak cut", "%"),
     "peak_days": ("Days on which the baseline exceeds the limit", "days"),
@@ -12,28 +11,26 @@ LABELS = {
     "peak_payment": ("The DSO's payment for the cut", MONEY),
     "islanding_percent": ("Days with an outage's length of islanding", "%"),
     "islanding_uncurtailed_percent": ("The same, if nothing may be curtailed", "%"),
-    "baseline_ramp_kw": ("Steepest ramp, baseline", "kW"),
-    "ramp_kw": ("Steepest ramp, with ramp reduction", "kW"),
-    "baseline_mean_ramp_kw": ("Mean ramp, baseline", "kW"),
-    "mean_ramp_kw": ("Mean ramp, with ramp reduction", "kW"),
-    "baseline_steep_steps": ("Ramps beyond the limit, baseline", "steps"),
-    "steep_steps": ("Ramps beyond the limit, with ramp reduction", "steps"),
-    "ramp_cost": ("What ramp reduction adds to the community's bills", MONEY),
-    "baseline_pv_self_percent": ("PV self-consumed, baseline", "%"),
+    "ramp_kw": ("Ramp reduction: steepest ramp", "kW"),
+    "mean_ramp_kw": ("Ramp reduction: mean ramp", "kW"),
+    "steep_steps": ("Ramp reduction: ramps beyond the limit", "steps"),
+    "ramp_cost": ("Ramp reduction: added to the bills", MONEY),
     "pv_self_percent": ("PV self-consumed", "%"),
-    "baseline_wind_self_percent": ("Wind self-consumed, baseline", "%"),
     "wind_self_percent": ("Wind self-consumed", "%"),
-    "baseline_spending": ("Members' spending, baseline", MONEY),
     "spending": ("Members' spending", MONEY),
     "spending_cut_percent": ("Spending down by", "%"),
-    "baseline_revenue": ("Members' revenue, baseline", MONEY),
     "revenue": ("Members' revenue", MONEY),
-    "baseline_retailer": ("Paid to the retailer for energy, baseline", MONEY),
     "retailer": ("Paid to the retailer for energy", MONEY),
     "battery_margin": ("The battery's margin, before wear", MONEY),
-    "baseline_co2_kg": ("CO2, baseline", "kg"),
     "co2_kg": ("CO2", "kg"),
     "load_kwh": ("Load", "kWh"),
     "pv_kwh": ("PV", "kWh"),
     "wind_kwh": ("Wind", "kWh"),
 }
+# These are also given for the baseline, under their key with this before it.
+BASELINE = "baseline_"
+_COMPARED = (
+    *("peak_kw", "ramp_kw", "mean_ramp_kw", "steep_steps", "pv_self_percent", "wind_self_percent"),
+    *("spending", "revenue", "retailer", "co2_kg"),
+)
+KEYS = (*LABELS, *(BASELINE + key for key in _COMPARED))

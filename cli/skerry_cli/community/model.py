@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from skerry_cli.community.labels import LABELS
+from skerry_cli.community.labels import KEYS
 from skerry_cli.scenarios.model import MAX_DAYS, Day
 from skerry_cli.trading_study.model import Recording
 from skerry_domain.community.joint import InternalPrices
@@ -63,8 +63,8 @@ class Reference(Model):
     @model_validator(mode="after")
     def _figures_exist(self) -> Self:
         for name in self.figures:
-            if name not in LABELS:
-                raise FieldError(("figures", name), f"is none of {', '.join(LABELS)}")
+            if name not in KEYS:
+                raise FieldError(("figures", name), f"is none of {', '.join(KEYS)}")
         return self
 
 

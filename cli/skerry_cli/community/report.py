@@ -9,14 +9,14 @@ import numpy as np
 from skerry_cli.community.cases import Cases
 from skerry_cli.community.figures import ramps_kw
 from skerry_cli.community.inputs import Inputs
-from skerry_cli.community.labels import LABELS, MONEY
+from skerry_cli.community.labels import BASELINE, LABELS, MONEY
 from skerry_cli.reports.kpis import kpi_rows
 from skerry_cli.reports.pages import write_page
 from skerry_console.plots import BLUE, GREEN, GREY, ORANGE, Line, Plot
 from skerry_domain.arrays import Floats
 from skerry_domain.slots import DAY, SLOT
 
-_DIGITS = {"kW": 2, "%": 1}
+_DIGITS = {"kW": 2, "%": 1, MONEY: 2}
 
 
 def heading(figures: Mapping[str, Any], inputs: Inputs) -> str:
@@ -26,14 +26,17 @@ def heading(figures: Mapping[str, Any], inputs: Inputs) -> str:
 
 def table(figures: Mapping[str, Any]) -> list[list[str]]:
     """Its first row has the headings."""
-    reference = figures["reference"]
-    columns = [figures["figures"], *([reference["figures"]] if reference else [])]
-    rows = [["Figure", "Unit", "Skerry", *([reference["source"]] if reference else [])]]
-    for name in figures["figures"]:
-        label, unit = LABELS[name]
-        values = [column.get(name) for column in columns]
-        cells = ["-" if one is None else f"{one:,.{_DIGITS.get(unit, 0)}f}" for one in values]
-        rows.append([label, figures["currency"] if unit == MONEY else unit, *cells])
+    own, head = figures["figures"], ["Figure", "Unit", "Baseline", "Skerry"]
+    sources = [own]
+    if reference := figures["reference"]:
+        sources.append(reference["figures"])
+        head += [f"{reference['source']}, baseline", reference["source"]]
+    rows = [head]
+    for key, (label, unit) in LABELS.items():
+        values = [source.get(name) for source in sources for name in (BASELINE + key, key)]
+        if key in own and any(one is not None for one in values):
+            cells = ["" if one is None else f"{one:,.{_DIGITS.get(unit, 0)}f}" for one in values]
+            rows.append([label, figures["currency"] if unit == MONEY else unit, *cells])
     return rows
 
 

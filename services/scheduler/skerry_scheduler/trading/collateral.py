@@ -96,7 +96,7 @@ def affordable_curves(
         else:
             too_dear = cents
     details = {"day": day, "price_per_mwh": str(from_cents(fits))}
-    log.warning("the collateral limits the bid's price", extra=details)
+    log.info("the collateral limits the bid's price", extra=details)
     return curves
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from skerry_domain.fleet import Fleet
 from skerry_domain.money import millionths
-from skerry_domain.slots import DAY, HOUR, day_bounds, floor_time, slots_between
+from skerry_domain.slots import DAY, HOUR, SLOT, day_bounds, floor_time, slots_between
 from skerry_domain.trading import Strategy, Trading
 from skerry_runtime.events import (
     ClearingPrices,
@@ -194,7 +194,9 @@ class Trader:
         fleet, now = prospect.fleet, self._context.clock.now()
         start, end = day_bounds(day, trading.market.zone)
         if end > prospect.schedule.end:
-            log.warning("the plan ends too soon to bid", extra={"community": fleet.community})
+            # Before a day of 25 hours, the bidding hour may begin with the last hour's plan.
+            if trading.market.gate_closure(day) - now <= SLOT:
+                log.warning("the plan ends too soon to bid", extra={"community": fleet.community})
             return
         slots = slice(*(slots_between(prospect.schedule.start, one) for one in (start, end)))
         view = self._view(prospect.inputs, trading)
