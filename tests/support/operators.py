@@ -14,6 +14,7 @@ from psycopg.conninfo import make_conninfo
 from skerry_aai.broker import Broker
 from skerry_aai.topic_acls import Acl
 from skerry_cli.stack import database
+from skerry_cli.stack.postgres_programs import programs_for
 from skerry_domain.errors import SkerryError
 from skerry_runtime import kafka
 from skerry_runtime.settings import Settings
@@ -112,7 +113,7 @@ def set_up_database(manifests, processes, folder, sockets):
     ]
     subprocess.run(
         [
-            database._binaries() / "psql",
+            programs_for(folder) / "psql",
             "-v",
             "ON_ERROR_STOP=1",
             make_conninfo(as_superuser, dbname="skerry"),
