@@ -46,7 +46,7 @@ check-deploy: .venv/deploy-ready
 
 .venv/deploy-ready: $(READY) tools/deploy_tools.sh
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile -c constraints.txt -e '.[deploy]'
-	tools/deploy_tools.sh .venv/tools
+	tools/deploy_tools.sh
 	@touch $@
 
 generate: $(READY)

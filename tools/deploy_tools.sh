@@ -1,13 +1,14 @@
 #!/usr/bin/env bash
-# Puts the programs that `make check-deploy` needs into a folder's bin/, without root's rights.
-# kubectl and Tilt come from conda-forge where there is micromamba, and promtool from Debian.
-# Otherwise the checks look for them on PATH.
+# Puts the programs that `make check-deploy` needs into .venv/tools/bin, without root's rights.
+# Kubernetes, etcd and Tilt come from conda-forge where there is micromamba, and promtool from
+# Debian. Otherwise the checks look for them on PATH.
 set -euo pipefail
-mkdir -p "$(dirname "$1")"
-folder=$(realpath "$1")
+folder="$(realpath "$(dirname "$0")/..")/.venv/tools"
 
-if [ ! -e "$folder" ] && command -v micromamba >/dev/null; then
-  micromamba create --quiet --yes --prefix "$folder" --channel conda-forge kubernetes-client tilt
+if [ ! -x "$folder/bin/kube-apiserver" ] && command -v micromamba >/dev/null; then
+  rm -rf "$folder"
+  micromamba create --quiet --yes --prefix "$folder" --channel conda-forge \
+    kubernetes-client kubernetes-server etcd tilt
 fi
 mkdir -p "$folder/bin"
 

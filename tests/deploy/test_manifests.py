@@ -7,13 +7,12 @@ import pytest
 
 from skerry_runtime.events import TOPICS
 from skerry_runtime.settings import SERVICES
-from support.deployment import OVERLAYS, ROOT, of_kind, workloads
+from support.deployment import OVERLAYS, ROOT, is_an_operators, of_kind, workloads
 
 pytestmark = pytest.mark.deploy
 
 # The oldest that the docs name, and a recent one.
 KUBERNETES = "1.30", "1.35"
-OPERATORS = "cert-manager.io", "kafka.strimzi.io", "keda.sh", "monitoring.coreos.com"
 
 
 @pytest.fixture(params=OVERLAYS)
@@ -71,7 +70,7 @@ def labels_of(manifests, name):
 def test_every_manifest_fits_the_schemas_of_kubernetes(tools, validate):
     distinct = {json.dumps(one): one for overlay in OVERLAYS for one in tools.render(overlay)}
     for manifest in distinct.values():
-        if manifest["apiVersion"].partition("/")[0] not in OPERATORS:
+        if not is_an_operators(manifest):
             for version in KUBERNETES:
                 validate(manifest, version)
 

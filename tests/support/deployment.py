@@ -16,6 +16,7 @@ import yaml
 ROOT = Path(__file__).parents[2]
 MONITORING = ROOT / "deploy/k8s/components/monitoring"
 OVERLAYS = sorted(path.name for path in (ROOT / "deploy/k8s/overlays").iterdir())
+_OPERATORS = "cert-manager.io", "kafka.strimzi.io", "keda.sh", "monitoring.coreos.com"
 
 
 class Tools:
@@ -29,7 +30,7 @@ class Tools:
             json.dumps({"apiVersion": "v1", "kind": "Config"} | config)
         )
         folders = [Path(sys.prefix, "tools/bin"), Path(sys.executable).parent, os.environ["PATH"]]
-        self._environment = {
+        self.environment = {
             "PATH": os.pathsep.join(map(str, folders)),
             "HOME": str(folder),
             "KUBECONFIG": str(folder / "kubeconfig"),
@@ -39,14 +40,14 @@ class Tools:
         self._rendered = {}
 
     def has(self, program):
-        return shutil.which(program, path=self._environment["PATH"]) is not None
+        return shutil.which(program, path=self.environment["PATH"]) is not None
 
     def run(self, program, *arguments, cwd=ROOT):
         if not self.has(program):
             pytest.fail(f"{program} was not found; docs/kubernetes.md lists what the checks need")
         command = [program, *map(str, arguments)]
         done = subprocess.run(
-            command, cwd=cwd, env=self._environment, capture_output=True, text=True, timeout=300
+            command, cwd=cwd, env=self.environment, capture_output=True, text=True, timeout=300
         )
         assert done.returncode == 0, done.stdout + done.stderr
         return done.stdout
@@ -63,6 +64,10 @@ def isolated_tools(folder):
     with socket.socket() as held:
         held.bind(("127.0.0.1", 0))
         yield Tools(folder, held.getsockname()[1])
+
+
+def is_an_operators(manifest):
+    return manifest["apiVersion"].partition("/")[0] in _OPERATORS
 
 
 def of_kind(manifests, *kinds):
