@@ -1,6 +1,7 @@
-"""Times the console's pages for a large community: python bench/console.py [SITES]
+"""Times the console's pages for a large fleet: python bench/console.py [SITES] [COMMUNITIES]
 
-The services run in this process, on memory, and answer the console over gRPC.
+The sites are shared evenly among the communities. The services run in this process, on memory, and
+answer the console over gRPC.
 """
 
 import statistics
@@ -10,7 +11,6 @@ import time
 import urllib.request
 from pathlib import Path
 
-from skerry_domain.plan_size import MAX_SITES
 from skerry_twin.replay import Replay
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
@@ -20,34 +20,41 @@ from support.plants import at, battery, portfolio, steady_script
 PAGES = "fleet", "grid", "markets", "devices", "devices&search=s49", "member&member=s7"
 
 
-def main() -> None:
-    count = int(sys.argv[1]) if len(sys.argv) > 1 else MAX_SITES
+def running_community(name, count):
     sections = [{"id": "feeder"}, *({"id": f"street-{n}", "parent": "feeder"} for n in range(100))]
     sites = [
         {"assets": [battery()], "section": f"street-{n % 100}", "box": f"box-{n // 50}"}
         for n in range(count)
     ]
-    community = portfolio(*sites, sections=sections)
-    replay = Replay(steady_script(community, at(0), at(2)), knows_future=True, keeps_history=True)
+    community = portfolio(*sites, sections=sections, community=name)
+    replay = Replay(steady_script(community, at(0), at(2)), knows_future=True)
     for _ in range(3):
         replay.step()
+    return replay, community
+
+
+def main() -> None:
+    sites = int(sys.argv[1]) if len(sys.argv) > 1 else 10_000
+    count = int(sys.argv[2]) if len(sys.argv) > 2 else 1
+    first, *others = (running_community(f"c{number}", sites // count) for number in range(count))
     direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
     with (
         tempfile.TemporaryDirectory() as folder,
-        console_for(replay, community, Path(folder)) as console,
+        console_for(*first, Path(folder), others) as console,
     ):
-        headers = {"Cookie": f"skerry_token={console.token('operator')}"}
-        print(f"{count:,} sites, each with a battery, in 100 sections")
-        for page in PAGES:
-            request, seconds = (
-                urllib.request.Request(f"{console.url}live?page={page}", None, headers),
-                [],
-            )
+        headers = {"Cookie": f"skerry_token={console.token('owner')}"}
+        print(f"{count} x {sites // count:,} sites, each with a battery, in 100 sections")
+        for page in ("communities", *PAGES) if others else PAGES:
+            request = urllib.request.Request(f"{console.url}live?page={page}", None, headers)
+            seconds = []
             for _ in range(15):
+                # So that aai's limit on a client's calls is not what is measured.
+                time.sleep(count / 50)
                 began = time.perf_counter()
                 body = direct.open(request).read()
                 seconds.append(time.perf_counter() - began)
-            assert b'data-state="failed"' not in body and b'data-state="refused"' not in body
+                for trouble in (b'data-state="failed"', b'data-state="refused"', b"cover only"):
+                    assert trouble not in body, (page, trouble)
             median_ms = 1000 * statistics.median(seconds)
             print(f"{page:20} median {median_ms:5.0f} ms {len(body) / 1000:5.0f} kB")
 

@@ -3,8 +3,6 @@
 import json
 import re
 import shutil
-import urllib.error
-import urllib.request
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
@@ -13,7 +11,7 @@ from skerry_console.section_map import MOST_SECTIONS, draw
 from skerry_domain.lights import Colour
 from skerry_runtime.stubs.vess.v1.vess_pb2 import SectionStatus
 from skerry_twin.replay import Replay
-from support.console import console_for
+from support.console import console_for, fetch
 from support.plants import at, battery, portfolio, steady_script
 
 MARKUP = "<img src=x onerror=alert(1)>'\""
@@ -67,17 +65,6 @@ def visit(browser, console):
 
 def renew(page):
     page.evaluate("refresh()")
-
-
-def fetch(console, role, path, form=None, **headers):
-    headers["Cookie"] = f"skerry_token={console.token(role)}"
-    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-    try:
-        answer = direct.open(urllib.request.Request(console.url + path, form, headers))
-    except urllib.error.HTTPError as error:
-        answer = error
-    with answer:
-        return answer.status, answer.read().decode()
 
 
 def test_the_fleet_is_drawn_goes_stale_with_its_service_and_recovers(console, visit):

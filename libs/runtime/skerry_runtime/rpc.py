@@ -69,8 +69,8 @@ def _service_of(request: Any) -> str:
 class Channels:
     """Connections to the services."""
 
-    def __init__(self, settings: Settings) -> None:
-        self._settings = settings
+    def __init__(self, settings: Settings, deadline_seconds: float = _DEADLINE_SECONDS) -> None:
+        self._settings, self._deadline_seconds = settings, deadline_seconds
         self._channels: dict[str, grpc.Channel] = {}
 
     def to(self, service: str, address: str | None = None) -> grpc.Channel:
@@ -116,7 +116,7 @@ class Channels:
         )
         deadline = next(
             (most for name, most in _SHORT_DEADLINES_SECONDS.items() if action.startswith(name)),
-            _DEADLINE_SECONDS,
+            self._deadline_seconds,
         )
         metadata = trace_headers() | headers
         try:

@@ -16,6 +16,7 @@ from plotly.offline import get_plotlyjs
 from skerry_console import light_forms
 from skerry_console.pages import pages_of, show
 from skerry_console.panels.grid import COLOURS
+from skerry_console.panels.member import latest_month
 from skerry_console.plots import templates
 from skerry_console.visit import Visit
 from skerry_domain import errors
@@ -25,6 +26,7 @@ from skerry_runtime.stubs.aai.v1.aai_pb2 import RevokeTokenRequest, RevokeTokenR
 _COOKIE = "skerry_token"
 _TOKEN = re.compile(r"[\w.-]{1,4000}", re.ASCII)
 _LONGEST_FORM = 10_000
+_UNCERTAIN = "It is not known whether this took effect, so look at the lights below"
 _STATUS = {
     errors.UnauthenticatedError: 401,
     errors.DeniedError: 403,
@@ -103,7 +105,7 @@ def create_app(channels: Channels, usual_community: str) -> FastAPI:
         own = pages_of(visit)
         name = visit.query.get("page", "")
         name = name if name in own else next(iter(own))
-        shown = [show(panel, visit) for panel in own[name].panels_for(visit.identity.role)]
+        shown = [show(panel, visit) for panel in own[name].panels_for(visit)]
         return render(
             template,
             status,
@@ -111,6 +113,7 @@ def create_app(channels: Channels, usual_community: str) -> FastAPI:
             pages=own,
             name=name,
             shown=shown,
+            latest_month=latest_month,
             may_set_lights=visit.identity.role in ("operator", "dso"),
             light_form={
                 "starts": lambda: light_forms.starts(visit),
@@ -143,7 +146,8 @@ def create_app(channels: Channels, usual_community: str) -> FastAPI:
         except errors.UnauthenticatedError:
             raise
         except errors.SkerryError as error:
-            return page(visit, "page", _status(error), cause=str(error), sent=form)
+            outcome = "Nothing was changed" if _status(error) < 500 else _UNCERTAIN
+            return page(visit, "page", _status(error), cause=f"{outcome}: {error}", sent=form)
         return RedirectResponse(visit.changed(page="grid"), 303)
 
     @app.post("/set-light")

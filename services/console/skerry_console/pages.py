@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-from skerry_console.panels import fleet, grid, markets, member
+from skerry_console.panels import communities, fleet, grid, markets, member
 from skerry_console.visit import Visit
 from skerry_domain.errors import (
     BadInputError,
@@ -23,6 +23,7 @@ class Panel(NamedTuple):
     gather: Callable[[Visit], dict[str, Any]]
     # Only spares the others a refusal: aai decides what anyone sees.
     roles: Sequence[str] = _STAFF
+    is_wanted: Callable[[Visit], bool] = lambda _: True
 
 
 class Page(NamedTuple):
@@ -30,8 +31,17 @@ class Page(NamedTuple):
     panels: Sequence[Panel]
     refresh_seconds: int = 5
 
-    def panels_for(self, role: str) -> list[Panel]:
-        return [panel for panel in self.panels if role in panel.roles]
+    def panels_for(self, visit: Visit) -> list[Panel]:
+        role = visit.identity.role
+        return [panel for panel in self.panels if role in panel.roles and panel.is_wanted(visit)]
+
+
+def _has_several(visit: Visit) -> bool:
+    return len(visit.identity.communities) > 1
+
+
+def _has_member(visit: Visit) -> bool:
+    return bool(member.chosen_member(visit))
 
 
 _DSOS, _TRADERS, _TSOS = ((*_STAFF, role) for role in ("dso", "trader", "tso"))
@@ -39,6 +49,15 @@ _MEMBERS = (*_STAFF, "manager", "member")
 _SECTIONS = Panel("sections", "Grid sections", grid.sections, _DSOS)
 
 PAGES = {
+    "communities": Page(
+        "Communities",
+        [
+            Panel("totals", "All communities", communities.totals, is_wanted=_has_several),
+            Panel("summed_power", "Draw from the grid", communities.power, is_wanted=_has_several),
+            Panel("each", "Each community", communities.each, is_wanted=_has_several),
+        ],
+        refresh_seconds=10,
+    ),
     "fleet": Page(
         "Fleet",
         [
@@ -62,9 +81,10 @@ PAGES = {
     "member": Page(
         "Member",
         [
-            Panel("energy", "Energy", member.energy, _MEMBERS),
-            Panel("bill", "Bill", member.bill, _MEMBERS),
-            Panel("trades", "Trades with neighbours", member.trades, _MEMBERS),
+            Panel("members", "Members", member.members, _MEMBERS, lambda one: not _has_member(one)),
+            Panel("energy", "Energy", member.energy, _MEMBERS, _has_member),
+            Panel("bill", "Bill", member.bill, _MEMBERS, _has_member),
+            Panel("trades", "Trades with neighbours", member.trades, _MEMBERS, _has_member),
         ],
         refresh_seconds=120,
     ),
@@ -80,13 +100,14 @@ class Shown(NamedTuple):
 
 
 def pages_of(visit: Visit) -> dict[str, Page]:
-    role = visit.identity.role
-    if not (own := {name: page for name, page in PAGES.items() if page.panels_for(role)}):
-        raise DeniedError(f"the console has no page for the role {role!r}")
+    if not (own := {name: page for name, page in PAGES.items() if page.panels_for(visit)}):
+        raise DeniedError(f"the console has no page for the role {visit.identity.role!r}")
     return own
 
 
 def show(panel: Panel, visit: Visit) -> Shown:
+    if not (visit.has_portfolio or panel in PAGES["communities"].panels):
+        return Shown(panel, "empty", {}, f"there is no portfolio for {visit.community!r} yet")
     try:
         return Shown(panel, "ready", panel.gather(visit))
     except UnauthenticatedError:

@@ -11,6 +11,16 @@ from skerry_runtime.stubs.vess.v1.vess_pb2 import SectionStatus
 MOST_SECTIONS = 120
 
 
+def _excess_kw(status: SectionStatus) -> float:
+    """How far the measured draw lies beyond the section's limits, as the map rounds it."""
+    beyond_kw = [0.0]
+    if status.HasField("max_import_kw"):
+        beyond_kw.append(status.draw_kw - status.max_import_kw)
+    if status.HasField("max_export_kw"):
+        beyond_kw.append(-status.draw_kw - status.max_export_kw)
+    return round(max(beyond_kw), 1)
+
+
 class Node(NamedTuple):
     status: SectionStatus
     colour: Colour
@@ -21,6 +31,10 @@ class Node(NamedTuple):
     # None for a root.
     parent_row: int | None
 
+    @property
+    def excess_kw(self) -> float:
+        return _excess_kw(self.status)
+
 
 class Map(NamedTuple):
     nodes: list[Node]
@@ -28,7 +42,7 @@ class Map(NamedTuple):
 
 
 def _chosen(sections: Sequence[SectionStatus], colours: Mapping[str, Colour]) -> set[str]:
-    """Those with a light, and then the highest, each with the path to it."""
+    """Those with a light or over a limit, and then the highest, each with the path to it."""
     parents = {one.section: one.parent for one in sections}
     depths = {"": -1}
     for name in parents:
@@ -37,8 +51,9 @@ def _chosen(sections: Sequence[SectionStatus], colours: Mapping[str, Colour]) ->
             path.append(name)
             name = parents[name]
         depths |= zip(reversed(path), count(depths[name] + 1))
+    notable = colours.keys() | {one.section for one in sections if _excess_kw(one)}
     chosen: set[str] = set()
-    for name in sorted(parents, key=lambda one: (one not in colours, depths[one])):
+    for name in sorted(parents, key=lambda one: (one not in notable, depths[one])):
         if len(chosen) >= MOST_SECTIONS:
             break
         while name and name not in chosen:

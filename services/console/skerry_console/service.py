@@ -17,6 +17,8 @@ from skerry_runtime.settings import DEFAULT_PORT, EnvironmentSettings, Port, Set
 
 # Further ones get 503.
 _MOST_CONNECTIONS = 200
+# After this a service that hangs makes its panels stale, and holds up the page no longer.
+_DEADLINE_SECONDS = 10
 
 
 class ConsoleSettings(EnvironmentSettings):
@@ -54,7 +56,7 @@ def serving(app: FastAPI, settings: Settings, port: int) -> Iterator[None]:
 
 
 def build(context: Context) -> Service:
-    settings, channels = ConsoleSettings.load(), Channels(context.settings)
+    settings, channels = ConsoleSettings.load(), Channels(context.settings, _DEADLINE_SECONDS)
     app = create_app(channels, settings.community)
     return Service(
         resources=[closing(channels), serving(app, context.settings, settings.http_port)]

@@ -1,8 +1,9 @@
 """One request by a signed-in visitor, whose token every call carries."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from datetime import UTC, datetime
 from functools import cached_property
+from typing import TypeVar, cast
 from urllib.parse import urlencode
 
 from google.protobuf.message import Message
@@ -24,33 +25,47 @@ from skerry_runtime.wire import moment_of
 
 _MOST_ROWS = 1_000_000
 
+Gathered = TypeVar("Gathered")
+
 
 class Visit:
     def __init__(self, channels: Channels, token: str, query: Mapping[str, str]) -> None:
         self._channels, self._token, self.query = channels, token, query
         self._answers: dict[tuple[type, bytes], Message | SkerryError] = {}
+        self._away: dict[tuple[str, str], UnavailableError] = {}
+        self._gathered: dict[object, object] = {}
         wanted = query.get("community", "")
         asked = GetIdentityRequest(token=token, community=wanted)
         self.identity = channels.call(asked, GetIdentityResponse)
-        self.community, own = self.identity.community, self.identity.communities
+        own = self.identity.communities
         if not own or (wanted and wanted not in own):
             raise DeniedError(f"{self.identity.client_id!r} was not granted that community")
-        if not self.community:
-            raise NotFoundError(f"{wanted or own[0]!r} has no portfolio yet")
-        self.zone = parse_zone(self.identity.timezone)
+        self.community, self.has_portfolio = wanted or own[0], bool(self.identity.community)
+        self.zone = parse_zone(self.identity.timezone) if self.has_portfolio else UTC
 
     def call(self, request: Message, response: type[Response]) -> Response:
-        """Panels that ask the same share one answer."""
+        """Panels that ask the same share one answer, and a service is waited for only once."""
         key = type(request), request.SerializeToString()
+        replica = request.DESCRIPTOR.file.package, getattr(request, "community", "")
         if key not in self._answers:
+            if replica in self._away:
+                raise self._away[replica]
             try:
                 self._answers[key] = self._channels.call(request, response, self._token)
+            except UnavailableError as error:
+                self._answers[key] = self._away[replica] = error
             except SkerryError as error:
                 self._answers[key] = error
         if isinstance(answer := self._answers[key], SkerryError):
             raise answer
         assert isinstance(answer, response)
         return answer
+
+    def once(self, gather: Callable[["Visit"], Gathered]) -> Gathered:
+        """What several panels need is worked out for the first."""
+        if gather not in self._gathered:
+            self._gathered[gather] = gather(self)
+        return cast(Gathered, self._gathered[gather])
 
     @cached_property
     def now(self) -> datetime:
@@ -59,7 +74,7 @@ class Visit:
             return moment_of(
                 self.call(GetTimeRequest(community=self.community), GetTimeResponse).now
             )
-        except (DeniedError, UnavailableError):
+        except (DeniedError, NotFoundError, UnavailableError):
             return datetime.now(UTC)
 
     @property

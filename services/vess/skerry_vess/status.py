@@ -1,15 +1,17 @@
 """What the boxes last measured, site by site and in sums."""
 
 from collections import Counter
+from collections.abc import Mapping
 from math import isnan
 
 import numpy as np
 
 from skerry_domain.arrays import Floats
 from skerry_domain.fleet import Fleet
+from skerry_domain.modelled.kinds.hvac import Hvac
 from skerry_domain.sites import Site
 from skerry_domain.slots import SLOT_HOURS, floor_time
-from skerry_runtime.events import Schedule, SiteState
+from skerry_runtime.events import AssetState, Schedule, SiteState
 from skerry_runtime.fleet_state import FleetState, Snapshot
 from skerry_runtime.service import Context
 from skerry_runtime.stubs.vess.v1 import vess_pb2 as pb
@@ -17,8 +19,13 @@ from skerry_runtime.wire import timestamp
 from skerry_vess.history import History, Point
 
 
-def _is_faulty(state: SiteState | None) -> bool:
-    return state is None or bool(state.fault)
+def _withheld(fleet: Fleet, states: Mapping[str, SiteState]) -> frozenset[str]:
+    return fleet.portfolio.sites_without("keep").difference(states)
+
+
+def _faulty(fleet: Fleet, states: Mapping[str, SiteState]) -> set[str]:
+    unwell = {site for site in fleet.site_ids if site not in states or states[site].fault}
+    return unwell - _withheld(fleet, states)
 
 
 class Status:
@@ -28,16 +35,17 @@ class Status:
     def get_fleet(self, request: pb.GetFleetRequest) -> pb.GetFleetResponse:
         fleet, now = self._context.fleet(request.community), self._context.clock.now()
         states, wanted = self._state.sites(fleet, now), request.search.casefold()
+        faulty, withheld = _faulty(fleet, states), _withheld(fleet, states)
         sites = [
             site
             for site in fleet.portfolio.sites
-            if (not request.only_faults or _is_faulty(states.get(site.id)))
+            if (not request.only_faults or site.id in faulty)
             and wanted in f"{site.id}\n{site.member}\n{site.section}\n{site.box}".casefold()
         ]
         shown = sites[request.offset :][: request.limit or None]
         return pb.GetFleetResponse(
             now=timestamp(now),
-            sites=[_site(site, states.get(site.id)) for site in shown],
+            sites=[_site(site, states.get(site.id), site.id in withheld) for site in shown],
             total=len(sites),
         )
 
@@ -62,7 +70,8 @@ class Status:
             now=timestamp(now),
             whole=_metered(measured.draw_kw, pb.SectionStatus()),
             sections=sections,
-            faulty_sites=sum(_is_faulty(states.get(site)) for site in fleet.site_ids),
+            faulty_sites=len(_faulty(fleet, states)),
+            withheld_sites=len(_withheld(fleet, states)),
             generation_kw=measured.pv_kw.sum(),
             storage=_storage(fleet, measured, low_kw, high_kw),
             reasons=Counter(state.reason for state in states.values()),
@@ -72,20 +81,27 @@ class Status:
         )
 
 
-def _site(site: Site, state: SiteState | None) -> pb.SiteStatus:
+def _asset(site: Site, state: AssetState) -> pb.AssetStatus:
+    # A box may still report an asset that the portfolio has lost.
+    listed = next((one for one in site.assets if one.id == state.asset), None)
+    status = pb.AssetStatus(
+        asset=state.asset,
+        kind=listed.kind if listed else "",
+        carrier=getattr(listed, "carrier", "electricity"),
+        power_kw=state.power_kw,
+        commanded_kw=state.commanded_kw,
+    )
+    if state.energy_kwh is not None and not isinstance(listed, Hvac):
+        status.energy_kwh = state.energy_kwh
+    return status
+
+
+def _site(site: Site, state: SiteState | None, is_withheld: bool) -> pb.SiteStatus:
     status = pb.SiteStatus(site=site.id, member=site.member, section=site.section, box=site.box)
     if state is None:
-        status.fault = "the box is silent"
+        status.is_withheld, status.fault = is_withheld, "" if is_withheld else "the box is silent"
         return status
-    assets = [
-        pb.AssetStatus(
-            asset=one.asset,
-            power_kw=one.power_kw,
-            energy_kwh=one.energy_kwh,
-            commanded_kw=one.commanded_kw,
-        )
-        for one in state.assets
-    ]
+    assets = [_asset(site, one) for one in state.assets]
     status.MergeFrom(
         pb.SiteStatus(draw_kw=state.draw_kw, reason=state.reason, assets=assets, fault=state.fault)
     )

@@ -9,7 +9,7 @@ from skerry_console.plots import BLUE, GREEN, GREY, ORANGE, Line, Plot
 from skerry_console.visit import Visit
 from skerry_domain.arrays import Floats
 from skerry_domain.errors import NotFoundError
-from skerry_domain.slots import HOUR, SLOT, slots_between
+from skerry_domain.slots import HOUR, floor_time, slots_between
 from skerry_runtime.stubs.vess.v1 import vess_pb2 as pb
 from skerry_runtime.wire import moment_of
 
@@ -20,6 +20,7 @@ REASONS = {
     "reserve": "a TSO's activation",
     "balance": "making up for a deviation",
     "schedule": "the plan",
+    "broker": "its eBroker",
     "self_consumption": "self-consumption, without a plan",
     "stored_plan": "its stored plan, without setpoints",
     "fallback": "self-consumption, without setpoints",
@@ -29,26 +30,33 @@ _OLDEST_PLAN = 2 * HOUR
 _BAND = "rgba(224, 138, 0, 0.16)"
 
 
-def overview(visit: Visit) -> pb.GetOverviewResponse:
-    return visit.call(pb.GetOverviewRequest(community=visit.community), pb.GetOverviewResponse)
+def overview(visit: Visit, community: str = "") -> pb.GetOverviewResponse:
+    request = pb.GetOverviewRequest(community=community or visit.community)
+    return visit.call(request, pb.GetOverviewResponse)
 
 
-def present(visit: Visit) -> dict[str, Any]:
-    fleet = overview(visit)
+def plan_warnings(visit: Visit, fleet: pb.GetOverviewResponse) -> list[str]:
     now, warnings = moment_of(fleet.now), list(fleet.shortfalls)
     if not fleet.HasField("planned_at"):
         warnings.insert(0, "There is no plan yet. The boxes serve their own sites.")
     elif now - moment_of(fleet.planned_at) > _OLDEST_PLAN:
         warnings.insert(0, f"The plan is stale: it was made on {visit.local(fleet.planned_at)}.")
-    running = [
-        one for one in fleet.slots if moment_of(one.start) <= now < moment_of(one.start) + SLOT
-    ]
+    return warnings
+
+
+def running_slot(fleet: pb.GetOverviewResponse) -> pb.OverviewSlot:
+    start = floor_time(moment_of(fleet.now))
+    return next((one for one in fleet.slots if moment_of(one.start) == start), pb.OverviewSlot())
+
+
+def present(visit: Visit) -> dict[str, Any]:
+    fleet = overview(visit)
     reasons = sorted(fleet.reasons.items(), key=lambda pair: (-pair[1], pair[0]))
     return {
         "fleet": fleet,
-        "slot": running[0] if running else pb.OverviewSlot(),
+        "slot": running_slot(fleet),
         "reasons": [(REASONS.get(reason, reason), count) for reason, count in reasons],
-        "warnings": warnings,
+        "warnings": plan_warnings(visit, fleet),
     }
 
 
@@ -65,14 +73,17 @@ def _plot(visit: Visit, fleet: pb.GetOverviewResponse, unit: str, lines: list[Li
     if all(np.isnan(line.values).all() for line in lines):
         raise NotFoundError("nothing has been measured, forecast or planned yet")
     plot = Plot.over_time("", unit, moment_of(fleet.slots[0].start), visit.zone, lines)
-    now = visit.local(fleet.now, "%Y-%m-%d %H:%M:%S")
+    return with_now(visit, plot)
+
+
+def with_now(visit: Visit, plot: Plot) -> Plot:
+    now = visit.local(visit.now, "%Y-%m-%d %H:%M:%S")
     mark = {"type": "line", "yref": "paper", "x0": now, "x1": now, "y0": 0, "y1": 1}
     plot.figure["layout"]["shapes"].append(mark | {"line": {"color": GREY, "width": 1}})
     return plot
 
 
-def power(visit: Visit) -> dict[str, Any]:
-    fleet = overview(visit)
+def power_plot(visit: Visit, fleet: pb.GetOverviewResponse) -> Plot:
     named = [
         ("forecast, low", "forecast_low_kw", _BAND),
         ("forecast band", "forecast_high_kw", _BAND),
@@ -85,7 +96,11 @@ def power(visit: Visit) -> dict[str, Any]:
     low, high, *_ = plot.figure["data"]
     low |= {"showlegend": False, "connectgaps": True}
     high |= {"fill": "tonexty", "fillcolor": _BAND, "connectgaps": True}
-    return {"plot": plot}
+    return plot
+
+
+def power(visit: Visit) -> dict[str, Any]:
+    return {"plot": power_plot(visit, overview(visit))}
 
 
 def battery(visit: Visit) -> dict[str, Any]:

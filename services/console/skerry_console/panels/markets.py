@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from skerry_console.panels.fleet import with_now
 from skerry_console.plots import BLUE, Line, Plot
 from skerry_console.visit import Visit
 from skerry_domain.errors import BadInputError, NotFoundError
@@ -37,7 +38,7 @@ def position(visit: Visit) -> dict[str, Any]:
     if np.isnan(power_kw).all():
         raise NotFoundError("there is no position for today or tomorrow")
     lines = [Line("bought, less sold", power_kw, BLUE)]
-    return {"plot": Plot.over_time("", "kW", start, visit.zone, lines)}
+    return {"plot": with_now(visit, Plot.over_time("", "kW", start, visit.zone, lines))}
 
 
 def orders(visit: Visit) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """One member's energy, trades and bill."""
 
+import json
 from typing import Any
 
 import numpy as np
@@ -9,30 +10,32 @@ from skerry_console.plots import COLOURS, Line, Plot
 from skerry_console.visit import Visit
 from skerry_domain.errors import NotFoundError
 from skerry_domain.months import month_bounds, month_of, parse_month
-from skerry_domain.slots import DAY, HOUR, SLOT, SLOT_HOURS, floor_time, slots_between
+from skerry_domain.slots import SLOT, SLOT_HOURS, slots_between
+from skerry_runtime.stubs.ingest.v1.ingest_pb2 import GetPortfolioRequest, GetPortfolioResponse
 from skerry_runtime.stubs.settlement.v1 import p2p_pb2
 from skerry_runtime.stubs.settlement.v1 import settlement_pb2 as pb
 from skerry_runtime.wire import moment_of, timestamp
 
-_ROWS = 30
+_ROWS, _NAMES = 30, 120
 
 
-def _member(visit: Visit) -> str:
-    if not (
-        member := visit.query.get("member", "").strip() or next(iter(visit.identity.members), "")
-    ):
-        raise NotFoundError("name a member above")
-    return member
+def chosen_member(visit: Visit) -> str:
+    """Empty until staff have chosen one."""
+    return visit.query.get("member", "").strip() or next(iter(visit.identity.members), "")
+
+
+def latest_month(visit: Visit) -> str:
+    """Just after midnight on the first, the month that has readings is still the last one."""
+    return month_of(visit.now - SLOT, visit.zone)
 
 
 def _month(visit: Visit) -> str:
-    # Just after midnight on the first, the month that has readings is still the last one.
-    return parse_month(visit.query.get("month") or month_of(visit.now - SLOT, visit.zone))
+    return parse_month(visit.query.get("month") or latest_month(visit))
 
 
 def _sources(visit: Visit) -> pb.GetBillSourcesResponse:
     request = pb.GetBillSourcesRequest(
-        community=visit.community, member=_member(visit), month=_month(visit)
+        community=visit.community, member=chosen_member(visit), month=_month(visit)
     )
     return visit.call(request, pb.GetBillSourcesResponse)
 
@@ -56,7 +59,7 @@ def energy(visit: Visit) -> dict[str, Any]:
         if any(kwh) or name == "drawn"
     ]
     return {
-        "member": _member(visit),
+        "member": chosen_member(visit),
         "month": _month(visit),
         "totals_kwh": {name: sum(kwh) for name, kwh in energies_kwh.items()},
         "plot": Plot.over_time("", "kW", start, visit.zone, lines),
@@ -76,16 +79,30 @@ def bill(visit: Visit) -> dict[str, Any]:
 
 
 def trades(visit: Visit) -> dict[str, Any]:
-    member = _member(visit)
-    end = min(month_bounds(_month(visit), visit.zone)[1], floor_time(visit.now) + HOUR)
+    member, month = chosen_member(visit), _month(visit)
+    start, end = map(timestamp, month_bounds(month, visit.zone))
     request = p2p_pb2.ListP2pContractsRequest(
-        community=visit.community, member=member, start=timestamp(end - 2 * DAY), end=timestamp(end)
+        community=visit.community, member=member, start=start, end=end
     )
     found = visit.call(request, p2p_pb2.ListP2pContractsResponse)
-    if not found.contracts:
-        raise NotFoundError(f"there were none in the two days to {visit.local(end)}")
+    contracts = list(found.contracts)
+    while found.HasField("next_start"):
+        request.start.CopyFrom(found.next_start)
+        found = visit.call(request, p2p_pb2.ListP2pContractsResponse)
+        contracts += found.contracts
+    if not contracts:
+        raise NotFoundError(f"there were none in {month}")
     return {
         "member": member,
         "currency": found.currency,
-        "contracts": found.contracts[::-1][:_ROWS],
+        "contracts": contracts[::-1][visit.offset :][:_ROWS],
+        "total": len(contracts),
+        "rows": _ROWS,
     }
+
+
+def members(visit: Visit) -> dict[str, Any]:
+    stored = visit.call(GetPortfolioRequest(community=visit.community), GetPortfolioResponse)
+    # Not as a Portfolio, whose checks of every site would take seconds.
+    listed = json.loads(stored.portfolio_json)["members"]
+    return {"listed": listed[visit.offset :][:_NAMES], "total": len(listed), "rows": _NAMES}

@@ -1,7 +1,9 @@
 // Keeps a page's panels fresh. What cannot be renewed stays, marked as stale.
 const main = document.querySelector("main");
 const connection = document.getElementById("connection");
-const PATIENCE_MS = 20000;
+const PATIENCE_MS = 25000;
+const RETRY_SECONDS = 5;
+const CONTROLS = "a, button";
 
 function draw(plot, figureText) {
   const figure = JSON.parse(figureText);
@@ -27,10 +29,13 @@ function renew(panel, fresh) {
   }
   const [drawn, wanted] = [panel, fresh].map((one) => one.querySelector(".plot"));
   const scrolled = [...panel.querySelectorAll(".scroll")].map((one) => one.scrollLeft);
+  const focused = [...panel.querySelectorAll(CONTROLS)].find((one) => one === document.activeElement);
   if (drawn && wanted) wanted.replaceWith(drawn);
   else if (drawn) Plotly.purge(drawn);
   panel.replaceWith(fresh);
   fresh.querySelectorAll(".scroll").forEach((one, index) => (one.scrollLeft = scrolled[index] ?? 0));
+  // The same control and not the same place, where another light's Cancel may be by now.
+  if (focused) [...fresh.querySelectorAll(CONTROLS)].find((one) => (one.form ?? one).isEqualNode(focused.form ?? focused))?.focus({ preventScroll: true });
   if (wanted) draw(drawn ?? wanted, wanted.dataset.figure);
 }
 
@@ -58,7 +63,8 @@ async function refresh() {
 
 async function keepFresh() {
   for (;;) {
-    await new Promise((done) => setTimeout(done, 1000 * main.dataset.refreshSeconds));
+    const isBehind = main.querySelector("[data-state=stale], [data-state=failed]");
+    await new Promise((done) => setTimeout(done, 1000 * (isBehind ? RETRY_SECONDS : main.dataset.refreshSeconds)));
     if (document.hidden) {
       main.querySelectorAll("section").forEach(markStale);
       await new Promise((done) => document.addEventListener("visibilitychange", done, { once: true }));

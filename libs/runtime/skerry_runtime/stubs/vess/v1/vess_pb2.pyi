@@ -24,19 +24,25 @@ class GetFleetRequest(_message.Message):
     def __init__(self, community: _Optional[str] = ..., search: _Optional[str] = ..., only_faults: _Optional[bool] = ..., offset: _Optional[int] = ..., limit: _Optional[int] = ...) -> None: ...
 
 class AssetStatus(_message.Message):
-    __slots__ = ("asset", "power_kw", "energy_kwh", "commanded_kw")
+    __slots__ = ("asset", "power_kw", "energy_kwh", "commanded_kw", "kind", "carrier", "indoor_c")
     ASSET_FIELD_NUMBER: _ClassVar[int]
     POWER_KW_FIELD_NUMBER: _ClassVar[int]
     ENERGY_KWH_FIELD_NUMBER: _ClassVar[int]
     COMMANDED_KW_FIELD_NUMBER: _ClassVar[int]
+    KIND_FIELD_NUMBER: _ClassVar[int]
+    CARRIER_FIELD_NUMBER: _ClassVar[int]
+    INDOOR_C_FIELD_NUMBER: _ClassVar[int]
     asset: str
     power_kw: float
     energy_kwh: float
     commanded_kw: float
-    def __init__(self, asset: _Optional[str] = ..., power_kw: _Optional[float] = ..., energy_kwh: _Optional[float] = ..., commanded_kw: _Optional[float] = ...) -> None: ...
+    kind: str
+    carrier: str
+    indoor_c: float
+    def __init__(self, asset: _Optional[str] = ..., power_kw: _Optional[float] = ..., energy_kwh: _Optional[float] = ..., commanded_kw: _Optional[float] = ..., kind: _Optional[str] = ..., carrier: _Optional[str] = ..., indoor_c: _Optional[float] = ...) -> None: ...
 
 class SiteStatus(_message.Message):
-    __slots__ = ("site", "draw_kw", "reason", "assets", "fault", "member", "section", "box")
+    __slots__ = ("site", "draw_kw", "reason", "assets", "fault", "member", "section", "box", "is_withheld")
     SITE_FIELD_NUMBER: _ClassVar[int]
     DRAW_KW_FIELD_NUMBER: _ClassVar[int]
     REASON_FIELD_NUMBER: _ClassVar[int]
@@ -45,6 +51,7 @@ class SiteStatus(_message.Message):
     MEMBER_FIELD_NUMBER: _ClassVar[int]
     SECTION_FIELD_NUMBER: _ClassVar[int]
     BOX_FIELD_NUMBER: _ClassVar[int]
+    IS_WITHHELD_FIELD_NUMBER: _ClassVar[int]
     site: str
     draw_kw: float
     reason: str
@@ -53,7 +60,8 @@ class SiteStatus(_message.Message):
     member: str
     section: str
     box: str
-    def __init__(self, site: _Optional[str] = ..., draw_kw: _Optional[float] = ..., reason: _Optional[str] = ..., assets: _Optional[_Iterable[_Union[AssetStatus, _Mapping]]] = ..., fault: _Optional[str] = ..., member: _Optional[str] = ..., section: _Optional[str] = ..., box: _Optional[str] = ...) -> None: ...
+    is_withheld: bool
+    def __init__(self, site: _Optional[str] = ..., draw_kw: _Optional[float] = ..., reason: _Optional[str] = ..., assets: _Optional[_Iterable[_Union[AssetStatus, _Mapping]]] = ..., fault: _Optional[str] = ..., member: _Optional[str] = ..., section: _Optional[str] = ..., box: _Optional[str] = ..., is_withheld: _Optional[bool] = ...) -> None: ...
 
 class GetFleetResponse(_message.Message):
     __slots__ = ("now", "sites", "total")
@@ -128,7 +136,7 @@ class OverviewSlot(_message.Message):
     def __init__(self, start: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., measured_kw: _Optional[float] = ..., planned_kw: _Optional[float] = ..., forecast_low_kw: _Optional[float] = ..., forecast_kw: _Optional[float] = ..., forecast_high_kw: _Optional[float] = ..., stored_kwh: _Optional[float] = ..., planned_kwh: _Optional[float] = ...) -> None: ...
 
 class GetOverviewResponse(_message.Message):
-    __slots__ = ("now", "whole", "sections", "faulty_sites", "generation_kw", "storage", "reasons", "slots", "planned_at", "shortfalls")
+    __slots__ = ("now", "whole", "sections", "faulty_sites", "generation_kw", "storage", "reasons", "slots", "planned_at", "shortfalls", "withheld_sites")
     class ReasonsEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -146,6 +154,7 @@ class GetOverviewResponse(_message.Message):
     SLOTS_FIELD_NUMBER: _ClassVar[int]
     PLANNED_AT_FIELD_NUMBER: _ClassVar[int]
     SHORTFALLS_FIELD_NUMBER: _ClassVar[int]
+    WITHHELD_SITES_FIELD_NUMBER: _ClassVar[int]
     now: _timestamp_pb2.Timestamp
     whole: SectionStatus
     sections: _containers.RepeatedCompositeFieldContainer[SectionStatus]
@@ -156,7 +165,8 @@ class GetOverviewResponse(_message.Message):
     slots: _containers.RepeatedCompositeFieldContainer[OverviewSlot]
     planned_at: _timestamp_pb2.Timestamp
     shortfalls: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, now: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., whole: _Optional[_Union[SectionStatus, _Mapping]] = ..., sections: _Optional[_Iterable[_Union[SectionStatus, _Mapping]]] = ..., faulty_sites: _Optional[int] = ..., generation_kw: _Optional[float] = ..., storage: _Optional[_Union[StorageStatus, _Mapping]] = ..., reasons: _Optional[_Mapping[str, int]] = ..., slots: _Optional[_Iterable[_Union[OverviewSlot, _Mapping]]] = ..., planned_at: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., shortfalls: _Optional[_Iterable[str]] = ...) -> None: ...
+    withheld_sites: int
+    def __init__(self, now: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., whole: _Optional[_Union[SectionStatus, _Mapping]] = ..., sections: _Optional[_Iterable[_Union[SectionStatus, _Mapping]]] = ..., faulty_sites: _Optional[int] = ..., generation_kw: _Optional[float] = ..., storage: _Optional[_Union[StorageStatus, _Mapping]] = ..., reasons: _Optional[_Mapping[str, int]] = ..., slots: _Optional[_Iterable[_Union[OverviewSlot, _Mapping]]] = ..., planned_at: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., shortfalls: _Optional[_Iterable[str]] = ..., withheld_sites: _Optional[int] = ...) -> None: ...
 
 class GetFlexibilityRequest(_message.Message):
     __slots__ = ("community",)
