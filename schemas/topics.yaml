@@ -205,7 +205,7 @@ skerry.clearing-prices.v1:
 skerry.quotes.v1:
   schema: quotes.v1.avsc
   key: community
-  retention: 1 days
+  retention: 1 day
   owner: market-gateway
   readers: [scheduler]
   personal: false
@@ -261,7 +261,7 @@ skerry.reserve-deliveries.v1:
 skerry.clock.v1:
   schema: clock.v1.avsc
   key: community
-  retention: 1 days
+  retention: 1 day
   owner: twin
   readers: [bsp, forecast, market-gateway, scheduler, settlement, vess, edge, ingest,
     twin]

@@ -40,6 +40,10 @@ def stubs() -> dict[Path, str]:
     return files | {package / "__init__.py": "" for package in packages}
 
 
+def _days(count: int) -> str:
+    return "1 day" if count == 1 else f"{count} days"
+
+
 def schemas() -> dict[Path, str]:
     from topic_reference import asyncapi, reference
 
@@ -54,7 +58,7 @@ def schemas() -> dict[Path, str]:
         listing[topic.full_name("skerry")] = {
             "schema": f"{topic.name}.avsc",
             "key": topic.key,
-            "retention": f"{topic.retention_days} days" if topic.retention_days else "compacted",
+            "retention": _days(topic.retention_days) if topic.retention_days else "compacted",
             "owner": topic.owner,
             "readers": list(topic.readers),
             "personal": topic.is_personal,

@@ -284,7 +284,7 @@ class TestDev:
             "KAFKA_PASSWORD": added["kafka_password"],
         }
         eventually(lambda: pods.log("skerry-aai-0").count("ACLs were changed") > changes)
-        record = skerry(pods, login, "topics", "tail", "prices", "--from-start", "--count=1")
+        record = skerry(pods, login, "topics", "tail", "prices", "--from-start", "--limit=1")
         assert record["event"]["prices"][0]["currency"] == "EUR"
 
         example = ROOT / "examples/subscriber/consume.py", kafka.kafka_bootstrap

@@ -59,7 +59,7 @@ def restore(
     if file is not None:
         # A wrong file is told before any server starts.
         read_manifest(file)
-    with to_restore(data_dir) as settings:
+    with to_restore(data_dir, in_place=in_place) as settings:
         outcome = restoring.restore(settings, file, replace=replace, accept_fork=accept_fork)
     if as_json:
         print_json(outcome)

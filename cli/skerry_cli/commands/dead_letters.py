@@ -9,7 +9,7 @@ from skerry_cli.commands.options import Community, DataFolder
 from skerry_cli.output import JsonFlag, messages, print_json, printable, results
 
 if TYPE_CHECKING:
-    from skerry_cli.dead_letter_office import Office
+    from skerry_cli.recovery.dead_letters import Office
 
 app = typer.Typer(
     no_args_is_help=True, help="List, replay and discard records that could not be handled."
@@ -20,7 +20,9 @@ All = Annotated[bool, typer.Option("--all", help="All that `list` shows with the
 OnlyService = Annotated[
     str | None, typer.Option(help="Only those that failed in this service, or in `edge`.")
 ]
-OnlyTopic = Annotated[str | None, typer.Option(help="Only those of a topic, such as prices.v1.")]
+OnlyTopic = Annotated[
+    str | None, typer.Option(help="Only those of a topic, such as prices.v1, or just prices.")
+]
 Platform = Annotated[
     bool, typer.Option("--platform", help="As an admin: those whose key is no known community.")
 ]
@@ -34,7 +36,7 @@ def _office(
     topic: str | None,
 ) -> "Office":
     from skerry_cli.connection import manage
-    from skerry_cli.dead_letter_office import Office
+    from skerry_cli.recovery.dead_letters import Office
 
     return Office(*manage(data_dir, community, platform=platform), service, topic)
 

@@ -18,20 +18,20 @@ _SHOWN_ITEMS = 3
 def list_(data_dir: DataFolder = None, as_json: JsonFlag = False) -> None:
     """Show every topic, and how many events the broker holds of it."""
     from skerry_cli.connection import broker_settings
-    from skerry_cli.topics.reading import spans
+    from skerry_cli.topics.reading import held_offsets
     from skerry_runtime.avro import codec
     from skerry_runtime.events import TOPICS
 
     settings = broker_settings(data_dir)
     kinds = {topic.full_name(settings.namespace): kind for kind, topic in TOPICS.items()}
-    held = []
+    held = {}
     if "kafka_bootstrap" in settings.model_fields_set:
-        held = spans(settings, list(kinds))
+        held = held_offsets(settings, list(kinds))
     else:
         messages.print("There is no plant here and no broker is set, so events are not counted.")
     listed: list[dict[str, Any]] = []
     for name, kind in sorted(kinds.items()):
-        topic, own = TOPICS[kind], [span for span in held if span.topic == name]
+        topic, own = TOPICS[kind], [kept for place, kept in held.items() if place[0] == name]
         listed.append(
             {
                 "topic": name,
@@ -41,7 +41,7 @@ def list_(data_dir: DataFolder = None, as_json: JsonFlag = False) -> None:
                 "owner": topic.owner,
                 "readers": topic.readers,
                 "partitions": len(own) or None,
-                "events": sum(span.end - span.first for span in own) if own else None,
+                "events": sum(map(len, own)) if own else None,
             }
         )
     if as_json:
@@ -80,7 +80,7 @@ def tail(
         bool, typer.Option("--from-start", help="Begin with the oldest event that is kept.")
     ] = False,
     follow: Annotated[bool, typer.Option(help="Wait for new events.")] = True,
-    count: Annotated[int | None, typer.Option(min=1, help="Stop after this many events.")] = None,
+    limit: Annotated[int | None, typer.Option(min=1, help="Stop after this many events.")] = None,
     community: Annotated[str | None, typer.Option(help="Only this community's events.")] = None,
     data_dir: DataFolder = None,
     as_json: JsonFlag = False,
@@ -91,7 +91,8 @@ def tail(
 
     from skerry_cli.connection import broker_settings
     from skerry_cli.topics.decoding import decoded, key_of
-    from skerry_cli.topics.reading import find_topic, records
+    from skerry_cli.topics.names import find_topic
+    from skerry_cli.topics.reading import records
     from skerry_runtime.events import TOPICS
 
     if not (follow or from_start):
@@ -105,6 +106,6 @@ def tail(
         if community is None or f"{key_of(message)}/".startswith(f"{community}/")
     )
     with suppress(KeyboardInterrupt):
-        for message in islice(wanted, count):
+        for message in islice(wanted, limit):
             record = decoded(message, kinds[message.topic() or ""])
             print_json(record) if as_json else _show(record)

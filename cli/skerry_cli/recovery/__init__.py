@@ -1,1 +1,1 @@
-"""Backup and restore. docs/recovery.md says what a restored system has and lacks."""
+"""Backup, restore and dead letters. docs/recovery.md says what a restored system has and lacks."""

@@ -15,7 +15,7 @@ import skerry_ingest.recovery
 import skerry_market_gateway.recovery
 from skerry_cli.recovery.archive import load_backup, read_manifest
 from skerry_cli.recovery.history import History
-from skerry_cli.recovery.offsets import rewind
+from skerry_cli.recovery.rewinding import rewind
 from skerry_cli.recovery.schemas import (
     Connection,
     database_url,

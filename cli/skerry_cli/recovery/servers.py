@@ -22,6 +22,12 @@ def _is_local(settings: Settings, data_dir: Path | None) -> bool:
     return settings.database_url is None
 
 
+def _no_database(folder: Path) -> BadInputError:
+    return BadInputError(
+        f"no plant keeps a database in {folder}; give --data-dir, or set SKERRY_DATABASE_URL"
+    )
+
+
 def _with_url(settings: Settings, url: str) -> Settings:
     return settings.model_copy(update={"database_url": SecretStr(url)})
 
@@ -52,13 +58,11 @@ def to_back_up(data_dir: Path | None) -> Iterator[Settings]:
         with _stopped_plant(settings, folder) as (local, _):
             yield local
     else:
-        raise BadInputError(
-            f"no plant keeps a database in {folder}; give --data-dir, or set SKERRY_DATABASE_URL"
-        )
+        raise _no_database(folder)
 
 
 @contextmanager
-def to_restore(data_dir: Path | None) -> Iterator[Settings]:
+def to_restore(data_dir: Path | None, *, in_place: bool) -> Iterator[Settings]:
     settings = Settings.load()
     folder = (data_dir or settings.data_dir).absolute()
     has_broker = "kafka_bootstrap" in settings.model_fields_set
@@ -67,6 +71,8 @@ def to_restore(data_dir: Path | None) -> Iterator[Settings]:
             raise BadInputError("set SKERRY_KAFKA_BOOTSTRAP too: the offsets must move back")
         yield settings
         return
+    if in_place and not (folder / "postgres").is_dir():
+        raise _no_database(folder)
     if not has_broker and (lack := broker.what_kafka_lacks()):
         raise UnavailableError(f"{lack}, so Kafka cannot be started")
     with _stopped_plant(settings, folder) as (local, processes):

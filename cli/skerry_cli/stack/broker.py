@@ -63,6 +63,11 @@ def fetch_jars(processes: Processes) -> Path:
     return folder
 
 
+def as_property(path: Path) -> str:
+    """Java's properties are Latin-1, with the same escapes as JSON."""
+    return json.dumps(str(path))[1:-1]
+
+
 def start_kafka(
     processes: Processes,
     folder: Path,
@@ -79,8 +84,7 @@ def start_kafka(
         "listeners": f"PLAINTEXT://127.0.0.1:{port},CONTROLLER://127.0.0.1:{controller_port}",
         "advertised.listeners": f"PLAINTEXT://127.0.0.1:{port}",
         "controller.listener.names": "CONTROLLER",
-        # Java's properties are Latin-1 with the same escapes as JSON.
-        "log.dirs": json.dumps(str(folder / "data"))[1:-1],
+        "log.dirs": as_property(folder / "data"),
         "auto.create.topics.enable": "false",
         "offsets.topic.replication.factor": 1,
         "offsets.topic.num.partitions": 1,

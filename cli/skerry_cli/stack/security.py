@@ -1,6 +1,5 @@
 """What `skerry up --secure` adds: TLS everywhere, and a broker with SASL and its authorizer."""
 
-import json
 import secrets
 from collections.abc import Iterable
 from pathlib import Path
@@ -9,6 +8,7 @@ from typing import Any
 from pydantic import SecretStr
 
 from skerry_aai.broker import Broker
+from skerry_cli.stack.broker import as_property
 from skerry_cli.stack.certificates import Authority
 from skerry_cli.stack.private_files import write_private
 from skerry_runtime.settings import Settings
@@ -16,11 +16,6 @@ from skerry_runtime.transport import kafka_user
 
 # The broker's own user, through which the plant makes the others.
 _BROKER_USER = "broker"
-
-
-def _property(path: Path) -> str:
-    # Java's properties are Latin-1 with the same escapes as JSON.
-    return json.dumps(str(path))[1:-1]
 
 
 class Security:
@@ -54,9 +49,9 @@ class Security:
             "listener.name.controller.sasl.enabled.mechanisms": "PLAIN",
             "listener.name.controller.plain.sasl.jaas.config": plain,
             "ssl.keystore.type": "PEM",
-            "ssl.keystore.location": _property(keystore),
+            "ssl.keystore.location": as_property(keystore),
             "ssl.truststore.type": "PEM",
-            "ssl.truststore.location": _property(self.authority.file),
+            "ssl.truststore.location": as_property(self.authority.file),
             "authorizer.class.name": "org.apache.kafka.metadata.authorizer.StandardAuthorizer",
             "allow.everyone.if.no.acl.found": "false",
             "super.users": f"User:{user};User:{kafka_user(self._namespace, 'aai')}",

@@ -1,16 +1,14 @@
 """Moves the services' consumer groups back to where their restored schemas had read."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from confluent_kafka import ConsumerGroupTopicPartitions, KafkaException, TopicPartition
 from psycopg import sql
 
-from skerry_cli.recovery.history import History, Place
+from skerry_cli.recovery.history import History
 from skerry_cli.recovery.schemas import Connection, schemas_in
+from skerry_cli.topics.offsets import Place
 from skerry_runtime.events import TOPICS
 from skerry_runtime.topics import group_id
-
-_TIMEOUT_SECONDS = 30
 
 
 class Rewound(NamedTuple):
@@ -23,22 +21,6 @@ def _bookmarks(connection: Connection, schema: str) -> dict[Place, int]:
     statement = sql.SQL("SELECT topic, partition, next_offset FROM {}")
     rows = connection.execute(statement.format(sql.Identifier(schema, "bookmarks")))
     return {(topic, partition): offset for topic, partition, offset in rows}
-
-
-def _committed(admin: Any, group: str, places: list[Place]) -> dict[Place, int]:
-    asked = ConsumerGroupTopicPartitions(group, [TopicPartition(*place) for place in places])
-    answer = admin.list_consumer_group_offsets([asked], request_timeout=_TIMEOUT_SECONDS)
-    found = answer[group].result().topic_partitions
-    return {(one.topic, one.partition): one.offset for one in found if one.offset >= 0}
-
-
-def _commit(admin: Any, group: str, offsets: dict[Place, int]) -> None:
-    places = [TopicPartition(*place, offset) for place, offset in offsets.items()]
-    asked = ConsumerGroupTopicPartitions(group, places)
-    answer = admin.alter_consumer_group_offsets([asked], request_timeout=_TIMEOUT_SECONDS)
-    for one in answer[group].result().topic_partitions:
-        if one.error is not None:
-            raise KafkaException(one.error)
 
 
 def rewind(connection: Connection, history: History, namespace: str) -> Rewound:
@@ -59,12 +41,12 @@ def rewind(connection: Connection, history: History, namespace: str) -> Rewound:
         if not (places := [place for place in history.bounds if place[0] in topics]):
             continue
         group, earlier = group_id(namespace, service), {}
-        for place, committed in _committed(history.admin, group, places).items():
+        for place, committed in history.offsets.committed({group: places})[group].items():
             if (wanted := own.get(place, 0)) < committed:
                 earlier[place] = max(wanted, history.bounds[place].start)
                 records += max(committed - earlier[place], 0)
                 if earlier[place] > wanted:
                     expired.add(place[0])
         if earlier:
-            _commit(history.admin, group, earlier)
+            history.offsets.commit(group, earlier)
     return Rewound(records, sorted(expired))

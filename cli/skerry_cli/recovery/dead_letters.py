@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from google.protobuf.message import Message
 
+from skerry_cli.topics.names import find_topic
 from skerry_domain.errors import BadInputError, NotFoundError, UnavailableError
 from skerry_runtime.dead_letters import BOX
 from skerry_runtime.events import TOPICS
@@ -37,11 +38,9 @@ class Office:
     ) -> None:
         if service is not None and service not in (choices := [*_KEEPERS, BOX]):
             raise BadInputError(f"--service {service}: choose from {', '.join(choices)}")
-        names = [one.name for one in TOPICS.values()]
-        if topic is not None and topic not in names and topic.partition(".")[2] not in names:
-            raise BadInputError(f"--topic {topic}: choose from {', '.join(sorted(names))}")
         self._caller, self._community = caller, community
-        self._service, self._topic = service, topic
+        self._service = service
+        self._topic = topic and TOPICS[find_topic(topic)].name
         self.unreached: dict[str, str] = {}
 
     def _kept_by(self, keeper: str) -> Iterator[Letter]:
@@ -59,7 +58,7 @@ class Office:
                     one.size_bytes,
                 )
             request.skip += len(page.letters)
-            if request.skip >= page.total:
+            if request.skip >= page.total or not page.letters:
                 return
 
     def letters(self) -> list[Letter]:
@@ -73,7 +72,7 @@ class Office:
             one
             for one in found
             if self._service in (None, one.service)
-            and self._topic in (None, one.topic, one.topic.partition(".")[2])
+            and self._topic in (None, one.topic.partition(".")[2])
         ]
         return sorted(wanted, key=lambda one: one.failed_at)
 
