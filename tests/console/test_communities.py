@@ -68,10 +68,10 @@ def test_the_communities_are_summed_and_one_without_a_portfolio_is_named(console
     assert "Communities" not in fetch(console, "operator", "")[1]
 
 
-def test_a_building_holds_no_energy(console):
+def test_a_building_has_a_temperature_and_no_stored_energy(console):
     devices = words(panel(console, "community=east&page=devices", "devices"))
     assert re.search(r"battery answers 0\.00 0\.00 5\.0 kWh", devices)
-    assert "kWh" not in devices.partition("heating hvac")[2]
+    assert re.search(r"heating hvac answers [\d. ]* 21\.0 °C$", devices)
 
 
 def test_a_section_over_its_limit_is_marked(console):

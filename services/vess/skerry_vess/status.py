@@ -91,7 +91,9 @@ def _asset(site: Site, state: AssetState) -> pb.AssetStatus:
         power_kw=state.power_kw,
         commanded_kw=state.commanded_kw,
     )
-    if state.energy_kwh is not None and not isinstance(listed, Hvac):
+    if state.energy_kwh is not None and isinstance(listed, Hvac):
+        status.indoor_c = listed.indoor_c(state.energy_kwh)
+    elif state.energy_kwh is not None:
         status.energy_kwh = state.energy_kwh
     return status
 
