@@ -4,7 +4,7 @@ import pytest
 from skerry_cli.connection import Community
 from skerry_cli.readers.hints import Hints
 from skerry_cli.transfer.exporting import export_readings
-from skerry_cli.transfer.importing import import_files
+from skerry_cli.transfer.importing import import_files, summary_lines
 from skerry_cli.transfer.meters import Choices
 from skerry_domain.errors import BadInputError
 from support.ingest import Ingest
@@ -40,7 +40,7 @@ def test_half_hours_are_spread_and_a_second_import_changes_nothing(ingest, send)
     table = ["site,load_kwh,pv_kwh", "a,1.0,0.5", "a,0.4,0.2"]
     assert send(table, minutes=30)[0]["readings_stored"] == 8
     assert stored(ingest)[:2] == [("load", 0.5, 0, "estimated"), ("pv", 0, 0.25, "estimated")]
-    assert send(table, minutes=30)[0]["readings_unchanged"] == 8
+    assert summary_lines(send(table, minutes=30)[0]) == ["Readings: 8 sent, 8 known already."]
 
 
 def test_one_direction_never_wipes_out_the_other(ingest, send):
@@ -58,6 +58,19 @@ def test_an_unknown_site_stops_the_import_and_names_the_flags(ingest, send):
     assert "Left out" in send(table, skip_unknown=True)[1][-1]
     assert stored(ingest) == []
     assert send(table, sites=("z=b",))[0]["readings_stored"] == 2
+
+
+def test_a_wrong_match_of_sites_says_what_would_do(send):
+    named, unnamed = ["site,load_kwh", "z,1.5", "z,0.5"], ["load_kwh", "1.5", "0.5"]
+    with pytest.raises(BadInputError, match="has no site 'y', only 'z'"):
+        send(named, sites=("y=b",))
+    with pytest.raises(BadInputError, match=r"are all load of 'b'.*--kind file=site"):
+        send(unnamed, unnamed, sites=("b",))
+
+
+def test_an_export_is_not_named_like_another_format(shell):
+    done = shell.run("export", "out.csv", "--from", "2025-01-01")
+    assert done.returncode == 2 and "out.parquet" in done.stderr
 
 
 def test_an_export_holds_only_those_who_share(ingest, tmp_path):

@@ -14,8 +14,9 @@ from skerry_cli.commands.options import (
     SkipUnknown,
     day_option,
 )
-from skerry_cli.output import JsonFlag, as_plain, print_json, results
+from skerry_cli.output import JsonFlag, as_plain, print_json, printable, results
 from skerry_cli.readers.hints import Hints, with_hints
+from skerry_domain.errors import BadInputError
 
 
 @with_hints
@@ -37,18 +38,15 @@ def import_(
 ) -> None:
     """Send readings or prices to a running system. It is safe to repeat."""
     from skerry_cli.connection import open_community
-    from skerry_cli.transfer.importing import import_files
+    from skerry_cli.transfer.importing import import_files, summary_lines
     from skerry_cli.transfer.meters import Choices
 
     choices = Choices(tuple(site or ()), skip_unknown, one_way, confirmed)
     counts, notes = import_files(files, hints, choices, open_community(data_dir, community))
     if as_json:
         print_json(counts | {"notes": notes})
-        return
-    told = [f"{count:,} {name.replace('_', ' ')}" for name, count in counts.items() if count]
-    results.print("\n".join([*notes, ", ".join(told) or "Nothing was sent."]))
-    if counts["readings_held"] or counts["readings_filled"]:
-        results.print("`skerry findings` lists the spikes and gaps.")
+    else:
+        results.print("\n".join([*map(printable, notes), *summary_lines(counts)]))
 
 
 def export(
@@ -66,6 +64,8 @@ def export(
     from skerry_cli.connection import open_community
     from skerry_cli.transfer.exporting import export_readings
 
+    if file.suffix.lower() in (".csv", ".tsv", ".xlsx", ".json"):
+        raise BadInputError(f"{file}: the export is Parquet; name it {file.stem}.parquet")
     days = first.date(), (last and last.date())
     count, withheld = export_readings(open_community(data_dir, community), file, *days, all_members)
     if as_json:

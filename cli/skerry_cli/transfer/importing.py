@@ -25,7 +25,12 @@ from skerry_runtime.wire import timestamp
 _BATCH = 50_000
 _PRICES_PER_CALL = 10_000
 _PAUSES_SECONDS = (0.5, 1, 2, 4, 8, 15, 30)
-_OUTCOMES = ("stored", "unchanged", "held", "filled")
+_OUTCOMES = {
+    "stored": "stored",
+    "unchanged": "known already",
+    "held": "held back as too large",
+    "filled": "estimated for gaps",
+}
 
 
 def patiently(peers: Peers, request: Message, response: type[Response]) -> Response:
@@ -54,7 +59,7 @@ def import_files(
         energy += [one for one in contents.series if one.kind.is_energy]
         if any(one.kind is Kind.PRICE for one in contents.series):
             prices.append(prices_in(contents, path, hints))
-            notes += [note for note in prices[-1].notes if note not in notes]
+            notes += prices[-1].notes
     label = Path(", ".join(map(str, paths)))
     sources, left_out = match(energy, label, community.portfolio, choices) if energy else ([], [])
     counts = dict.fromkeys(["readings_sent", *(f"readings_{name}" for name in _OUTCOMES)], 0)
@@ -77,7 +82,23 @@ def import_files(
         raise BadInputError(
             f"{label}: {error}" + (f" ({sent:,} readings went in before)" if sent else "")
         ) from None
-    return counts, notes + left_out
+    return counts, list(dict.fromkeys(notes + left_out))
+
+
+def summary_lines(counts: dict[str, int]) -> list[str]:
+    lines = []
+    if sent := counts["readings_sent"]:
+        told = [
+            f"{count:,} {words}"
+            for name, words in _OUTCOMES.items()
+            if (count := counts[f"readings_{name}"])
+        ]
+        lines.append(f"Readings: {sent:,} sent, {', '.join(told)}.")
+    if counts["readings_held"] or counts["readings_filled"]:
+        lines.append("`skerry findings` lists the spikes and gaps.")
+    if counts["prices_stored"]:
+        lines.append(f"Prices: {counts['prices_stored']:,} stored.")
+    return lines or ["Nothing new was stored."]
 
 
 def _batches(sources: list[Source]) -> Iterator[tuple[int, list[ingest_pb2.MeterSeries]]]:

@@ -76,7 +76,8 @@ def build(
         known = store.get(Segments, context.fleet(request.community).community)
         if known is None:
             raise NotFoundError(
-                f"{request.community!r} has no segments yet; they need a week of readings"
+                f"{request.community!r} has no segments yet; they need a week of readings, "
+                "and come some minutes after an import"
             )
         return pb.GetSegmentsResponse(
             last_day=str(known.last_day),
