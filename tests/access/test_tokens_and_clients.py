@@ -212,6 +212,20 @@ def test_the_trail_has_every_kind_of_decision_and_no_secret(aai):
     assert aai.trail(client_id="viewer") == []
 
 
+def test_a_search_for_an_old_refusal_reads_no_other_decision(aai, monkeypatch):
+    with pytest.raises(UnauthenticatedError):
+        aai.token("viewer", "guessed")
+    for _ in range(8):
+        aai.wait(days=10)
+        aai.token("viewer")
+    pages, select = [], aai.store.select
+    monkeypatch.setattr(
+        aai.store, "select", lambda *span, **only: pages.append(select(*span, **only)) or pages[-1]
+    )
+    assert [one.outcome for one in aai.trail(only_refused=True)] == ["unauthenticated"]
+    assert sum(map(len, pages)) == 1 and len(pages) < 100
+
+
 def test_a_client_that_calls_too_often_is_slowed_but_a_service_is_not(tmp_path):
     aai, keys = Aai(tmp_path, calls_per_second=1), aai_pb2.ListKeysRequest()
     viewer, vess = aai.token("viewer"), aai.token("vess")

@@ -12,7 +12,7 @@ from skerry_cli.output import JsonFlag, aligned, as_plain, print_json, printable
 def audit(
     client: Annotated[str, typer.Option(help="Only this client's.")] = "",
     refused: Annotated[bool, typer.Option("--refused", help="Only refusals.")] = False,
-    since: Annotated[str | None, typer.Option(help="A time with its offset.")] = None,
+    start: Annotated[str | None, typer.Option(help="Only from this time, with its offset.")] = None,
     limit: Annotated[int, typer.Option(min=1, max=10_000, help="The most to show.")] = 50,
     community: Community = None,
     platform: Platform = False,
@@ -24,10 +24,10 @@ def audit(
     from skerry_runtime.stubs.aai.v1 import access_pb2 as pb
     from skerry_runtime.wire import moment_of, timestamp
 
-    start = timestamp(slot_option(since, "--since")) if since else None
+    first = timestamp(slot_option(start, "--start")) if start else None
     caller, community = manage(data_dir, community, platform=platform)
     request = pb.ListDecisionsRequest(
-        community=community, since=start, client_id=client, only_refused=refused, limit=limit
+        community=community, start=first, client_id=client, only_refused=refused, limit=limit
     )
     decisions = caller.call(request, pb.ListDecisionsResponse).decisions
     if as_json:
@@ -39,6 +39,8 @@ def audit(
         named = json.loads(one.resource)
         for repeated in ("site", *(["community"] if community else [])):
             named.pop(repeated, None)
+        if "sites" in named:
+            named["sites"] = ",".join(named["sites"])
         cells = (
             f"{moment_of(one.time):%Y-%m-%d %H:%M:%S}",
             one.client_id,

@@ -125,6 +125,7 @@ def invite(
 ) -> None:
     """Get the one-time code with which a box enrols."""
     from skerry_cli.connection import manage
+    from skerry_domain.slots import stamp
     from skerry_runtime.stubs.aai.v1 import access_pb2 as pb
     from skerry_runtime.wire import moment_of
 
@@ -133,7 +134,7 @@ def invite(
     invited = operator.call(request, pb.InviteBoxResponse)
     expires_at = moment_of(invited.expires_at)
     if as_json:
-        print_json({"code": invited.code, "expires_at": expires_at.isoformat()})
+        print_json({"code": invited.code, "expires_at": stamp(expires_at)})
     else:
         results.print(
             f"{invited.code}\nIt can be used once, until {expires_at:%Y-%m-%d %H:%M} UTC."

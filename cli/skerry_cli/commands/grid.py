@@ -1,16 +1,13 @@
 """`skerry grid`: power flows on a network's file, and the twin of a running system."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
 from skerry_cli.commands.options import Community, DataFolder
 from skerry_cli.output import JsonFlag, as_plain, print_json, printable, results
 from skerry_domain.errors import BadInputError
-
-if TYPE_CHECKING:
-    from skerry_runtime.rpc import Client
 
 app = typer.Typer(no_args_is_help=True, help="Check a network, and give it to the grid twin.")
 
@@ -24,13 +21,6 @@ QOfU = Annotated[
     str | None,
     typer.Option(help="For static generators: kvar drawn per rated kW, as 0.95:-0.33,1.05:0.33."),
 ]
-
-
-def _as_operator(data_dir: Path | None, community: str | None) -> tuple["Client", str]:
-    from skerry_cli.connection import connect
-
-    connection = connect(data_dir, None, "operator")
-    return connection.client, connection.choose(community)
 
 
 @app.command()
@@ -92,6 +82,7 @@ def compare(
     as_json: JsonFlag = False,
 ) -> None:
     """Compare computed flows with measurements, and report the error."""
+    from skerry_cli.connection import connect_as
     from skerry_cli.grid import checking
     from skerry_cli.grid.printing import print_errors
     from skerry_cli.grid.series_file import read_series
@@ -109,7 +100,7 @@ def compare(
     elif series.times[0].tzinfo is None:
         raise BadInputError(f"{measurements}: the running twin needs times with an offset")
     else:
-        client, name = _as_operator(data_dir, community)
+        client, name = connect_as("operator", data_dir, community)
         listed = [
             pb.Measurement(
                 element=element, quantity=quantity, value=value, time=timestamp(series.times[step])
@@ -129,11 +120,12 @@ def load(
     as_json: JsonFlag = False,
 ) -> None:
     """Give a running community its network. From then on the twin derives lights."""
+    from skerry_cli.connection import connect_as
     from skerry_cli.text_files import read_text
     from skerry_runtime.stubs.twin.v1 import twin_pb2 as pb
 
     text = read_text(network)
-    client, name = _as_operator(data_dir, community)
+    client, name = connect_as("operator", data_dir, community)
     request = pb.PutNetworkRequest(community=name, name=printable(network.name), network_json=text)
     answer = client.call(request, pb.PutNetworkResponse)
     if as_json:
@@ -155,12 +147,13 @@ def show(
     """Show the running twin's power flow."""
     from datetime import UTC, datetime, timedelta
 
+    from skerry_cli.connection import connect_as
     from skerry_cli.grid.printing import print_flow
     from skerry_domain.slots import floor_time
     from skerry_runtime.stubs.twin.v1 import twin_pb2 as pb
     from skerry_runtime.wire import timestamp
 
-    client, name = _as_operator(data_dir, community)
+    client, name = connect_as("operator", data_dir, community)
     start = timestamp(floor_time(datetime.now(UTC) + timedelta(minutes=ahead))) if ahead else None
     answer = client.call(pb.GetFlowRequest(community=name, start=start), pb.GetFlowResponse)
     figures: dict[str, Any] = as_plain(answer)

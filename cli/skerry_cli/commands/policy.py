@@ -83,7 +83,7 @@ def check(
         topic=topic,
     )
     if clients is not None:
-        from skerry_cli.policy_files import PolicyFiles
+        from skerry_cli.access.policy_files import PolicyFiles
 
         files = PolicyFiles(clients, policies, portfolio or [])
         answer = files.explain(question, "" if platform else community)
@@ -149,7 +149,7 @@ def init(
 
     write_template(DEFAULT_POLICIES, policies)
     if as_json:
-        print_json({"policies": str(policies)})
+        print_json({"file": str(policies)})
     else:
         results.print(f"Wrote {policies}. Name it in SKERRY_AAI_POLICIES_FILE.")
 
@@ -166,7 +166,7 @@ def acls(
     from skerry_runtime.stubs.aai.v1 import access_pb2 as pb
 
     if clients is not None:
-        from skerry_cli.policy_files import PolicyFiles
+        from skerry_cli.access.policy_files import PolicyFiles
 
         listed = PolicyFiles(clients, policies, portfolio or []).acls()
     else:

@@ -31,6 +31,7 @@ def token(
 ) -> None:
     """Get a token for gRPC calls and the console, or revoke one."""
     from skerry_cli.connection import connect, open_channels
+    from skerry_domain.slots import stamp
     from skerry_runtime.stubs.aai.v1.aai_pb2 import RevokeTokenRequest, RevokeTokenResponse
     from skerry_runtime.wire import moment_of
 
@@ -40,13 +41,13 @@ def token(
         request = RevokeTokenRequest(token=given)
         holder = open_channels(data_dir).call(request, RevokeTokenResponse).client_id
         if as_json:
-            print_json({"revoked": holder})
+            print_json({"client_id": holder})
         else:
             results.print(printable(f"Revoked a token of {holder}."))
         return
     issued = connect(data_dir, client, "viewer").client.issue_token((hours or 0) * 3600)
     if as_json:
-        print_json({"token": issued.token, "expires_at": moment_of(issued.expires_at).isoformat()})
+        print_json({"token": issued.token, "expires_at": stamp(moment_of(issued.expires_at))})
     else:
         results.print(issued.token)
 
@@ -87,4 +88,4 @@ def revoke(
 
     admin, _ = manage(data_dir, None, platform=True)
     count = admin.call(pb.RevokeKeysRequest(subject=subject), pb.RevokeKeysResponse).revoked
-    print_json({"revoked": count}) if as_json else results.print(f"Keys revoked: {count}")
+    print_json({"revoked_keys": count}) if as_json else results.print(f"Keys revoked: {count}")

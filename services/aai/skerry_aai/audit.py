@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 from prometheus_client import Counter
 
 from skerry_runtime.clock import Clock
-from skerry_runtime.store import Store, Table
+from skerry_runtime.store import Store, Table, Wanted
 
 log = logging.getLogger(__name__)
 
@@ -28,7 +28,7 @@ _LONGEST_TEXT = 400
 _MOST_SITES = 10
 # Past this many entries in a second, strangers' attempts are only counted.
 _MOST_WAITING = 200
-_PAGE = timedelta(hours=1)
+_SHORTEST_PAGE, _LONGEST_PAGE = timedelta(minutes=1), timedelta(days=1)
 
 
 class Decision(NamedTuple):
@@ -95,17 +95,20 @@ class Audit:
         self._waiting.clear()
 
     def latest(
-        self, community: str, since: datetime, limit: int, client_id: str, *, only_refused: bool
+        self, community: str, start: datetime, limit: int, client_id: str, *, only_refused: bool
     ) -> list[Decision]:
+        """Every decision waits meanwhile, so the store filters, and pages grow while short."""
         self.flush()
-        equal = {"client_id": client_id} if client_id else {}
-        since = max(since, self._store.oldest(DECISIONS, community) or self._clock.now())
+        equal: dict[str, Wanted] = {"client_id": client_id} if client_id else {}
+        if only_refused:
+            equal["outcome"] = REFUSED
+        start = max(start, self._store.oldest(DECISIONS, community) or self._clock.now())
         found: list[Decision] = []
-        end = self._clock.now() + timedelta(seconds=1)
-        while end > since and len(found) < limit:
-            rows = self._store.select(DECISIONS, community, max(end - _PAGE, since), end, **equal)
-            found += [row for row in reversed(rows) if row.outcome in REFUSED or not only_refused]
-            end -= _PAGE
+        end, page = self._clock.now() + timedelta(seconds=1), _SHORTEST_PAGE
+        while end > start and len(found) < limit:
+            rows = self._store.select(DECISIONS, community, max(end - page, start), end, **equal)
+            found += reversed(rows)
+            end, page = end - page, min(2 * page, _LONGEST_PAGE)
         return found[:limit]
 
     def forget(self, communities: Iterable[str], before: datetime) -> None:

@@ -2,6 +2,7 @@
 
 import hashlib
 import hmac
+import re
 from typing import Annotated, Self
 
 from pydantic import AfterValidator, Field, model_validator
@@ -26,10 +27,26 @@ def _known_topic(name: str) -> str:
     return name
 
 
+def _plain_role(role: str) -> str:
+    """Own policies may add roles, so only the spelling can be checked."""
+    if not re.fullmatch(r"[a-z][a-z0-9_-]*", role):
+        raise ValueError(f"write a role in small letters, digits and hyphens, like dso: {role!r}")
+    return role
+
+
+def _hex_digest(text: str) -> str:
+    # The text is not shown, because it may be the secret itself.
+    if not re.fullmatch(r"[0-9a-fA-F]{64}", text):
+        raise ValueError("must be the 64 hexadecimal digits of the secret's SHA-256")
+    if text.lower() == digest(""):
+        raise ValueError("is that of an empty secret")
+    return text.lower()
+
+
 class Client(Model):
     id: str
-    role: Name
-    secret_sha256: Annotated[str, Field(pattern=r"^[0-9a-f]{64}$")] | None = None
+    role: Annotated[Name, AfterValidator(_plain_role)]
+    secret_sha256: Annotated[str, AfterValidator(_hex_digest)] | None = None
     oidc_subject: Annotated[str, Field(min_length=1, max_length=255)] | None = None
     communities: tuple[Name, ...] = ()
     sections: tuple[Name, ...] = ()
@@ -82,4 +99,16 @@ class Clients(Model):
             if ":" in client.id:
                 cause = "ids with a colon are kept for the clients that aai makes"
                 raise FieldError(("clients", index, "id"), cause)
+        return self
+
+    @model_validator(mode="after")
+    def _a_subject_is_one_client_in_a_community(self) -> Self:
+        owners: dict[tuple[str, str], str] = {}
+        for index, client in enumerate(self.clients):
+            if (subject := client.oidc_subject) is None:
+                continue
+            for community in client.communities:
+                if (owner := owners.setdefault((subject, community), client.id)) != client.id:
+                    cause = f"{owner!r} has it too, in {community!r}"
+                    raise FieldError(("clients", index, "oidc_subject"), cause)
         return self

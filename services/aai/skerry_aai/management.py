@@ -155,13 +155,13 @@ class Management:
     def list_decisions(self, request: pb.ListDecisionsRequest) -> pb.ListDecisionsResponse:
         if not 0 <= request.limit <= _MOST_DECISIONS:
             raise BadInputError(f"limit must be at most {_MOST_DECISIONS:,}")
-        if not 0 <= request.since.seconds < 2**33:
-            raise BadInputError("since is out of range")
+        if not 0 <= request.start.seconds < 2**33:
+            raise BadInputError("start is out of range")
         if request.community:
             self._context.fleet(request.community)
         found = self._gate.audit.latest(
             request.community,
-            moment_of(request.since),
+            moment_of(request.start),
             request.limit or _USUAL_DECISIONS,
             request.client_id.replace("\0", "\ufffd"),
             only_refused=request.only_refused,

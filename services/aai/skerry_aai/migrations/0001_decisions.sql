@@ -10,3 +10,7 @@ CREATE TABLE decisions (
     count int8 NOT NULL,
     PRIMARY KEY (community, start, entry)
 );
+
+-- A search must not read the whole trail, because every call waits meanwhile.
+CREATE INDEX ON decisions (community, client_id, start);
+CREATE INDEX ON decisions (community, outcome, start);

@@ -132,18 +132,18 @@ class RevokeKeysResponse(_message.Message):
     def __init__(self, revoked: _Optional[int] = ...) -> None: ...
 
 class ListDecisionsRequest(_message.Message):
-    __slots__ = ("community", "since", "client_id", "only_refused", "limit")
+    __slots__ = ("community", "start", "client_id", "only_refused", "limit")
     COMMUNITY_FIELD_NUMBER: _ClassVar[int]
-    SINCE_FIELD_NUMBER: _ClassVar[int]
+    START_FIELD_NUMBER: _ClassVar[int]
     CLIENT_ID_FIELD_NUMBER: _ClassVar[int]
     ONLY_REFUSED_FIELD_NUMBER: _ClassVar[int]
     LIMIT_FIELD_NUMBER: _ClassVar[int]
     community: str
-    since: _timestamp_pb2.Timestamp
+    start: _timestamp_pb2.Timestamp
     client_id: str
     only_refused: bool
     limit: int
-    def __init__(self, community: _Optional[str] = ..., since: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., client_id: _Optional[str] = ..., only_refused: _Optional[bool] = ..., limit: _Optional[int] = ...) -> None: ...
+    def __init__(self, community: _Optional[str] = ..., start: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., client_id: _Optional[str] = ..., only_refused: _Optional[bool] = ..., limit: _Optional[int] = ...) -> None: ...
 
 class Decision(_message.Message):
     __slots__ = ("time", "client_id", "action", "resource", "outcome", "reason", "count")

@@ -1,0 +1,1 @@
+"""What the commands on clients and policies need beside a running aai."""
