@@ -43,6 +43,7 @@ class Box:
         self._uplink = Uplink(context, config.community, spool)
         self._survey: Survey | None = None
         self._applied: dict[str, Setpoint] = {}
+        self._brokered: set[str] = set()
         self._reported_faults: dict[Key, str] = {}
         # Setpoints that were taken ahead of their turn, which is no replay when it comes.
         self._peeked: list[tuple[int, datetime]] = []
@@ -73,12 +74,6 @@ class Box:
         self.instructions.save()
         self._bookkeeping.record(survey)
         self._uplink.send(survey.at, self._attend)
-
-    def reconsider(self) -> None:
-        """Command at once what an adviser has decided since the last cycle."""
-        faults = {} if self._is_measured(self._context.clock.now()) else self._measure({}).faults
-        if changes := self._changes():
-            self._control(faults, changes)
 
     def _is_measured(self, now: datetime) -> bool:
         """Measurements that grow old also end a run of interruptions."""
@@ -138,6 +133,7 @@ class Box:
         now, measured = self._context.clock.now(), self._survey.measured
         self._applied = self.instructions.in_force(now)
         advised = {key: band for one in self._advisers for key, band in one.bands(now).items()}
+        self._brokered = {site for site, _ in advised}
         commands = self._controller.commands(now, self._applied, measured, advised)
         return sorted((one for one in commands.items() if one[0] in measured), key=self._change_kw)
 
@@ -152,7 +148,7 @@ class Box:
 
     def _report(self) -> None:
         assert self._survey is not None
-        report = telemetry(self._config, self._survey, self._applied)
+        report = telemetry(self._config, self._survey, self._applied, self._brokered)
         self._controller.observe(report)
         if not isinstance(clock := self._context.clock, PlatformClock) or clock.is_credible:
             # Signing fails until aai has been reached once.

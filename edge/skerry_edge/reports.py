@@ -1,6 +1,6 @@
 """A box's telemetry."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 
 from skerry_domain.readings import GRID_METER
 from skerry_edge.access import Survey
@@ -10,7 +10,15 @@ from skerry_runtime.events import AssetState, Setpoint, SiteState, Telemetry
 _OPEN = None, None
 
 
-def telemetry(config: BoxConfig, survey: Survey, applied: Mapping[str, Setpoint]) -> Telemetry:
+def _reason(setpoint: Setpoint | None, is_brokered: bool) -> str:
+    """The eBroker takes the plan's place, and every request outranks it."""
+    reason = setpoint.reason if setpoint else "fallback"
+    return "broker" if is_brokered and reason in ("schedule", "stored_plan", "fallback") else reason
+
+
+def telemetry(
+    config: BoxConfig, survey: Survey, applied: Mapping[str, Setpoint], brokered: Container[str]
+) -> Telemetry:
     measured, under = survey.measured, survey.under
     faults: dict[str, list[str]] = {}
     for (name, device), cause in survey.faults.items():
@@ -25,12 +33,12 @@ def telemetry(config: BoxConfig, survey: Survey, applied: Mapping[str, Setpoint]
             else AssetState(asset.id, None, None, None)
             for asset in site.assets
         ]
-        meter, setpoint = measured.get((site.id, GRID_METER)), applied.get(site.id)
+        meter = measured.get((site.id, GRID_METER))
         states.append(
             SiteState(
                 site.id,
                 meter.power_kw if meter else None,
-                setpoint.reason if setpoint else "fallback",
+                _reason(applied.get(site.id), site.id in brokered),
                 assets,
                 "; ".join(sorted(faults[site.id])) if site.id in faults else None,
             )

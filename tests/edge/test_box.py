@@ -26,9 +26,12 @@ def test_the_envelope_outranks_the_band_and_the_device_outranks_both():
 def test_an_adviser_outranks_the_band_but_not_the_envelope():
     bench = Bench([battery()], load_kw=2)
     bench.order(band=(0, 0), high=5)
-    bench.advisers.append(SimpleNamespace(bands=lambda now: {("a", "battery"): (4, 4)}))
-    bench.box.reconsider()
-    assert bench.powers == [5, 3]
+    advice = {("a", "battery"): (4, 4)}
+    bench.advisers.append(SimpleNamespace(observe=lambda *_: None, bands=lambda now: advice))
+    bench.cycle()
+    assert (bench.powers, bench.state.reason) == ([5, 3], "dso")
+    bench.order(band=(0, 0), reason="schedule")
+    assert (bench.powers, bench.state.reason) == ([6, 4], "broker")
 
 
 def test_an_export_limit_fills_the_battery_before_it_curtails():

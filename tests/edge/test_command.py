@@ -52,6 +52,7 @@ def test_a_device_cannot_steer_the_terminal_and_a_silent_one_is_a_failure(capsys
     [
         ("{host: 192.0.2.10}", "{port: 502}", "line 9: sites[0].meter: give either host or serial"),
         ("192.0.2.10}", "192.0.2.10, baud: 19200}", "line 9: sites[0].meter.baud: needs serial"),
+        ("192.0.2.10}", '"192.0.2.10:502"}', "line 9: sites[0].meter.host: must be a name or"),
         ("model: 124", "model: 123", "line 16: sites[0].assets[1].modbus.model: model 123 cannot"),
         ("unit: 2", "unit: 2, baud: 19200", "differ in baud"),
         ("unit: 2", "unit: 0", "modbus.unit: must be from 1 to 247"),
@@ -75,3 +76,10 @@ def test_a_file_alone_means_run(shell):
         2,
         {"error": "absent.yaml: No such file or directory"},
     )
+
+
+def test_a_box_does_not_run_on_another_box_s_enrolment(monkeypatch):
+    monkeypatch.setenv("SKERRY_CLIENT_ID", "box:my-community/box-2")
+    monkeypatch.setattr("skerry_edge.running.run", lambda *_: None)
+    with pytest.raises(BadInputError, match="the file is for 'box:my-community/box-1', but"):
+        execute("edge", [str(EXAMPLES / "box.yaml")])

@@ -12,7 +12,9 @@ from hypothesis import strategies as st
 from sunspec2.modbus.modbus import computeCRC
 
 from skerry_domain.assets import ModbusAddress
-from skerry_edge.drivers.wires import Function, SerialWire, TcpWire
+from skerry_edge.drivers.serial_wire import SerialWire
+from skerry_edge.drivers.tcp_wire import TcpWire
+from skerry_edge.drivers.wires import Function
 
 
 def on_tcp(pdu, transaction=1):

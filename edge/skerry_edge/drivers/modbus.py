@@ -5,7 +5,8 @@ from typing import Literal
 
 from skerry_domain.assets import ModbusAddress
 from skerry_domain.errors import UnavailableError
-from skerry_edge.drivers.wires import Function, SerialWire, TcpWire, Wire
+from skerry_edge.drivers.tcp_wire import TcpWire
+from skerry_edge.drivers.wires import Function, Wire
 from skerry_runtime.telemetry import outgoing_span
 
 Table = Literal["holding", "input", "coil", "discrete"]
@@ -35,12 +36,21 @@ class NoConnectionError(SilentError):
     """The host or the serial port cannot be opened."""
 
 
+def _wire_to(address: ModbusAddress) -> Wire:
+    if address.serial is None:
+        return TcpWire(address)
+    # A box without a serial line is spared pymodbus's memory.
+    from skerry_edge.drivers.serial_wire import SerialWire
+
+    return SerialWire(address)
+
+
 class Link:
     """One thread at a time may use it. Nothing is opened until then."""
 
     def __init__(self, address: ModbusAddress) -> None:
         self.address, self.has_answered = address, False
-        self._wire: Wire = SerialWire(address) if address.serial else TcpWire(address)
+        self._wire = _wire_to(address)
         self._paused_until = 0.0
 
     def close(self) -> None:

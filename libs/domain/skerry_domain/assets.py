@@ -41,6 +41,9 @@ class ModbusAddress(Model):
         for name in ("port",) if self.serial else ("baud", "parity", "stop_bits"):
             if getattr(self, name) != type(self).model_fields[name].default:
                 raise FieldError((name,), f"needs {'host' if self.serial else 'serial'}")
+        # An IPv6 address has two colons or more.
+        if self.host and (self.host.count(":") == 1 or {*self.host} & {*" /[]"}):
+            raise FieldError(("host",), "must be a name or an address alone; the port has its key")
         for name in ("serial", "map"):
             if not str(getattr(self, name)).isprintable():
                 raise FieldError((name,), "must be printable characters")

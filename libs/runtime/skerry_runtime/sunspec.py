@@ -17,6 +17,8 @@ WATTS = 1
 
 _SIGNED = ("int16", "int32", "int64", "sunssf", "pad")
 _NOT_A_NUMBER = 0x7FC00000
+# What one count is worth, by the register of each scale factor that the standard allows.
+_STEPS = {factor & 0xFFFF: 10.0**factor for factor in range(-10, 11)}
 
 
 class Point(NamedTuple):
@@ -28,6 +30,10 @@ class Point(NamedTuple):
     not_implemented: int
 
     def registers(self, raw: int) -> list[int]:
+        if self.size == 1:
+            return [raw & 0xFFFF]
+        if self.size == 2:
+            return [raw >> 16 & 0xFFFF, raw & 0xFFFF]
         return [raw >> shift & 0xFFFF for shift in range(16 * self.size - 16, -1, -16)]
 
 
@@ -103,8 +109,8 @@ class Layout:
             raw -= 1 << 16 * size
         if scale is None:
             return raw
-        factor = self.read(block, scale)
-        return None if factor is None or abs(factor) > 10 else raw * 10.0**factor
+        step = _STEPS.get(block[self.points[scale].offset])
+        return None if step is None else raw * step
 
     def text(self, block: Sequence[int], name: str) -> str | None:
         offset, size, *_ = self.points[name]
@@ -114,15 +120,15 @@ class Layout:
     def step(self, block: Sequence[int], name: str) -> float:
         """What one count of a point is worth."""
         scale = self.points[name].scale
-        return 10.0 ** ((self.read(block, scale) or 0) if scale else 0)
+        return _STEPS.get(block[self.points[scale].offset], 1) if scale else 1
 
     def encode(self, block: Sequence[int], name: str, value: float) -> list[int]:
         """The registers for a value under the block's scale factors. ValueError if none fit."""
         point = self.points[name]
-        factor = self.read(block, point.scale) if point.scale else 0
-        if factor is None or abs(factor) > 10:
+        step = _STEPS.get(block[self.points[point.scale].offset]) if point.scale else 1
+        if step is None:
             raise ValueError(f"{point.scale} is not implemented")
-        raw, top = round(value / 10.0**factor), 1 << 16 * point.size
+        raw, top = round(value / step), 1 << 16 * point.size
         if point.kind.startswith("acc"):
             raw %= top
         elif not (abs(raw) < top // 2 if point.kind in _SIGNED else 0 <= raw < top - 1):

@@ -122,7 +122,7 @@ class SiteState(NamedTuple):
 
     site: str
     draw_kw: Annotated[float | None, "Null while the meter does not answer."]
-    reason: Annotated[str, "That of the setpoint in force, 'stored_plan', or else 'fallback'."]
+    reason: Annotated[str, "That of the setpoint in force, 'broker', 'stored_plan' or 'fallback'."]
     assets: list[AssetState]
     fault: Annotated[str | None, "What is wrong with its devices, in words. Null if nothing."]
 
