@@ -68,3 +68,13 @@ def test_at_a_flat_price_loads_stay_and_a_store_without_losses_rests():
     # Ties cost nothing, and take next to nothing off the bound.
     assert answer.cost == approx(10 * 6 * 0.1)
     assert answer.cost - 0.01 < answer.lower_bound <= answer.cost
+
+
+def test_a_heat_pump_that_is_too_large_fills_its_store_in_long_runs():
+    pump = {"kind": "heat_pump", "rated_kw": 4, "efficiency": 3, "min_load_kw": 4}
+    store = {"kind": "heat_store", "capacity_kwh": 24, "max_charge_kw": 9, "max_discharge_kw": 9}
+    site = {"networks": {"heat": {"demand_kw": 6}}, "assets": [pump, store]}
+    answer = plan(task(site, [100] * 32), 60, 0.01)
+    # It must run half of the time, and the store could bridge four hours.
+    starts = np.diff(powers(answer)["heat_pump"] > 0, prepend=0) > 0
+    assert answer.cost == approx(4 * 4 * 0.1) and starts.sum() <= 3

@@ -155,6 +155,7 @@ class Converter(Modelled):
         lasted = len(past) - 1 - changes.max(initial=-1)
         is_held = np.arange(slots) < (up if was_on else down) - lasted
         on = draft.switch("on", np.where(is_held, was_on, 0), np.where(is_held, was_on, 1))
+        model.switches.append(on)
         starts = draft.variables(0, 1)
         stops = starts - on + on.earlier(first=was_on)
         model.at_least(stops, 0)

@@ -131,6 +131,8 @@ class Formulation:
         self.costs: list[Linear] = []
         self.misses: list[Miss] = []
         self.tie_breaks: list[Linear] = []
+        # Each is 1 while a machine runs.
+        self.switches: list[Linear] = []
 
     def variables(self, count: int, low: Numbers, high: Numbers, integer: bool = False) -> Linear:
         """One whose bounds meet is a constant, and so ties no slots together."""
@@ -152,6 +154,11 @@ class Formulation:
 
     def pay(self, money: Linear) -> None:
         self.costs.append(money)
+
+    def total_cost(self) -> Linear:
+        """A single entry."""
+        sums = (one.summed(np.zeros(len(one), dtype=np.int64)) for one in self.costs)
+        return sum(sums, Linear.of(np.zeros(1)))
 
     def break_ties(self, weighed_kw: Linear) -> None:
         """Of plans that cost the same, one with less of this is taken. It is never negative."""

@@ -56,6 +56,7 @@ class StockModel:
         if stock.min_kw:
             charging = model.variables(len(charge), 0, can_charge.astype(float), integer=True)
             discharging = model.variables(len(charge), 0, can_discharge.astype(float), integer=True)
+            model.switches += [charging, discharging]
             model.at_most(charging + discharging, 1)
             self._most = charging * stock.max_charge_kw - discharging * stock.min_kw
             self._least = charging * stock.min_kw - discharging * stock.max_discharge_kw

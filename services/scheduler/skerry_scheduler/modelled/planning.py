@@ -11,6 +11,7 @@ from skerry_domain.reserve_capacity import Direction
 from skerry_domain.slots import SLOT_HOURS
 from skerry_scheduler.modelled.playing import left_alone
 from skerry_scheduler.modelled.search import Fallback, Found, Matrix, summed_factors
+from skerry_scheduler.modelled.short_cycles import with_fewer_starts
 from skerry_scheduler.modelled.site_model import Call, SiteModel
 from skerry_scheduler.modelled.task import Answer, Group, Limit, Shortfall, Task
 
@@ -19,6 +20,7 @@ _NO_MISS = 1e-4
 _LEAST_PRICE_PER_MWH = 300
 # The rest is for the cheapest plan that misses no more, and for the calls.
 _FIRST_SHARE_OF_TIME = 0.8
+_CALMING_SHARE_OF_TIME = 0.25
 _LEAST_SECONDS_TO_FINISH = 5
 # Of the largest price: what a kWh weighs in a tie.
 _TIE = 1e-5
@@ -179,10 +181,12 @@ class _Programme:
         found = _least_missing(matrix, costs, offset, penalties, began, seconds, gap)
         if found is None:
             return None
-        values = found.values.copy()
+        slots = self._slots if self._task.calm_slots is None else self._task.calm_slots
+        until = min(time.monotonic() + seconds * _CALMING_SHARE_OF_TIME, began + seconds)
+        values = with_fewer_starts(model, found.values, slots, until).round(9)
         for site in self.sites:
             site.twins.undo_swaps(values)
-        if not found.is_settled or (values != found.values).any():
+        if not found.is_settled or (np.abs(values - found.values) > _NO_MISS).any():
             no_worse = matrix.at_most(penalties > 0, found.values)
             deadline = max(began + seconds, time.monotonic() + _LEAST_SECONDS_TO_FINISH)
             settled = no_worse.with_choices_of(values).minimise(costs, offset, deadline, 0)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from skerry_domain.arrays import Floats, Ints
+from skerry_domain.arrays import Bools, Floats, Ints
 from skerry_domain.modelled.asset import State
 from skerry_domain.modelled.linear import Rank
 from skerry_domain.modelled.times import SLOTS_PER_DAY, Horizon
@@ -15,8 +15,11 @@ from skerry_runtime.events import FlexibilityRequest
 from skerry_scheduler.inputs import Inputs
 from skerry_scheduler.modelled.neighbours import NEIGHBOUR, pooled
 from skerry_scheduler.modelled.programme_limits import call_limits, position_limit
-from skerry_scheduler.modelled.task import Coupling, Limit, Task
+from skerry_scheduler.modelled.task import Coupling, Limit, SiteTask, Task
 from skerry_scheduler.solver import Problem
+
+# Later ones are planned again before they are carried out.
+_CALM_SLOTS = 4 * SLOTS_PER_HOUR
 
 
 @dataclass(frozen=True)
@@ -71,6 +74,40 @@ class Posing:
             limits += call_limits(units, np.full(outlook.slots, due), sign * is_now, fee)
         return [one for one in limits if set(self.rows).intersection(one.sites)]
 
+    def _own_sites(
+        self, columns: Ints, held_kw: Mapping[Direction, Floats], starts_now: bool
+    ) -> list[SiteTask]:
+        sites = []
+        for place, (row, index) in enumerate(zip(self.rows, self.fleet_rows, strict=True)):
+            site = self.inputs.fleet.portfolio.sites[index]
+            states = {name: one for (at, name), one in self.states.items() if at == site.id}
+            others = pooled(site.id, self.problem, np.array([row]), columns)
+            sites.append(
+                replace(
+                    others,
+                    assets=[*(one for one in site.modelled if one.id in states), *others.assets],
+                    networks=site.networks,
+                    states=states if starts_now else {},
+                    held_kw={way: one[place] for way, one in held_kw.items()},
+                )
+            )
+        return sites
+
+    def _pools(self, groups: Sequence[Sequence[int]]) -> list[Ints]:
+        """The other sites' rows. Those that are in the same groups make one pool."""
+        is_in = np.zeros((len(self.inputs.outlook.sites), len(groups)), dtype=bool)
+        for column, group in enumerate(groups):
+            is_in[list(group), column] = True
+        others = np.setdiff1d(np.flatnonzero(is_in.any(axis=1)), self.rows)
+        patterns = np.unique(is_in[others], axis=0) if len(others) else ()
+        return [others[(is_in[others] == pattern).all(axis=1)] for pattern in patterns]
+
+    def _prices_per_mwh(self, columns: Ints) -> tuple[Floats, Floats]:
+        buy = self.problem.buy_price_per_mwh[columns]
+        if self.problem.objective == "self_consumption":
+            return np.full_like(buy, max(buy.max(), 1)), np.zeros_like(buy)
+        return buy, self.problem.sell_price_per_mwh[columns]
+
     def task(
         self,
         horizon: Horizon,
@@ -81,57 +118,46 @@ class Posing:
 
         `held_kw` is by modelled site. With `fixed_kw`, the other sites draw just that.
         """
-        fleet, outlook, problem = self.inputs.fleet, self.inputs.outlook, self.problem
+        portfolio, outlook = self.inputs.fleet.portfolio, self.inputs.outlook
         slots = slots_between(outlook.start, horizon.start) + np.arange(horizon.slots)
         is_seen, day = slots < outlook.slots, min(SLOTS_PER_DAY, outlook.slots)
         columns = np.where(is_seen, slots, outlook.slots - day + (slots - outlook.slots) % day)
-        names, rows, limits, sites = self.names, self.rows, self._limits(), []
-        for place, (row, index) in enumerate(zip(rows, self.fleet_rows, strict=True)):
-            site, own = (
-                fleet.portfolio.sites[index],
-                pooled(names[row], problem, np.array([row]), columns),
-            )
-            states = {name: one for (at, name), one in self.states.items() if at == site.id}
-            sites.append(
-                replace(
-                    own,
-                    assets=[*(one for one in site.modelled if one.id in states), *own.assets],
-                    networks=site.networks,
-                    states=states if horizon.start == outlook.start else {},
-                    held_kw={way: one[place] for way, one in held_kw.items()},
-                )
-            )
+        limits = self._limits()
         couplings = self.couplings if np.array_equal(slots, np.arange(outlook.slots)) else ()
-        groups = [*(one.sites for one in limits), *(g for one in couplings for g in one.groups)]
-        is_in = np.zeros((len(names), len(groups)), dtype=bool)
-        for column, group in enumerate(groups):
-            is_in[list(group), column] = True
-        memberships, others = (
-            list(is_in[rows]),
-            np.setdiff1d(np.flatnonzero(is_in.any(axis=1)), rows),
-        )
-        for shared in np.unique(is_in[others], axis=0) if len(others) else ():
-            members = others[(is_in[others] == shared).all(axis=1)]
-            pool = pooled(NEIGHBOUR, problem, members, columns)
+        coupled = [group for one in couplings for group in one.groups]
+        pools = self._pools([*(one.sites for one in limits), *coupled])
+
+        sites = self._own_sites(columns, held_kw, starts_now=horizon.start == outlook.start)
+        for members in pools:
+            pool = pooled(NEIGHBOUR, self.problem, members, columns)
             if fixed_kw is not None:
                 pool = replace(pool, load_kw=fixed_kw[members].sum(axis=0)[columns], assets=[])
             sites.append(pool)
-            memberships.append(shared)
-        places = (np.flatnonzero(column).tolist() for column in np.transpose(memberships))
-        for column, one in enumerate(limits):
-            stands = one.weight is Rank.SECTION
-            low_kw = one.min_draw_kw.min() if stands else -np.inf
-            high_kw = one.max_draw_kw.max() if stands else np.inf
-            limits[column] = replace(
-                one,
-                sites=next(places),
-                min_draw_kw=np.where(is_seen, one.min_draw_kw[columns], low_kw),
-                max_draw_kw=np.where(is_seen, one.max_draw_kw[columns], high_kw),
-            )
-        buy, sell = problem.buy_price_per_mwh[columns], problem.sell_price_per_mwh[columns]
-        if problem.objective == "self_consumption":
-            buy, sell = np.full_like(buy, max(buy.max(), 1)), np.zeros_like(sell)
-        lasting = int(np.ceil(fleet.portfolio.reserve.endurance_hours * SLOTS_PER_HOUR))
-        couplings = [one._replace(groups=[next(places) for _ in one.groups]) for one in couplings]
-        is_joint = bool(couplings) and fleet.portfolio.joint_dispatch is not None
-        return Task(horizon, buy, sell, sites, limits, (), lasting, couplings, is_joint)
+        first_rows = [*self.rows, *(members[0] for members in pools)]
+
+        def in_task(rows: Sequence[int]) -> list[int]:
+            return np.flatnonzero(np.isin(first_rows, rows)).tolist()
+
+        return Task(
+            horizon,
+            *self._prices_per_mwh(columns),
+            sites,
+            [_repeated(one, in_task(one.sites), columns, is_seen) for one in limits],
+            endurance_slots=int(np.ceil(portfolio.reserve.endurance_hours * SLOTS_PER_HOUR)),
+            couplings=[one._replace(groups=[*map(in_task, one.groups)]) for one in couplings],
+            is_joint=bool(couplings) and portfolio.joint_dispatch is not None,
+            calm_slots=_CALM_SLOTS,
+        )
+
+
+def _repeated(limit: Limit, sites: Sequence[int], columns: Ints, is_seen: Bools) -> Limit:
+    """Beyond the outlook only a section's limit goes on, at its widest, since lights end."""
+    stands = limit.weight is Rank.SECTION
+    low_kw = limit.min_draw_kw.min() if stands else -np.inf
+    high_kw = limit.max_draw_kw.max() if stands else np.inf
+    return replace(
+        limit,
+        sites=sites,
+        min_draw_kw=np.where(is_seen, limit.min_draw_kw[columns], low_kw),
+        max_draw_kw=np.where(is_seen, limit.max_draw_kw[columns], high_kw),
+    )

@@ -90,7 +90,7 @@ class Retained:
             np.vstack([allowed_kw[rows], np.zeros((len(task.sites) - len(rows), len(starts)))]),
             (product.max_mw or np.inf) * 1000,
         )
-        answer = plan(replace(task, auctions=[auction]), _TIME_LIMIT_SECONDS, _GAP)
+        answer = plan(replace(task, auctions=[auction], calm_slots=0), _TIME_LIMIT_SECONDS, _GAP)
         if answer.is_planned:
             self._all += [
                 Retention(bid_id, fleet.site_ids[row], way.value, start, end, site.retained_kw[0])

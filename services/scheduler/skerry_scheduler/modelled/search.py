@@ -28,6 +28,7 @@ _VARIABLES_PER_CALL = 600
 _SHARES_OF_TIME = 4
 _WHOLE = 1e-6
 _CLEARLY = 5
+_ROUGH_GAP = 0.5
 # OR-Tools' bindings drop a KeyboardInterrupt that meets them, so they keep off the main thread.
 _WORKERS = ThreadPoolExecutor(thread_name_prefix="highs")
 
@@ -137,6 +138,11 @@ class Matrix:
             is_settled &= found.is_settled
         values = np.clip(np.where(self.is_integer, values.round(), values), self.low, self.high)
         return Found(values, float(values @ costs) + offset, bound, was_cut, is_settled)
+
+    def improve(self, costs: Floats, known: Floats, deadline: float) -> Found | None:
+        """What the solver's heuristics make of a known solution, without a search."""
+        rows, columns = (np.arange(count) for count in self.rows.shape)
+        return _solve(self._proto(rows, columns, costs, 0), deadline, _ROUGH_GAP, known, nodes=1)
 
     def _proto(self, rows: Ints, columns: Ints, costs: Floats, offset: float) -> Any:
         """MathOpt's own Python classes would take a call for each coefficient."""
@@ -249,7 +255,9 @@ def _with(model: Any, **variables: Floats | Bools) -> Any:
     return changed
 
 
-def _solve(model: Any, deadline: float, gap: float, hint: Floats | None = None) -> Found | None:
+def _solve(
+    model: Any, deadline: float, gap: float, hint: Floats | None = None, nodes: int = 0
+) -> Found | None:
     if (seconds := deadline - time.monotonic()) <= 0:
         return None
     settings: Any = parameters_pb2.SolveParametersProto()
@@ -257,6 +265,8 @@ def _solve(model: Any, deadline: float, gap: float, hint: Floats | None = None) 
     start: Any = model_parameters_pb2.ModelSolveParametersProto()
     if any(model.variables.integers):
         settings.relative_gap_tolerance = gap
+        if nodes:
+            settings.node_limit = nodes
         if hint is not None:
             hinted = start.solution_hints.add().variable_values
             hinted.ids.extend(range(len(hint)))

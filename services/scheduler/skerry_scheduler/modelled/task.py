@@ -83,6 +83,8 @@ class Task:
     couplings: Sequence[Coupling] = ()
     # A coupling then pays for electricity, and no site does at its own meter.
     is_joint: bool = False
+    # The first slots, in which short cycles are worth a search. By default all.
+    calm_slots: int | None = None
 
     @property
     def all_limits(self) -> list[Limit]:

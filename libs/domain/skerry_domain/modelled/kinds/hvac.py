@@ -108,6 +108,7 @@ class Hvac(Modelled):
         kept, drift_kwh, gain = self._response(horizon, SLOT_HOURS)
         power, level = draft.variables(0, self.rated_kw), draft.variables(-np.inf, np.inf)
         on = model.variables(horizon.slots, 0 if self.min_load_kw else 1, 1, integer=True)
+        model.switches.append(on)
         model.at_most(power, on * self.rated_kw)
         model.at_least(power, on * self.min_load_kw)
         draft.keep_calm(power)
