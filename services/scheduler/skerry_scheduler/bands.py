@@ -27,8 +27,8 @@ def _rises_soon(limit_kwh: Floats) -> Bools:
 def _gives_all_beside_another(storages: Storages, power_kw: Floats) -> Bools:
     """A box uses a site's batteries in turn. A later one would wait, and never catch up."""
     most_kw = np.broadcast_to(storages.max_discharge_kw, power_kw.shape)
-    batteries = np.flatnonzero(most_kw.any(axis=1))
-    is_later = most_kw.any(axis=1)
+    is_later = np.asarray(most_kw.any(axis=1))
+    batteries = np.flatnonzero(is_later)
     is_later[batteries[np.unique(storages.site[batteries], return_index=True)[1]]] = False
     gives_all: Bools = (power_kw < -_NO_POWER_KW) & (power_kw < _NO_POWER_KW - most_kw)
     return gives_all & is_later[:, None]

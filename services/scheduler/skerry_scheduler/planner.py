@@ -38,8 +38,9 @@ from skerry_runtime.reserve_contracts import contracts, keep_contract
 from skerry_runtime.service import Context
 from skerry_scheduler.brokers import Brokers
 from skerry_scheduler.community.planning import CommunityPlanner
-from skerry_scheduler.inputs import Inputs, pose_sites
+from skerry_scheduler.inputs import Inputs, Posed, pose_sites
 from skerry_scheduler.modelled.live import ModelledPlanner
+from skerry_scheduler.modelled.posing import Posing
 from skerry_scheduler.modelled.retention import Retained, release
 from skerry_scheduler.pool_inputs import pose_pools
 from skerry_scheduler.reserve_flexibility import ReserveFlexibility
@@ -139,7 +140,7 @@ class Planner:
             # As after a restart: the plan in force is better than one without storages.
             self._available.pop(community, None)
             return
-        measured, planning = self._measured(fleet, now), fleet.portfolio.planning
+        measured = self._measured(fleet, now)
         self._available[community] = measured.presence
         if (outlook := Outlook(forecast, self._store, fleet, now)).is_empty:
             log.warning("no forecast or price to plan with", extra={"community": community})
@@ -150,25 +151,43 @@ class Planner:
         self.trader.sharpen(inputs)
         rest_kw = outlook.load_kw - outlook.pv_kw
         self.brokers.add_as_load(fleet, outlook, now)
-        if planning.level == "site":
-            posed = pose_sites(inputs, measured)
-        elif (offer := self._store.get(Flexibility, community)) and offer.start == outlook.start:
-            posed = pose_pools(inputs, offer)
-        else:
-            # This quarter-hour's offer is on its way, and will bring a plan.
+        if (posed := self._pose(inputs, measured)) is None:
             return
+        schedule = self._plan(inputs, posed, measured)
+        self._store.put(community, schedule)
+        self._context.bus.publish(schedule)
+        self.brokers.inform(fleet, outlook, rest_kw, schedule)
+        if not self.trader.serves(fleet):
+            self._bid(fleet, schedule)
+
+    def _pose(self, inputs: Inputs, measured: Snapshot) -> Posed | None:
+        """None while this quarter-hour's offer of pools is on its way. That will bring a plan."""
+        if inputs.fleet.portfolio.planning.level == "site":
+            return pose_sites(inputs, measured)
+        offer = self._store.get(Flexibility, inputs.fleet.community)
+        return pose_pools(inputs, offer) if offer and offer.start == inputs.outlook.start else None
+
+    def _offer_and_hold_reserve(
+        self, inputs: Inputs, posed: Posed, measured: Snapshot, posing: Posing | None
+    ) -> Holds | None:
+        awards = contracts(self._context, inputs.fleet.community)
+        if not (awards or inputs.fleet.portfolio.reserve.products):
+            return None
+        retained = Retained(self._store, posing) if posing else None
+        flexibility = ReserveFlexibility(inputs, ~np.isnan(measured.energy_kwh), retained)
+        self._reserve_offers.publish(inputs, flexibility)
+        return Holds(inputs, posed, flexibility, awards) if awards else None
+
+    def _plan(self, inputs: Inputs, posed: Posed, measured: Snapshot) -> Schedule:
+        """Reserve, the modelled assets and ramps each narrow what the fast solver may choose."""
+        fleet = inputs.fleet
         posing = self._modelled.pose(inputs, posed.problem, measured) if fleet.modelled else None
-        holds, awards = None, contracts(self._context, community)
-        if awards or fleet.portfolio.reserve.products:
-            retained = Retained(self._store, posing) if posing else None
-            flexibility = ReserveFlexibility(inputs, ~np.isnan(measured.energy_kwh), retained)
-            self._reserve_offers.publish(inputs, flexibility)
-            holds = Holds(inputs, posed, flexibility, awards) if awards else None
-        problem, modelled = holds.problem if holds else posed.problem, None
+        holds = self._offer_and_hold_reserve(inputs, posed, measured, posing)
+        problem = holds.problem if holds else posed.problem
+        modelled = None
         if posing is not None:
-            held_kw = holds.modelled_kw if holds else {}
             posing = replace(posing, problem=problem, couplings=self._community.couplings(inputs))
-            modelled = self._modelled.plan(posing, held_kw)
+            modelled = self._modelled.plan(posing, holds.modelled_kw if holds else {})
             problem = modelled.problem
         problem, missed_ramps = self._community.with_corridors(inputs, problem)
         posed = replace(posed, problem=replace(posed.problem, sections=problem.sections))
@@ -178,19 +197,14 @@ class Planner:
                 problem,
                 time_limit_seconds=_TIME_LIMIT_SECONDS,
                 marginal_values=True,
-                method=planning.solver,
+                method=fleet.portfolio.planning.solver,
             )
-            GAP.labels(community).set(plan.cost - plan.lower_bound)
-            schedule = schedule_of(fleet, now, posed, plan, holds)
+            GAP.labels(fleet.community).set(plan.cost - plan.lower_bound)
+            schedule = schedule_of(fleet, inputs.now, posed, plan, holds)
             schedule.shortfalls.extend(missed_ramps)
             return modelled.added_to(schedule) if modelled else schedule
 
-        schedule = self.trader.plan(inputs, problem, solved)
-        self._store.put(community, schedule)
-        self._context.bus.publish(schedule)
-        self.brokers.inform(fleet, outlook, rest_kw, schedule)
-        if not self.trader.serves(fleet):
-            self._bid(fleet, schedule)
+        return self.trader.plan(inputs, problem, solved)
 
     def _bid(self, fleet: Fleet, schedule: Schedule) -> None:
         """In the last hour before gate closure, each plan brings a bid for the next day."""

@@ -82,13 +82,9 @@ def run_together(
     def trim(name: Network, chosen: list[Modelled], lack_kw: float) -> float:
         for asset in chosen:
             if abs(lack_kw) > _BALANCED_KW:
-                was_kw, level_kwh = (
-                    asset.flows_kw(power_kw[asset.id])[name],
-                    levels_kwh.get(asset.id),
-                )
-                power_kw[asset.id] = asset.power_for(
-                    name, was_kw - lack_kw, level_kwh or 0, at, hours
-                )
+                was_kw = asset.flows_kw(power_kw[asset.id])[name]
+                level_kwh = levels_kwh.get(asset.id, 0)
+                power_kw[asset.id] = asset.power_for(name, was_kw - lack_kw, level_kwh, at, hours)
                 lack_kw += asset.flows_kw(power_kw[asset.id])[name] - was_kw
         return lack_kw
 

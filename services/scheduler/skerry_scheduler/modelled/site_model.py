@@ -8,7 +8,7 @@ import numpy as np
 from skerry_domain.arrays import Bools, Floats
 from skerry_domain.modelled.asset import ELECTRICITY, Carrier, Draft, State
 from skerry_domain.modelled.linear import Formulation, Linear, Rank
-from skerry_domain.modelled.networks import NETWORKS, NO_TERMS
+from skerry_domain.modelled.networks import NETWORKS, NO_TERMS, NetworkTerms
 from skerry_domain.reserve_capacity import Direction
 from skerry_domain.slots import SLOT_HOURS
 from skerry_scheduler.modelled.task import AssetPlan, SitePlan, SiteTask, Task
@@ -55,27 +55,30 @@ class SiteModel:
         self._bought: dict[Carrier, Linear] = {}
         self._dumped: dict[Carrier, Linear] = {}
         for name, terms in self._terms.items():
-            demand_kw = terms.demand_kw.over(task.horizon)
-            bought = self._bought[name] = model.variables(self._slots, 0, terms.supply_kw)
-            dumped = self._dumped[name] = model.variables(
-                self._slots, 0, np.inf if terms.may_dump else 0
-            )
-            if terms.may_dump:
-                # Only what is made here, or a negative price would pay for dumping without end.
-                made = (p.flows[name] for p in self._parts.values() if name in p.flows)
-                model.at_most(dumped, sum(np.maximum(model.most(-one), 0) for one in made))
-            if terms.price_per_mwh is not None:
-                model.pay(bought * (terms.price_per_mwh.over(task.horizon) * SLOT_HOURS / 1000))
-            always = np.full(self._slots, True)
-            unmet = model.miss(site.id, f"lacks {name}", Rank.TARGET, demand_kw > 0)
-            model.at_most(unmet, demand_kw)
-            # These two are left only to a machine that may not stop yet.
-            starved = model.miss(site.id, f"lacks {name} for a machine", Rank.CATCH_UP, always)
-            surplus = model.miss(site.id, f"has a surplus of {name}", Rank.CATCH_UP, always)
-            model.equal(taken[name] + demand_kw + dumped + surplus, bought + unmet + starved)
-            if not terms.may_dump:
-                self._tighten(name, demand_kw, surplus)
-            self._count_machines(name, demand_kw, bought + unmet + starved)
+            self._balance(site.id, name, terms, taken[name])
+
+    def _balance(self, owner: str, name: Carrier, terms: NetworkTerms, taken: Linear) -> None:
+        model, horizon = self._model, self._task.horizon
+        demand_kw = terms.demand_kw.over(horizon)
+        bought = model.variables(self._slots, 0, terms.supply_kw)
+        dumped = model.variables(self._slots, 0, np.inf if terms.may_dump else 0)
+        self._bought[name], self._dumped[name] = bought, dumped
+        if terms.may_dump:
+            # Only what is made here, or a negative price would pay for dumping without end.
+            made = (part.flows[name] for part in self._parts.values() if name in part.flows)
+            model.at_most(dumped, sum(np.maximum(model.most(-one), 0) for one in made))
+        if terms.price_per_mwh is not None:
+            model.pay(bought * (terms.price_per_mwh.over(horizon) * SLOT_HOURS / 1000))
+        unmet = model.miss(owner, f"lacks {name}", Rank.TARGET, demand_kw > 0)
+        model.at_most(unmet, demand_kw)
+        # These two are left only to a machine that may not stop yet.
+        always = np.full(self._slots, True)
+        starved = model.miss(owner, f"lacks {name} for a machine", Rank.CATCH_UP, always)
+        surplus = model.miss(owner, f"has a surplus of {name}", Rank.CATCH_UP, always)
+        model.equal(taken + demand_kw + dumped + surplus, bought + unmet + starved)
+        if not terms.may_dump:
+            self._tighten(name, demand_kw, surplus)
+        self._count_machines(name, demand_kw, bought + unmet + starved)
 
     def _count_machines(self, name: Carrier, demand_kw: Floats, outside: Linear) -> None:
         """What the smaller machines cannot give takes a whole number of the larger ones.
