@@ -10,7 +10,7 @@ import sys
 import time
 from pathlib import Path
 
-from skerry_cli.problem_file import as_problem, read_problem
+from skerry_cli.scheduling.problem_file import as_problem, read_problem
 from skerry_scheduler.solver import solve
 
 

@@ -35,7 +35,7 @@ channels:
             key:
               type: string
               description: community
-        x-fingerprint: a453010835c71f11
+        x-fingerprint: 6e6cb8e7e53f5b3f
     bindings:
       kafka:
         topicConfiguration:
@@ -112,7 +112,7 @@ channels:
             key:
               type: string
               description: community/box
-        x-fingerprint: bc185eb676a2c66c
+        x-fingerprint: 033df7f83485c092
     bindings:
       kafka:
         topicConfiguration:
@@ -838,7 +838,7 @@ channels:
             key:
               type: string
               description: community
-        x-fingerprint: 47936273de572dfd
+        x-fingerprint: d0b3d4d8ea38afbb
     bindings:
       kafka:
         topicConfiguration:

@@ -10,7 +10,7 @@ kind: ev
 nodes: [town, harbour, Ayazma]
 weights: [6, 2, 2]
 cars:
-  charger_kw: 11
+  max_charge_kw: 11
   daily_kwh: 10
   arrival: "19:00"
   departure: "08:00"

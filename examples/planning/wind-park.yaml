@@ -8,8 +8,8 @@ kind: wind
 nodes: [bus 11]
 variants:
   - {name: PV, kind: pv}
-  - {name: wind at cos φ 0.95, kind: wind, reactive: {cos_phi: 0.95}}
-  - {name: wind with Q(U), kind: wind, reactive: {q_of_u: [[1.0, 0], [1.03, 0.33]]}}
+  - {name: wind at cos φ 0.95, reactive: {cos_phi: 0.95}}
+  - {name: wind with Q(U), reactive: {q_of_u: [[1.0, 0], [1.03, 0.33]]}}
 sizes_kw: [3000, 4000, 5000, 6000, 7000, 8000]
 planned_kw: 6000
 cable: {to_node: bus 1, length_km: 11}

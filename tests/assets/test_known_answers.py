@@ -155,3 +155,9 @@ def test_a_year_of_table_13(shell):
     moved = [np.count_nonzero(a["change_kw"]) for site in case["sites"] for a in site["assets"]]
     # 2024 has 262 weekdays, 174 of them from September to April.
     assert moved[:2] == [174 * 16, approx(262 * 24, rel=0.02)]
+
+
+def test_a_generators_start_cost_is_not_dropped_for_want_of_a_minimum_load():
+    engine = {"kind": "generator", "rated_kw": 9, "fuel_cost_per_mwh": 100, "start_cost": 5}
+    with pytest.raises(ValueError, match="must be above 0 for start_cost"):
+        task({"assets": [engine]}, [100])

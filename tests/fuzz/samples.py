@@ -29,13 +29,13 @@ from skerry_cli.planning.hosting.study import HostingStudy
 from skerry_cli.planning.investment.study import InvestmentStudy
 from skerry_cli.planning.sizing.study import SizingStudy
 from skerry_cli.portfolio_file import read_model, read_portfolio
-from skerry_cli.problem_file import read_problem
 from skerry_cli.readers.files import read_file
 from skerry_cli.readers.hints import Hints
 from skerry_cli.readers.homes import read_homes
 from skerry_cli.readers.prices import read_prices
 from skerry_cli.readers.summary import summarise
 from skerry_cli.scenarios.model import Scenario
+from skerry_cli.scheduling.problem_file import read_problem
 from skerry_cli.text_files import read_text
 from skerry_domain.fleet import Fleet
 from skerry_domain.market_rules import MARKETS, Market

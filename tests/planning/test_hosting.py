@@ -106,21 +106,22 @@ def test_a_voltage_limit_by_hand_and_with_reactive_power(tmp_path):
         volts, drop = 11_000, (10 + 5j) * (1 + 1j * kvar_per_kw) / 11_000
         return np.roots([abs(drop) ** 2, -2 * volts * drop.real, volts**2 - 10_000**2]).min() / 1000
 
-    profile = {"file": tmp_path / "sun.csv"}
+    # They take the study's kind and profile.
     variants = [
-        {"name": "fixed", "profile": profile, "reactive": {"cos_phi": 0.8}},
-        {"name": "curve", "profile": profile, "reactive": {"q_of_u": [[1.02, 0], [1.08, 0.3]]}},
+        {"name": "fixed", "reactive": {"cos_phi": 0.8}},
+        {"name": "curve", "reactive": {"q_of_u": [[1.02, 0], [1.08, 0.3]]}},
     ]
-    figures = hosted(tmp_path, variants=variants, sizes_kw=[2000]).figures
+    figures = hosted(tmp_path, kind="hydro", variants=variants, sizes_kw=[2000]).figures
     found_kw = [one["without_vpp_kw"] for one in (figures, *figures["variants"])]
     assert found_kw == pytest.approx([by_hand_kw(ratio) for ratio in (0, 0.75, 0.3)], rel=4e-3)
+    assert [one["kind"] for one in figures["variants"]] == ["hydro", "hydro"]
     assert figures["limit"] == {"kind": "overvoltage", "element": "end"}
 
 
 def test_cars_that_wait_by_hand(tmp_path):
     write_line(tmp_path, load_kw=500)
     cars = {
-        "charger_kw": 10,
+        "max_charge_kw": 10,
         "daily_kwh": 20,
         "arrival": "18:00",
         "arrival_spread_hours": 0,

@@ -85,9 +85,9 @@ def test_reinforcement_waits_until_flexibility_costs_more_than_its_annuity():
         price_per_mwh=10,
     )
     figures = defer(growing).figures
-    assert (figures["best_deferral_years"], figures["net_present_value"]) == (3, 80 + 60 + 20)
-    figures = defer(growing.model_copy(update={"most_shifted_mwh_per_year": 5})).figures
-    assert (figures["best_deferral_years"], figures["net_present_value"]) == (2, 80 + 60)
+    assert (figures["best_deferral_years"], figures["npv"]) == (3, 80 + 60 + 20)
+    figures = defer(growing.model_copy(update={"max_shifted_mwh_per_year": 5})).figures
+    assert (figures["best_deferral_years"], figures["npv"]) == (2, 80 + 60)
 
 
 def test_fees_above_the_cables_cost_leave_no_price():
@@ -105,7 +105,7 @@ def test_garellas_battery_pays_back_in_the_third_year():
 
 
 def test_table_18_follows_from_the_inputs_that_its_totals_imply():
-    study = read_study(EXAMPLES / "invest.yaml", InvestmentStudy).model_dump()
+    study = read_study(EXAMPLES / "invest.yaml", InvestmentStudy).model_dump(exclude_unset=True)
     years_run = 4 + 10 / 12
     implied = {
         "revenues": (),
@@ -173,7 +173,7 @@ def test_revenue_comes_from_a_simulation(shell):
     answer, simulated = json.loads(done.stdout), json.loads(printed)
     saving = simulated["cost_uncontrolled"] - simulated["cost"]
     assert saving > 0 and answer["revenue_per_year"] == pytest.approx(saving * 365 / 2, abs=0.01)
-    assert "2 days are scaled to a year" in answer["notes"][0]
+    assert "scaled from a simulation of 2 days" in answer["notes"][0]
 
 
 def test_other_simulations_are_counted_against_their_base_case(tmp_path):
@@ -206,3 +206,21 @@ def test_bad_input_names_its_place(tmp_path, changes, message):
     (path := tmp_path / "pool.json").write_text(json.dumps(POOL | changes, indent="\t"))
     with pytest.raises(BadInputError, match=f"pool.json, {message}"):
         read_study(path, BreakEvenStudy)
+
+
+def test_an_outlay_that_the_first_year_covers_still_takes_part_of_that_year():
+    keys = {"years": 3, "capex": 100, "revenue_per_year": 400, "discount_rate": 0}
+    for payments in ("start", "end"):
+        assert invested(**keys, payments=payments).figures["project"]["payback_years"] == 0.25
+    with pytest.raises(BadInputError, match="simulation_share needs simulation"):
+        invested(**keys, simulation_share=0.5)
+
+
+def test_a_name_pasted_from_a_document_is_taken():
+    assert BreakEvenStudy(**POOL, name="30\N{NO-BREAK SPACE}MW").name.split() == ["30", "MW"]
+
+
+def test_a_pool_larger_than_its_market_is_pointed_out():
+    market = {"cost_per_year": 66_420 * 8, "up_mw": 10, "down_mw": 6}
+    answer = break_even(BreakEvenStudy(**POOL | {"revenue_per_mw_year": None, "market": market}))
+    assert answer.notes == ["A pool of 11 MW could not earn this: the whole market is 8 MW."]

@@ -78,7 +78,7 @@ def test_a_house_by_hand_with_its_replay_and_its_investment(shell):
     assert kpi(answer["kpis"], "co2") == pytest.approx((4380, 8.4 * 365 / 2), abs=3)
     assert kpi(answer["kpis"], "self_sufficiency") == pytest.approx((0, 65), abs=0.1)
     assert "The plan reaches roof_kw." in answer["notes"]
-    assert any("Only 5 days" in note for note in answer["notes"])
+    assert any("from only 5 days" in note for note in answer["notes"])
     replay = answer["replay"]
     assert replay["periods"] == [["2025-03-02", "2025-03-03"]]
     assert replay["energy_cost_before"] == pytest.approx(48 * 0.3)
@@ -146,6 +146,11 @@ def test_a_portfolios_battery_and_factors_count(tmp_path):
     [
         ("{homes: 2, days: 2, hydrogen: {}}", "set metering to shared"),
         ("{homes: 1, days: 2, sites: {shed: {roof_kw: 1}}}", "there is no site 'shed'"),
+        (
+            "{homes: 1, days: 2, co2_kg_per_mwh: "
+            "{start: 2020-01-01T00:00Z, step_minutes: 60, values: [1, 2]}}",
+            "co2_kg_per_mwh: its 2 values from 2020-01-01T00:00:00Z do not cover",
+        ),
         ("{point: 9}", "point: the front has 6 points"),
         (STUDY.replace("EUR", "TRY").replace("cost_per_kw: 1000, ", ""), "give pv.cost_per_kw"),
         (
@@ -153,7 +158,7 @@ def test_a_portfolios_battery_and_factors_count(tmp_path):
             "is 1, not from 0 to its rating of 0.5",
         ),
     ],
-    ids=["hydrogen", "site", "point", "currency", "profile"],
+    ids=["hydrogen", "site", "series", "point", "currency", "profile"],
 )
 def test_bad_studies_are_refused(tmp_path, study, message):
     with pytest.raises(BadInputError, match=message):

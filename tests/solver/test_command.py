@@ -7,7 +7,7 @@ from pytest import approx
 from solver.reference import optimum
 
 from skerry_cli.commands.schedule import schedule
-from skerry_cli.problem_file import as_problem, read_problem
+from skerry_cli.scheduling.problem_file import as_problem, read_problem
 from skerry_domain.errors import BadInputError
 
 EXAMPLES = Path(__file__).parents[2] / "examples" / "schedule"
@@ -213,8 +213,7 @@ def test_a_file_that_is_no_problem_is_refused(tmp_path, text, message):
         read_problem(tmp_path / "problem.json")
 
 
-@pytest.mark.parametrize("option", ["time_limit", "gap"])
-@pytest.mark.parametrize("value", [-1, np.nan])
-def test_a_wrong_option_is_named(option, value):
-    with pytest.raises(BadInputError, match=f"--{option.replace('_', '-')}: "):
-        schedule(EXAMPLES / "one-home.json", **{option: value})
+@pytest.mark.parametrize(("flag", "value"), [("--time-limit", "-1"), ("--gap", "nan")])
+def test_a_wrong_flag_is_named(shell, flag, value):
+    refused = shell.run("schedule", EXAMPLES / "one-home.json", flag, value)
+    assert refused.returncode == 2 and f"'{flag}': should be a number" in refused.stderr

@@ -102,7 +102,9 @@ def store(carrier, usual=1):
             if level < spec.get("min_kwh", 0) - TINY * 10:
                 missed.add("is under min_kwh")
         flows[carrier] += power
-        return missed | ({"ends under final_kwh"} if level < spec["initial_kwh"] - 0.01 else set())
+        return missed | (
+            {"ends under final_min_kwh"} if level < spec["initial_kwh"] - 0.01 else set()
+        )
 
     return rule
 

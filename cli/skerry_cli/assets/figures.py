@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from skerry_cli.assets.study import Case
+from skerry_cli.assets.study import Case, Study
 from skerry_domain.arrays import Floats
-from skerry_domain.slots import SLOT, stamp
+from skerry_domain.slots import DAY, SLOT, stamp
 from skerry_scheduler.modelled.planning import plan
 from skerry_scheduler.modelled.playing import Trial, try_calls
 from skerry_scheduler.modelled.task import Answer, AssetPlan, Task
@@ -45,7 +45,10 @@ class Solved:
             f"from {stamp(start + SLOT * one.first_slot)})"
             for one in self.answer.shortfalls
         ]
-        lines += ["the time limit cut the search short"] * self.answer.hit_time_limit
+        if not self.answer.is_planned:
+            lines.insert(0, "no plan was found in time, so the assets follow their own controllers")
+        elif self.answer.hit_time_limit:
+            lines.append("the time limit cut the search short")
         lines += [
             f"{self.retained_kw(index):,.1f} kW retained {self.task.auctions[index].direction}. "
             f"Called from each of {trial.calls} quarter-hours in simulation, it gave at least "
@@ -76,13 +79,13 @@ def _listed(series: Mapping[Any, Floats]) -> dict[str, list[float]]:
 
 
 def _asset(name: str, one: AssetPlan) -> dict[str, Any]:
-    level = {} if one.level_kwh is None else {"level_kwh": one.level_kwh}
+    level = {} if one.level_kwh is None else {"energy_kwh": one.level_kwh}
     series = _listed({"power_kw": one.power_kw, **level, **one.shown})
     flows = {"flows_kw": _listed(one.flows_kw), "called_kw": _listed(one.called_kw)}
     return {"id": name, **series, **flows}
 
 
-def as_json(solved: Solved) -> dict[str, Any]:
+def _case(solved: Solved) -> dict[str, Any]:
     answer, task = solved.answer, solved.task
     return {
         "name": solved.case.name,
@@ -90,6 +93,7 @@ def as_json(solved: Solved) -> dict[str, Any]:
         "reference_cost": solved.case.reference_cost,
         "lower_bound": answer.lower_bound,
         "gap": solved.gap,
+        "is_planned": answer.is_planned,
         "hit_time_limit": answer.hit_time_limit,
         "seconds": round(solved.seconds, 2),
         "cpu_seconds": round(solved.cpu_seconds, 2),
@@ -113,4 +117,15 @@ def as_json(solved: Solved) -> dict[str, Any]:
             }
             for site, planned in zip(task.sites, answer.sites, strict=True)
         ],
+    }
+
+
+def as_json(study: Study, cases: list[Solved]) -> dict[str, Any]:
+    return {
+        "name": study.name,
+        "currency": study.currency,
+        "first_day": str(study.start),
+        "last_day": str(study.start + DAY * (study.days - 1)),
+        "start": stamp(cases[0].task.horizon.start),
+        "cases": [_case(one) for one in cases],
     }

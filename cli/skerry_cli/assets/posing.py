@@ -4,7 +4,8 @@ from pathlib import Path
 
 import numpy as np
 
-from skerry_cli.assets.study import Case, Study, StudySite, as_modelled, profiles
+from skerry_cli.assets.study import Case, Study, StudySite, as_modelled
+from skerry_cli.planning.fields import require_series_to_cover
 from skerry_cli.readers.hints import Hints
 from skerry_cli.readers.prices import read_prices
 from skerry_cli.scenarios.recordings import market_prices
@@ -12,7 +13,7 @@ from skerry_domain.arrays import Floats, open_bounds, window
 from skerry_domain.errors import BadInputError
 from skerry_domain.modelled.times import Horizon, in_slots
 from skerry_domain.sites import Section
-from skerry_domain.slots import DAY, SLOT, day_bounds, parse_zone, slots_between, stamp
+from skerry_domain.slots import DAY, SLOT, day_bounds, parse_zone, slots_between
 from skerry_scheduler.modelled.programme_limits import call_limits, position_limit
 from skerry_scheduler.modelled.task import Auction, Limit, SiteTask, Task
 
@@ -20,15 +21,9 @@ from skerry_scheduler.modelled.task import Auction, Limit, SiteTask, Task
 def horizon_of(study: Study, path: Path) -> Horizon:
     zone = parse_zone(study.timezone)
     start, end = (day_bounds(study.start + DAY * days, zone)[0] for days in (0, study.days))
-    for place, one in profiles(study):
-        if one.start is not None and one.step_minutes is not None:
-            slots = len(one.values) * one.step_minutes // 15
-            if not 0 <= slots_between(one.start, start) <= slots - slots_between(start, end):
-                raise BadInputError(
-                    f"{path}: {place}: its {len(one.values)} values from {stamp(one.start)} "
-                    f"do not cover {stamp(start)} to {stamp(end)}"
-                )
-    return Horizon(start, slots_between(start, end), zone)
+    horizon = Horizon(start, slots_between(start, end), zone)
+    require_series_to_cover(horizon, study, path)
+    return horizon
 
 
 def prices_of(study: Study, path: Path, horizon: Horizon, hints: Hints) -> tuple[Floats, list[str]]:
@@ -40,10 +35,8 @@ def prices_of(study: Study, path: Path, horizon: Horizon, hints: Hints) -> tuple
         end = horizon.start + SLOT * horizon.slots
         market, notes = market_prices(read, study.prices, horizon.start, end)
         first = slots_between(market.start, horizon.start)
-        both, notes = (
-            window(market.buy_and_sell_per_mwh, first, horizon.slots),
-            [*read.notes, *notes],
-        )
+        both = window(market.buy_and_sell_per_mwh, first, horizon.slots)
+        notes = [*read.notes, *notes]
     elif study.price_per_mwh is not None:
         both, notes = np.tile(study.price_per_mwh.over(horizon), (2, 1)), []
     else:

@@ -6,13 +6,13 @@ from itertools import cycle
 from pathlib import Path
 
 import numpy as np
-from plotly.offline import get_plotlyjs
 
 from skerry_cli.assets.figures import Solved, table
 from skerry_cli.assets.study import Study
-from skerry_console.plots import COLOURS, GREY, Line, Plot, templates
+from skerry_cli.planning.answer import counted
+from skerry_cli.reports.pages import write_page
+from skerry_console.plots import COLOURS, GREY, Line, Plot
 from skerry_domain.arrays import Floats, runs
-from skerry_domain.errors import BadInputError
 from skerry_domain.modelled.asset import ELECTRICITY, Carrier
 from skerry_domain.modelled.networks import NETWORKS
 from skerry_domain.modelled.times import SLOTS_PER_DAY
@@ -87,21 +87,13 @@ def write_report(path: Path, study: Study, cases: list[Solved], notes: list[str]
     if study.reserve.auctions:
         notes = [*notes, "Reserve must be ready in the shaded spans."]
     headings, rows = table(cases, study.currency)
-    folder = Path(__file__).parents[1] / "reports" / "templates"
-    page = (
-        templates(folder)
-        .get_template("backtest.html")
-        .render(
-            title=study.name,
-            heading=f"{study.days} days from {study.start}, in {study.timezone}",
-            headings=headings,
-            rows=rows,
-            notes=notes,
-            plots=plots,
-            script=get_plotlyjs(),
-        )
+    write_page(
+        path,
+        "backtest.html",
+        title=study.title,
+        heading=f"{counted(study.days, 'day')} from {study.start}, in {study.timezone}",
+        headings=headings,
+        rows=rows,
+        notes=notes,
+        plots=plots,
     )
-    try:
-        path.write_text(page, encoding="utf-8")
-    except OSError as error:
-        raise BadInputError(f"{path}: {error.strerror}") from None

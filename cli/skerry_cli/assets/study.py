@@ -1,11 +1,12 @@
 """The file of `skerry assets plan`. docs/assets.md has the format."""
 
-from collections.abc import Iterator
+from math import ceil
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal, Self
 
-from pydantic import BaseModel, Field, model_validator
+from pydantic import Field, model_validator
 
+from skerry_cli.planning.fields import MoneyStudy
 from skerry_cli.scenarios.model import MAX_DAYS, Day
 from skerry_domain.assets import HOT_WATER_SHARE, Battery, Generator, WaterHeater
 from skerry_domain.fields import FieldError, Model, Name, require_unique
@@ -28,7 +29,7 @@ from skerry_domain.modelled.times import (
 from skerry_domain.portfolio import ZoneName
 from skerry_domain.reserve_capacity import Direction
 from skerry_domain.sites import Section
-from skerry_domain.tariff import Currency
+from skerry_domain.slots import SLOT_HOURS
 
 
 class KnownPv(Curtailable):
@@ -61,12 +62,12 @@ def as_modelled(asset: Declared) -> Modelled:
             efficiency=1,
             fuel_price_per_mwh=asset.fuel_cost_per_mwh,
             start_cost=asset.start_cost,
-            min_up_hours=asset.min_up_hours,
+            min_up_hours=ceil(asset.min_up_hours / SLOT_HOURS) * SLOT_HOURS,
         )
     shared = {name for name in CurveBattery.model_fields if hasattr(asset, name)} - {"kind"}
     return CurveBattery.model_construct(
         kind="curve_battery",
-        use_kw=Profile(values=tuple(HOT_WATER_SHARE * asset.daily_use_kwh)),
+        usage_kw=Profile(values=tuple(HOT_WATER_SHARE * asset.daily_use_kwh)),
         **{name: getattr(asset, name) for name in shared},
     )
 
@@ -84,6 +85,12 @@ class StudySite(Model):
     def _assets_fit(self) -> Self:
         require_unique("assets", [asset.id for asset in self.assets])
         require_sources(self.assets, self.networks)
+        for index, one in enumerate(self.assets):
+            if not isinstance(one, Generator) or one.min_load_kw:
+                continue
+            if one.start_cost or one.min_up_hours:
+                cause = "must be above 0 for start_cost and min_up_hours, to tell on from off"
+                raise FieldError(("assets", index, "min_load_kw"), cause)
         return self
 
 
@@ -115,13 +122,10 @@ class Case(Model):
     reference_cost: Bounded | None = None
 
 
-class Study(Model):
-    name: Name
-    note: str | None = None
+class Study(MoneyStudy):
     timezone: ZoneName
     start: Day
     days: Annotated[int, Field(ge=1, le=MAX_DAYS)]
-    currency: Currency = "EUR"
     prices: Path | None = None
     price_per_mwh: Profile | None = None
     sell_price_per_mwh: Profile | None = None
@@ -153,20 +157,13 @@ class Study(Model):
                 raise FieldError(("cases", index, "without"), f"no asset is {min(unknown)!r}")
         return self
 
+    @property
+    def title(self) -> str:
+        return f"Assets' plan: {self.name}" if self.name else "Assets' plan"
+
     def section_path(self, section: str | None) -> list[str]:
         parents, path = {one.id: one.parent for one in self.sections}, list[str]()
         while section is not None and len(path) <= len(parents):
             path.append(section)
             section = parents[section]
         return path
-
-
-def profiles(value: object, place: str = "") -> Iterator[tuple[str, Profile]]:
-    if isinstance(value, Profile):
-        yield place.lstrip("."), value
-    elif isinstance(value, BaseModel | dict):
-        for key, inner in dict(value).items():
-            yield from profiles(inner, f"{place}.{key}")
-    elif isinstance(value, tuple):
-        for index, inner in enumerate(value):
-            yield from profiles(inner, f"{place}[{index}]")

@@ -47,6 +47,20 @@ Minutes = Annotated[
 ]
 
 
+def _from_zero_up(value: float) -> float:
+    if not 0 <= value < float("inf"):
+        raise typer.BadParameter(f"should be a number from 0 up, not {value:g}")
+    return value
+
+
+TimeLimit = Annotated[
+    float, typer.Option(callback=_from_zero_up, help="Seconds until the best plan so far is taken.")
+]
+Gap = Annotated[
+    float, typer.Option(callback=_from_zero_up, help="Stop within this share of the lower bound.")
+]
+
+
 def _usable_day(day: datetime | None) -> datetime | None:
     if day is not None and not 1970 < day.year < 2200:
         raise typer.BadParameter(f"should be from 1971 to 2199, not {day.date()}")

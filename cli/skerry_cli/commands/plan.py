@@ -15,20 +15,22 @@ app = typer.Typer(
     help="Studies: what to build, what the grid can host, and whether it pays.",
 )
 
-StudyFile = Annotated[Path, typer.Argument(help="A study in YAML or JSON; see docs/planning.md.")]
-StartDay = Annotated[datetime | None, day_option("The first local day.", "--day", "--start")]
+StudyFile = Annotated[
+    Path, typer.Argument(metavar="STUDY", help="In YAML or JSON; see docs/planning.md.")
+]
+StartDay = Annotated[datetime | None, day_option("The first local day.")]
 Days = Annotated[int | None, typer.Option(help="How many days to study, if not a year.")]
 DataFiles = Annotated[
     Path | None, typer.Option(help="The folder of the study's data files, if not its own.")
 ]
 
-_STUDY_SUFFIXES = (".yaml", ".yml", ".json")
-
 
 @app.command()
 @with_hints
 def size(
-    file: Annotated[Path, typer.Argument(help="A study in YAML, or just a file of readings.")],
+    file: Annotated[
+        Path, typer.Argument(metavar="STUDY", help="In YAML or JSON, or just a file of readings.")
+    ],
     objective: Annotated[
         Literal["cost", "co2", "self_consumption"] | None, typer.Option(help="By default cost.")
     ] = None,
@@ -46,7 +48,7 @@ def size(
     ] = None,
     readings: Annotated[Path | None, typer.Option(help="In place of the study's own.")] = None,
     prices: PricesFile = None,
-    day: StartDay = None,
+    start: StartDay = None,
     days: Days = None,
     data: DataFiles = None,
     report: ReportFile = Path("skerry-size.html"),
@@ -57,14 +59,15 @@ def size(
 ) -> None:
     """The best sizes of PV, batteries and hydrogen, and how they fare with real forecasts."""
     from skerry_cli.planning.answer import deliver
-    from skerry_cli.planning.fields import read_study, with_flags
+    from skerry_cli.planning.fields import read_study
     from skerry_cli.planning.sizing.report import sizing_answer
     from skerry_cli.planning.sizing.running import run_study
     from skerry_cli.planning.sizing.study import SizingStudy
+    from skerry_cli.portfolio_file import holds_settings, with_flags
     from skerry_cli.reports.pages import require_writable
 
     study = SizingStudy(readings=file)
-    if file.suffix.lower() in _STUDY_SUFFIXES:
+    if holds_settings(file, SizingStudy):
         study = read_study(file, SizingStudy).beside(file, data)
     if readings:
         study = study.model_copy(update={"readings": readings, "homes": None})
@@ -78,7 +81,7 @@ def size(
         point=point,
         replay_days=replay_days,
         prices=prices,
-        start=day and day.date(),
+        start=start and start.date(),
         days=days,
     )
     require_writable(report)
@@ -89,7 +92,9 @@ def size(
 @app.command()
 @with_hints
 def hosting(
-    file: Annotated[Path, typer.Argument(help="A study in YAML, or just a network's file.")],
+    file: Annotated[
+        Path, typer.Argument(metavar="STUDY", help="In YAML or JSON, or just a network's file.")
+    ],
     kind: Annotated[
         Literal["pv", "wind", "hydro", "ev"] | None, typer.Option(help="By default pv.")
     ] = None,
@@ -101,7 +106,7 @@ def hosting(
         float | None, typer.Option(help="The size for which the ways of connecting are compared.")
     ] = None,
     timezone: Annotated[str | None, typer.Option(help="The grid's local time.")] = None,
-    day: StartDay = None,
+    start: StartDay = None,
     days: Days = None,
     data: DataFiles = None,
     report: ReportFile = Path("skerry-hosting.html"),
@@ -111,9 +116,9 @@ def hosting(
 ) -> None:
     """How much PV, wind or EV charging a node or grid can take, with and without the VPP."""
     from skerry_cli.planning.answer import deliver
-    from skerry_cli.planning.fields import with_flags
     from skerry_cli.planning.hosting.report import hosting_answer
     from skerry_cli.planning.hosting.study import read_hosting_study
+    from skerry_cli.portfolio_file import with_flags
     from skerry_cli.reports.pages import require_writable
 
     study = with_flags(
@@ -123,7 +128,7 @@ def hosting(
         weights=() if node else None,
         planned_kw=planned_kw,
         timezone=timezone,
-        start=day and day.date(),
+        start=start and start.date(),
         days=days,
     )
     require_writable(report)
@@ -140,7 +145,8 @@ def break_even(
     """The pool size at which a VPP pays."""
     from skerry_cli.planning.answer import deliver
     from skerry_cli.planning.break_even import BreakEvenStudy, break_even
-    from skerry_cli.planning.fields import read_study, with_flags
+    from skerry_cli.planning.fields import read_study
+    from skerry_cli.portfolio_file import with_flags
 
     study = with_flags(read_study(file, BreakEvenStudy), pool_mw=pool_mw)
     deliver(break_even(study), study, report, as_json=as_json)
@@ -156,7 +162,8 @@ def defer(
     """Grid reinforcement against flexibility, by net present value."""
     from skerry_cli.planning.answer import deliver
     from skerry_cli.planning.deferral import DeferralStudy, defer
-    from skerry_cli.planning.fields import read_study, with_flags
+    from skerry_cli.planning.fields import read_study
+    from skerry_cli.portfolio_file import with_flags
 
     study = with_flags(read_study(file, DeferralStudy), price_per_mwh=price_per_mwh)
     deliver(defer(study), study, report, as_json=as_json)
@@ -173,9 +180,10 @@ def invest(
 ) -> None:
     """Project and equity cash flows, NPV, IRR, payback, loan life cover and their sensitivity."""
     from skerry_cli.planning.answer import deliver
-    from skerry_cli.planning.fields import read_study, with_flags
+    from skerry_cli.planning.fields import read_study
     from skerry_cli.planning.investment.appraisal import invest
     from skerry_cli.planning.investment.study import InvestmentStudy
+    from skerry_cli.portfolio_file import with_flags
 
     study = read_study(file, InvestmentStudy)
     beside = study.simulation and file.parent / study.simulation

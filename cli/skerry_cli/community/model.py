@@ -25,10 +25,10 @@ class StudyBattery(SharedBattery):
 
     @model_validator(mode="after")
     def _days_stand_alone(self) -> Self:
-        if self.final_kwh not in (None, self.first_kwh):
-            raise FieldError(("final_kwh",), "must be initial_kwh, since each day begins there")
-        if self.use_kw.extremes[1]:
-            raise FieldError(("use_kw",), "does not go with a study")
+        if self.final_min_kwh not in (None, self.first_kwh):
+            raise FieldError(("final_min_kwh",), "must be initial_kwh, since each day begins there")
+        if self.usage_kw.extremes[1]:
+            raise FieldError(("usage_kw",), "does not go with a study")
         return self
 
 

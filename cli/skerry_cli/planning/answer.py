@@ -94,7 +94,7 @@ def _print(answer: Answer, title: str, notes: list[str], report: Path) -> None:
 
 def deliver(answer: Answer, study: Study, report: Path, *, as_json: bool) -> None:
     title = f"{answer.question}: {study.name}" if study.name else answer.question
-    notes = [*([" ".join(study.note.split())] if study.note else []), *answer.notes]
+    notes = [*study.notes, *answer.notes]
     write_page(
         report, "plan.html", title=title, answer=answer, notes=notes, inputs=[*_inputs(study)]
     )

@@ -29,6 +29,10 @@ class ReserveMarket(Model):
             raise FieldError(("up_mw",), "this or down_mw must be above 0")
         return self
 
+    @property
+    def band_mw(self) -> float:
+        return (self.up_mw + self.down_mw) / 2
+
 
 class BreakEvenStudy(MoneyStudy):
     years: Years
@@ -62,7 +66,7 @@ class _Pool:
         self.years = annuity_factor(study.discount_rate, study.years, study.payments)
         self.market_per_mw_year = study.revenue_per_mw_year or 0.0
         if market := study.market:
-            self.market_per_mw_year = market.cost_per_year / ((market.up_mw + market.down_mw) / 2)
+            self.market_per_mw_year = market.cost_per_year / market.band_mw
         self.earned_per_mw_year = self.market_per_mw_year * study.hit_rate
         self.kept_per_mw_year = (
             self.earned_per_mw_year * study.operator_share + study.service_fee_per_mw_year
@@ -137,6 +141,16 @@ def _plots(pool: _Pool) -> list[Plot]:
     return plots
 
 
+def _notes(pool: _Pool) -> list[str]:
+    market, largest_mw = pool.study.market, max(pool.break_even_mw or 0, pool.study.pool_mw or 0)
+    if market is None or largest_mw <= market.band_mw:
+        return []
+    return [
+        f"A pool of {largest_mw:,.0f} MW could not earn this: the whole market is "
+        f"{market.band_mw:,.0f} MW."
+    ]
+
+
 def break_even(study: BreakEvenStudy) -> Answer:
     pool, money = _Pool(study), study.currency
     sized = pool.of_size(study.pool_mw) if study.pool_mw else None
@@ -171,4 +185,5 @@ def break_even(study: BreakEvenStudy) -> Answer:
         "Taxes, financing and inflation are left out.",
     ]
     tables = [_sensitivity(study)] if pool.market_per_mw_year else []
-    return Answer("Break-even", _verdict(pool), figures, cards, tables, _plots(pool), assumptions)
+    verdict, plots = _verdict(pool), _plots(pool)
+    return Answer("Break-even", verdict, figures, cards, tables, plots, assumptions, _notes(pool))

@@ -5,7 +5,7 @@ from typing import Self
 import numpy as np
 from pydantic import model_validator
 
-from skerry_cli.planning.answer import Answer, counted, rounded, shown
+from skerry_cli.planning.answer import Answer, Table, counted, rounded, shown
 from skerry_cli.planning.charts import Trace, chart
 from skerry_cli.planning.fields import Money, MoneyStudy, Price, Quantity, Rate, Years
 from skerry_console.plots import BLUE, GREEN, ORANGE, Plot
@@ -26,13 +26,13 @@ class DeferralStudy(MoneyStudy):
     shifted_mwh_per_year: Quantity
     growth_per_year: Rate = 0
     price_per_mwh: Price | None = None
-    most_shifted_mwh_per_year: Quantity | None = None
+    max_shifted_mwh_per_year: Quantity | None = None
 
     @model_validator(mode="after")
     def _first_year_is_possible(self) -> Self:
-        most = self.most_shifted_mwh_per_year
+        most = self.max_shifted_mwh_per_year
         if most is not None and most < self.shifted_mwh_per_year:
-            raise FieldError(("most_shifted_mwh_per_year",), "is under shifted_mwh_per_year")
+            raise FieldError(("max_shifted_mwh_per_year",), "is under shifted_mwh_per_year")
         return self
 
 
@@ -42,10 +42,9 @@ class _Choices:
     def __init__(self, study: DeferralStudy) -> None:
         rate, timing = study.discount_rate, study.payments
         self.study, factors = study, yearly_factors(rate, study.years, timing)
-        need_mwh = study.shifted_mwh_per_year * (1 + study.growth_per_year) ** np.arange(
-            study.years
-        )
-        most_mwh = study.most_shifted_mwh_per_year
+        growth = (1 + study.growth_per_year) ** np.arange(study.years)
+        self.need_mwh = need_mwh = study.shifted_mwh_per_year * growth
+        most_mwh = study.max_shifted_mwh_per_year
         # The years that flexibility can bridge.
         self.years = study.years if most_mwh is None else int((need_mwh <= most_mwh).sum())
 
@@ -73,7 +72,7 @@ class _Choices:
 def _limit_in_words(choices: _Choices) -> str:
     money, period = choices.study.currency, counted(choices.years, "year")
     if (price := choices.break_even_price_per_mwh) is not None:
-        return f"Over {period}, flexibility is cheaper below {price:,.2f} {money}/MWh."
+        return f"Flexibility for {period} beats reinforcing now below {price:,.2f} {money}/MWh."
     if choices.costs(0)[-1] <= choices.grid:
         return f"With no energy to shift, flexibility is cheaper at any price over {period}."
     return f"There is no break-even price: over {period} the fees alone cost more than reinforcing."
@@ -87,6 +86,16 @@ def _choice_in_words(study: DeferralStudy, years: int, saving: float) -> str:
     if years < study.years:
         what = f"defer the reinforcement by {counted(years, 'year')}"
     return f"{at}, {what}: that saves {saving:,.0f} {study.currency}."
+
+
+def _by_year(choices: _Choices) -> Table:
+    study, spared = choices.study, choices.grid_per_year - choices.study.service_fee_per_year
+    rows = [["Year", "MWh to shift", f"Worth shifting below, {study.currency}/MWh"]]
+    for year, need_mwh in enumerate(choices.need_mwh[: choices.years], start=1):
+        price = spared / need_mwh if need_mwh > 0 and spared >= 0 else None
+        rows.append([str(year), shown(need_mwh, ",.1f"), shown(price, ",.2f")])
+    note = "The reinforcement's yearly cost less the fee, for each MWh; without flexibility_capex."
+    return Table("Each year by itself", rows, note)
 
 
 def _plots(choices: _Choices) -> list[Plot]:
@@ -120,7 +129,7 @@ def defer(study: DeferralStudy) -> Answer:
     verdict, lasting, best_years, saving = _limit_in_words(choices), None, None, None
     cards = [
         ("Present cost of reinforcing now", shown(choices.grid, unit=money)),
-        ("The same as a yearly cost", shown(choices.grid_per_year, unit=money)),
+        ("Cost of the reinforcement", shown(choices.grid_per_year, unit=f"{money} a year")),
     ]
     if study.price_per_mwh is not None:
         costs = choices.costs(study.price_per_mwh).round(6)
@@ -128,6 +137,9 @@ def defer(study: DeferralStudy) -> Answer:
         verdict += f" {_choice_in_words(study, best_years, saving)}"
         label = f"Present cost with flexibility for {counted(choices.years, 'year')}"
         cards.append((label, shown(lasting, unit=money)))
+        if 0 < best_years < choices.years:
+            label = f"Present cost of reinforcing after {counted(best_years, 'year')}"
+            cards.append((label, shown(costs.min(), unit=money)))
     figures = {
         "currency": money,
         "break_even_price_per_mwh": rounded(choices.break_even_price_per_mwh, 4),
@@ -136,7 +148,7 @@ def defer(study: DeferralStudy) -> Answer:
         "grid_cost_per_year": rounded(choices.grid_per_year),
         "flexibility_cost": rounded(lasting),
         "best_deferral_years": best_years,
-        "net_present_value": rounded(saving),
+        "npv": rounded(saving),
     }
     notes = []
     if choices.years < study.years:
@@ -148,6 +160,5 @@ def defer(study: DeferralStudy) -> Answer:
         "life that it has left at the end.",
         "Flexibility is always delivered. Network losses, taxes and inflation are left out.",
     ]
-    return Answer(
-        "Reinforce or defer", verdict, figures, cards, [], _plots(choices), assumptions, notes
-    )
+    tables, plots = [_by_year(choices)], _plots(choices)
+    return Answer("Reinforce or defer", verdict, figures, cards, tables, plots, assumptions, notes)

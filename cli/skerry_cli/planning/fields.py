@@ -1,16 +1,22 @@
 """What the studies' files have in common."""
 
+from collections.abc import Iterator
+from datetime import timedelta
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
-from pydantic import AfterValidator, Field, ValidationError
+from pydantic import AfterValidator, BaseModel, Field
 
 from skerry_cli.json_file import read_json
 from skerry_cli.portfolio_file import read_model
 from skerry_domain.errors import BadInputError
-from skerry_domain.fields import Model, Name, path_and_cause
+from skerry_domain.fields import Model
+from skerry_domain.modelled.times import Horizon, Profile
+from skerry_domain.slots import SLOT, stamp
 from skerry_domain.tariff import Currency
 from skerry_runtime.yaml_files import Parsed
+
+YEAR_DAYS = 365
 
 
 def _not_a_percentage(value: float) -> float:
@@ -29,8 +35,13 @@ Rate = Annotated[float, Field(ge=-0.5), AfterValidator(_not_a_percentage)]
 
 
 class Study(Model):
-    name: Name | None = None
+    # Only shown, so any text will do.
+    name: Annotated[str, Field(max_length=200)] | None = None
     note: Annotated[str, Field(max_length=2000)] | None = None
+
+    @property
+    def notes(self) -> list[str]:
+        return [" ".join(self.note.split())] if self.note else []
 
 
 class MoneyStudy(Study):
@@ -41,14 +52,26 @@ def read_study(path: Path, model: type[Parsed]) -> Parsed:
     return read_json(path, model) if path.suffix.lower() == ".json" else read_model(path, model)
 
 
-def with_flags(study: Parsed, **flags: Any) -> Parsed:
-    """A flag that was given replaces the key of the same name."""
-    given = {name: value for name, value in flags.items() if value is not None}
-    kept = {name: getattr(study, name) for name in study.model_fields_set}
-    try:
-        return type(study).model_validate(kept | given)
-    except ValidationError as error:
-        path, cause = path_and_cause(error.errors()[0])
-        key = str(path[0])
-        place = f"--{key.replace('_', '-')}" if key in given else ".".join(map(str, path))
-        raise BadInputError(f"{place}: {cause.removeprefix('Input ')}") from None
+def _profiles(value: object, place: str = "") -> Iterator[tuple[str, Profile]]:
+    if isinstance(value, Profile):
+        yield place.lstrip("."), value
+    elif isinstance(value, BaseModel | dict):
+        for key, inner in dict(value).items():
+            yield from _profiles(inner, f"{place}.{key}")
+    elif isinstance(value, tuple):
+        for index, inner in enumerate(value):
+            yield from _profiles(inner, f"{place}[{index}]")
+
+
+def require_series_to_cover(horizon: Horizon, study: BaseModel, path: Path) -> None:
+    """In a portfolio a series repeats. In a study that would hide a wrong date."""
+    end = horizon.start + SLOT * horizon.slots
+    for place, one in _profiles(study):
+        if one.start is None or one.step_minutes is None:
+            continue
+        lasts = timedelta(minutes=len(one.values) * one.step_minutes)
+        if one.start > horizon.start or end - one.start > lasts:
+            raise BadInputError(
+                f"{path}: {place}: its {len(one.values)} values from {stamp(one.start)} "
+                f"do not cover {stamp(horizon.start)} to {stamp(end)}"
+            )

@@ -51,7 +51,7 @@ def build(context: Context) -> Service:
                     site=one.site,
                     asset=one.asset,
                     power_kw=one.power_kw.tolist(),
-                    level_kwh=one.level_kwh[~np.isnan(one.level_kwh)].tolist(),
+                    energy_kwh=one.energy_kwh[~np.isnan(one.energy_kwh)].tolist(),
                 )
                 for one in plan.modelled
             ],

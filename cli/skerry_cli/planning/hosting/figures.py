@@ -144,13 +144,10 @@ class Hosted:
             )
         if store is None:
             return None
-        served, investment = (
-            self.units.buffered(size_kw, room_kw, store),
-            store.capacity_kwh * offer.cost_per_kwh,
-        )
-        discharged_mwh = self._mwh(
-            np.maximum((served.power_kw - served.wanted_kw) * (-1 if self.units.draws else 1), 0)
-        )
+        served = self.units.buffered(size_kw, room_kw, store)
+        investment = store.capacity_kwh * offer.cost_per_kwh
+        given_kw = (served.power_kw - served.wanted_kw) * (-1 if self.units.draws else 1)
+        discharged_mwh = self._mwh(np.maximum(given_kw, 0))
         return self._option(
             size_kw,
             served,
@@ -188,12 +185,14 @@ def hosting_figures(study: HostingStudy, setting: Setting, main: Hosted) -> Figu
         cheapest = min(costs, key=costs.__getitem__, default=None)
     return {
         "currency": study.currency,
+        "first_day": str(setting.first_day),
+        "last_day": str(setting.last_day),
         "nodes": {node: rounded(share, 4) for node, share in setting.shares.items()},
         "limits": setting.setup.limits.model_dump(),
         "violated_quarter_hours_before": main.headroom.broken_already(),
         **main.capacities(sizes_kw),
         "variants": [
-            {"name": one.name} | Hosted(study, setting, one).capacities(sizes_kw)
+            {"name": one.name} | Hosted(study, setting, one.of(study)).capacities(sizes_kw)
             for one in study.variants
         ],
         "planned_kw": planned_kw,

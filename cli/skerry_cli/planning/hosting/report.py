@@ -9,7 +9,7 @@ from skerry_cli.planning.hosting.setting import Setting
 from skerry_cli.planning.hosting.study import HostingStudy
 from skerry_cli.readers.hints import Hints
 from skerry_console.plots import BLUE, COLOURS, GREY, ORANGE, Line, Plot
-from skerry_domain.slots import DAY, SLOT
+from skerry_domain.slots import SLOT
 from skerry_twin.homes import SLOTS_PER_DAY
 
 _KINDS = {"pv": "PV", "wind": "wind", "hydro": "hydro", "ev": "EV charging"}
@@ -24,6 +24,8 @@ def _place(study: HostingStudy) -> str:
 
 
 def _limit(figures: Figures) -> str:
+    if figures["without_vpp_kw"] is None:
+        return "none"
     limit = figures["limit"]
     return f"{limit['kind']} at {limit['element']}" if limit else "no power flow beyond it"
 
@@ -43,7 +45,7 @@ def _capacity_in_words(study: HostingStudy, figures: Figures) -> str:
 
 
 def _choice_in_words(figures: Figures) -> str:
-    if (planned_kw := figures["planned_kw"]) is None or not planned_kw:
+    if not (planned_kw := figures["planned_kw"]):
         return ""
     if figures["options"] is None:
         return f" {planned_kw:,.0f} kW fit without any measure."
@@ -59,7 +61,7 @@ def _cards(study: HostingStudy, figures: Figures) -> list[tuple[str, str]]:
     def size(key: str) -> str:
         words = shown(figures[key], unit="kW", absent="no limit")
         if study.kind == "ev" and figures[key]:
-            words += f", or {counted(int(figures[key] / study.cars.charger_kw), 'charger')}"
+            words += f", or {counted(int(figures[key] / study.cars.max_charge_kw), 'charger')}"
         return words
 
     lost = "uncharged" if study.kind == "ev" else "curtailed"
@@ -113,6 +115,12 @@ def _options_table(study: HostingStudy, figures: Figures) -> Table:
         for name, one in options.items()
         if not one["is_enough"]
     ]
+    lives = {"cable": study.cable and study.cable.life_years, "battery": study.battery.life_years}
+    remarks += [
+        f"The {name} lasts {counted(life, 'year')}, and is charged by its annuity."
+        for name, life in lives.items()
+        if name in options and life and life != study.years
+    ]
     if "battery" not in options:
         remarks.append(f"No battery of up to {MOST_BATTERY_HOURS} hours avoids all loss.")
     if study.cable is None and figures["cheapest"]:
@@ -150,15 +158,11 @@ def _worst_days(setting: Setting, main: Hosted, size_kw: float) -> Plot:
     first = max(int(served.held_kw.argmax()) - SLOTS_PER_DAY, 0)
     days = slice(first, first + 3 * SLOTS_PER_DAY)
     room_kw = main.headroom.kw(size_kw)[days]
+    near_kw = np.where(room_kw < 3 * size_kw, room_kw, np.nan)
     lines = [
+        Line("the grid's room", near_kw, ORANGE, is_dotted=True),
         Line("left alone", served.wanted_kw[days], GREY),
         Line("with the VPP", served.power_kw[days], BLUE),
-        Line(
-            "the grid's room",
-            np.where(room_kw < 3 * size_kw, room_kw, np.nan),
-            ORANGE,
-            is_dotted=True,
-        ),
     ]
     title = f"The hardest days, with {size_kw:,.0f} kW installed"
     return Plot.over_time(title, "kW", horizon.start + SLOT * first, horizon.zone, lines)
@@ -195,10 +199,8 @@ def _notes(study: HostingStudy, figures: Figures) -> list[str]:
             f"Limits are already broken in {before:,} quarter-hours. New units may not make that "
             "worse."
         )
-    if (
-        study.kind == "ev"
-        and 0 < (figures["without_vpp_kw"] or 0) < _FEW_CARS * study.cars.charger_kw
-    ):
+    firm_cars = (figures["without_vpp_kw"] or 0) / study.cars.max_charge_kw
+    if study.kind == "ev" and 0 < firm_cars < _FEW_CARS:
         notes.append(
             "So few cars will at times coincide more than their mean does, so fewer fit without "
             "the VPP."
@@ -224,7 +226,7 @@ def _notes(study: HostingStudy, figures: Figures) -> list[str]:
 
 
 def _assumptions(study: HostingStudy, setting: Setting) -> list[str]:
-    limits, last_day = setting.setup.limits, setting.first_day + DAY * (setting.days - 1)
+    limits, last_day = setting.setup.limits, setting.last_day
     steering = "curtails all new units by the same share"
     if study.kind == "ev":
         steering = "delays charging until there is room, at the latest until the cars leave"

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from skerry_cli.planning.answer import counted
+from skerry_cli.planning.fields import YEAR_DAYS
 from skerry_cli.planning.hosting.study import Cable, HostingStudy, NewUnits
 from skerry_cli.planning.places import portfolio_of, synthetic_shares
 from skerry_cli.planning.profiles import read_shares
@@ -33,7 +34,6 @@ from skerry_twin.studies.hosting.headroom import Headroom, Surroundings
 from skerry_twin.studies.hosting.units import Generators, chargers
 from skerry_twin.synthetic import SyntheticHomes
 
-_YEAR_DAYS = 365
 _FIRST_DAY = date(2025, 1, 1)
 # Made up, with the file's loads as the peak on a winter evening.
 _USUAL_LOAD = Background(
@@ -54,7 +54,7 @@ class Setting:
         zone = parse_zone(self.timezone)
         self._location = portfolio.location if portfolio else study.location
         self.setup = self._grid_setup()
-        self.first_day, self.days = study.start or _FIRST_DAY, study.days or _YEAR_DAYS
+        self.first_day, self.days = study.start or _FIRST_DAY, study.days or YEAR_DAYS
         homes = None
         if study.readings:
             homes = read_homes(
@@ -62,14 +62,15 @@ class Setting:
             )
             asked = Scenario(readings=study.readings, start=study.start, days=study.days)
             self.first_day, days = choose_days(homes, asked, zone)
-            self.days = study.days or min(days, _YEAR_DAYS)
+            self.days = study.days or min(days, YEAR_DAYS)
+        self.last_day = self.first_day + DAY * (self.days - 1)
         start, end = (day_bounds(self.first_day + DAY * days, zone)[0] for days in (0, self.days))
         self.horizon = Horizon(start, slots_between(start, end), zone)
-        self.to_year = max(_YEAR_DAYS / self.days, 1)
-        if self.days < 0.95 * _YEAR_DAYS:
+        self.to_year = max(YEAR_DAYS / self.days, 1)
+        if self.days < 0.95 * YEAR_DAYS:
             self.notes.append(
-                f"Only {counted(self.days, 'day')} are scaled up to a year, so other seasons are "
-                "not seen."
+                f"The year is scaled up from only {counted(self.days, 'day')}, so other seasons "
+                "are not seen."
             )
         standing: Profiles | None = None
         if portfolio and homes and study.readings:
@@ -152,7 +153,7 @@ class Setting:
                 arrival=slot_of_day(cars.arrival),
                 spread=cars.arrival_spread_hours / SLOT_HOURS,
                 departure=slot_of_day(cars.departure),
-                charging=cars.daily_kwh / cars.charger_kw / SLOT_HOURS,
+                charging=cars.daily_kwh / cars.max_charge_kw / SLOT_HOURS,
             )
         if new.profile:
             share, notes = read_shares(new.profile, start, slots, self.timezone)

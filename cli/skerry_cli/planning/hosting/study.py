@@ -6,7 +6,7 @@ from datetime import time
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationError, model_validator
 
 from skerry_cli.planning.fields import (
     Fraction,
@@ -22,7 +22,7 @@ from skerry_cli.planning.profiles import ProfileFile
 from skerry_cli.planning.sizing.study import BatteryOffer
 from skerry_cli.scenarios.model import Day
 from skerry_cli.text_files import read_text
-from skerry_domain.fields import FieldError, Model, Name, require_unique
+from skerry_domain.fields import FieldError, Model, Name, path_and_cause, require_unique
 from skerry_domain.grid import GridSetup, Reactive
 from skerry_domain.modelled.times import SLOTS_PER_DAY, slot_of_day
 from skerry_domain.portfolio import Location, ZoneName
@@ -31,26 +31,23 @@ from skerry_domain.tariff import ClockTime
 
 Kind = Literal["pv", "wind", "hydro", "ev"]
 Installed = Annotated[float, Field(ge=0.1, le=1e6)]
+ByMonth = Annotated[tuple[Fraction, ...], Field(min_length=12, max_length=12)]
 
 
 class Cars(Model):
-    """One to each charger."""
+    """Many cars by their mean, one to each charger. An `ev` at a site is one known car."""
 
-    charger_kw: Size = 11
+    max_charge_kw: Size = 11
     daily_kwh: Size = 10
     arrival: ClockTime = time(18)
     arrival_spread_hours: Annotated[float, Field(ge=0, le=12)] = 1.5
     departure: ClockTime = time(7)
-    in_use_by_month: Annotated[tuple[Fraction, ...], Field(min_length=12, max_length=12)] = (
-        1.0,
-    ) * 12
+    in_use_by_month: ByMonth = (1.0,) * 12
 
     @model_validator(mode="after")
     def _can_be_charged(self) -> Self:
-        stay_hours = (
-            (slot_of_day(self.departure) - slot_of_day(self.arrival)) % SLOTS_PER_DAY * SLOT_HOURS
-        )
-        if self.daily_kwh > self.charger_kw * stay_hours:
+        stay_slots = (slot_of_day(self.departure) - slot_of_day(self.arrival)) % SLOTS_PER_DAY
+        if self.daily_kwh > self.max_charge_kw * stay_slots * SLOT_HOURS:
             raise FieldError(("daily_kwh",), "cannot be charged between arrival and departure")
         return self
 
@@ -71,8 +68,18 @@ class NewUnits(Model):
         return self
 
 
-class Variant(NewUnits):
+class Variant(Model):
     name: Name
+    kind: Kind | None = None
+    profile: ProfileFile | None = None
+    reactive: Reactive | None = None
+
+    def of(self, study: NewUnits) -> NewUnits:
+        """What it leaves out is the study's, unless it is of another kind."""
+        own = {key: getattr(self, key) for key in self.model_fields_set - {"name"}}
+        if self.kind in (None, study.kind):
+            own = {"profile": study.profile, "reactive": study.reactive} | own
+        return NewUnits.model_validate(own | {"kind": self.kind or study.kind})
 
 
 class Cable(Model):
@@ -124,6 +131,12 @@ class HostingStudy(MoneyStudy, NewUnits):
         if self.weights and len(self.weights) != len(self.nodes):
             raise FieldError(("weights",), "needs one for each of nodes")
         require_unique("variants", [variant.name for variant in self.variants], "name")
+        for index, variant in enumerate(self.variants):
+            try:
+                variant.of(self)
+            except ValidationError as error:
+                place, cause = path_and_cause(error.errors()[0])
+                raise FieldError(("variants", index, *place), cause) from None
         return self
 
     def beside(self, file: Path, data: Path | None) -> Self:
@@ -140,7 +153,8 @@ class HostingStudy(MoneyStudy, NewUnits):
             "profile": inside(self.profile),
             "load_profile": inside(self.load_profile),
             "variants": tuple(
-                one.model_copy(update={"profile": inside(one.profile)}) for one in self.variants
+                one.replaced(profile=inside(one.profile)) if one.profile else one
+                for one in self.variants
             ),
         }
         return self.model_copy(update={key: value for key, value in update.items() if value})

@@ -34,14 +34,15 @@ _TOTALS = {
 }
 
 
-def returns(flows: Floats, rate: float, timing: finance.Timing = "end") -> Figures:
+def returns(flows: Floats, rate: float, outlay: float | None = None) -> Figures:
+    """`outlay` is as for `finance.payback_years`."""
     rates = finance.internal_rates(flows)
     return {
         "discount_rate": rounded(rate, 6),
         "npv": rounded(finance.net_present_value(flows, rate)),
         "irr": rounded(rates[0], 6) if len(rates) == 1 else None,
-        "payback_years": rounded(finance.payback_years(flows, rate, timing), 3),
-        "simple_payback_years": rounded(finance.payback_years(flows, 0, timing), 3),
+        "payback_years": rounded(finance.payback_years(flows, rate, outlay), 3),
+        "simple_payback_years": rounded(finance.payback_years(flows, 0, outlay), 3),
         "total": rounded(flows.sum()),
         "cash_flows": [rounded(flow) for flow in flows],
     }
@@ -95,10 +96,8 @@ def _beside(reference: Reference, figures: Figures) -> Table:
     rows, compared = [["", reference.name, "Skerry", "Difference"]], {}
     for key, theirs in reference.figures.items():
         side, _, name = key.rpartition(".")
-        ours, (label, form, absent) = (
-            (figures[side] if side else figures)[name],
-            (_RETURNS | _TOTALS)[name],
-        )
+        ours = (figures[side] if side else figures)[name]
+        label, form, absent = (_RETURNS | _TOTALS)[name]
         difference = None if ours is None or not theirs else ours / theirs - 1
         compared[key] = {"theirs": theirs, "ours": ours}
         cells = shown(theirs, form), shown(ours, form, absent=absent), shown(difference, ",.1%")
@@ -120,7 +119,7 @@ def _tables(flows: CashFlows, figures: Figures, streams: dict[str, float]) -> li
         "Available for debt service": flows.operating,
         "Interest": flows.interest,
         "Repayment": flows.repaid,
-        "Left for equity": flows.operating - flows.interest - flows.repaid,
+        "Left for equity": flows.for_equity,
     }
     years = [["Year", *columns]] + [
         [str(year + 1), *(shown(values[year]) for values in columns.values())]
@@ -162,6 +161,8 @@ def _revenues(study: InvestmentStudy, path: Path) -> tuple[dict[str, float], str
     for one in study.revenues:
         streams[one.name] = streams.get(one.name, 0) + one.kept_per_year
     if study.simulation is None:
+        if unused := {"simulation_case", "simulation_share"} & study.model_fields_set:
+            raise BadInputError(f"{path}: {min(unused)} needs simulation, or --simulation")
         if not streams:
             raise BadInputError(f"{path}: give revenue_per_year, revenues or simulation")
         return streams, study.currency, []
@@ -176,17 +177,19 @@ def invest(study: InvestmentStudy, path: Path) -> Answer:
     streams, money, notes = _revenues(study, path)
     study, revenue = study.model_copy(update={"currency": money}), sum(streams.values())
     flows, sensitivity = CashFlows(study, revenue), _sensitivity(study, revenue)
+    at_start, own_money = study.payments == "start", study.capex - flows.debt
     figures: Figures = {
         "currency": money,
         "revenue_per_year": rounded(revenue),
         "break_even_revenue_per_year": rounded(_break_even_revenue(study)),
-        "project": returns(flows.project, study.rates[0], study.payments),
-        "equity": returns(flows.equity, study.rates[1], study.payments),
+        "project": returns(flows.project, study.rates[0], study.capex if at_start else None),
+        "equity": returns(flows.equity, study.rates[1], own_money if at_start else None),
         "loan_life_cover": rounded(flows.loan_life_cover, 4),
         "total_revenue": rounded(flows.revenue.sum()),
         "total_opex": rounded(flows.opex.sum()),
         "total_interest": rounded(flows.interest.sum()),
         "sensitivity": {"changes": _CHANGES.tolist(), "project_npv": sensitivity},
+        "reference": None,
     }
     notes += _why_no_rate("project", flows.project)
     cards = [
@@ -195,7 +198,8 @@ def invest(study: InvestmentStudy, path: Path) -> Answer:
         ("Revenue needed", shown(figures["break_even_revenue_per_year"], unit=f"{money} a year")),
     ]
     assumptions = [
-        f"The investment is paid at once, and a year's payments count at its {study.payments}.",
+        f"The investment is paid at once, and a year's payments count at its {study.payments}. "
+        "The residual value is one of the last year's payments.",
         "Payback is when the cash flows' sum turns positive for good, with each year's flow spread "
         "over that year. Dynamic payback discounts them first.",
         "Taxes and depreciation are left out. The needed revenue gives the project an NPV of zero.",

@@ -38,10 +38,9 @@ class CashFlows:
             self.debt, self.loan_years = loan.share * study.capex, loan.years or study.years
             term = slice(self.loan_years)
             self.interest[term], self.repaid[term] = debt_service(loan, self.debt, self.loan_years)
+        self.for_equity = self.operating - self.interest - self.repaid
         self.project = self._timed(study.capex, self.operating)
-        self.equity = self._timed(
-            study.capex - self.debt, self.operating - self.interest - self.repaid
-        )
+        self.equity = self._timed(study.capex - self.debt, self.for_equity)
 
     def _timed(self, outlay: float, by_year: Floats) -> Floats:
         """By years from now. If payments count at a year's start, the first meets the outlay."""

@@ -8,11 +8,9 @@ from pydantic import BaseModel, ConfigDict
 
 from skerry_cli.json_file import read_json
 from skerry_cli.planning.answer import counted
-from skerry_cli.planning.fields import Price
+from skerry_cli.planning.fields import YEAR_DAYS, Price
 from skerry_cli.trading_study.report import FIXED
 from skerry_domain.errors import BadInputError
-
-_YEAR_DAYS = 365
 
 
 class _Part(BaseModel):
@@ -84,9 +82,9 @@ def read_simulated(path: Path, case: str | None) -> Simulated:
         raise BadInputError(f"{path}: not what skerry simulate --json or plan size --json prints")
     amount, meaning = gain
     days, notes = (last - first).days + 1, []
-    if result.energy_saving_per_year is None and days not in (_YEAR_DAYS, _YEAR_DAYS + 1):
-        amount *= _YEAR_DAYS / days
+    if result.energy_saving_per_year is None and days not in (YEAR_DAYS, YEAR_DAYS + 1):
+        amount *= YEAR_DAYS / days
         notes.append(
-            f"The simulation's {counted(days, 'day')} are scaled to a year, seasons aside."
+            f"The year is scaled from a simulation of {counted(days, 'day')}, seasons aside."
         )
     return Simulated(amount, result.currency, f"{meaning}, {first} to {last}", notes)

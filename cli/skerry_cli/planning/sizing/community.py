@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from skerry_cli.planning.answer import counted
+from skerry_cli.planning.fields import YEAR_DAYS, require_series_to_cover
 from skerry_cli.planning.places import synthetic_shares
 from skerry_cli.planning.profiles import read_shares
 from skerry_cli.planning.sizing.study import MOST_SITES, SizingStudy
@@ -22,7 +23,6 @@ from skerry_domain.tariff import TimeOfUse
 from skerry_twin.script import Script
 from skerry_twin.studies.sizing.problem import Year
 
-YEAR_DAYS = 365
 SHARED = "community"
 _NEARLY_A_YEAR = 350
 _SYNTHETIC_START = date(2025, 1, 1)
@@ -128,9 +128,8 @@ def _standing_batteries(study: SizingStudy, script: Script) -> tuple[Floats, lis
         notes.append(
             "Batteries that stand are run as one with the new, at its efficiency and wear."
         )
-    if kinds := {
-        one.kind for site in sites for one in site.assets if not isinstance(one, Pv | Battery)
-    }:
+    assets = [one for site in sites for one in site.assets]
+    if kinds := {one.kind for one in assets if not isinstance(one, Pv | Battery)}:
         notes.append(f"These assets are left out, before and after: {', '.join(sorted(kinds))}.")
     return sizes, notes
 
@@ -149,9 +148,11 @@ def _remarks(study: SizingStudy, script: Script, year: Year, days: int) -> list[
     notes = []
     if days < _NEARLY_A_YEAR:
         notes.append(
-            f"Only {counted(days, 'day')} are scaled up to a year, so the sizes suit that season "
-            "alone."
+            f"The year is scaled up from only {counted(days, 'day')}, so the sizes suit that "
+            "season alone."
         )
+    if study.objective == "co2" and study.co2_kg_per_mwh is None:
+        notes.append("Without co2_kg_per_mwh, every kWh from the grid counts the same.")
     if not (study.tariff or study.portfolio or study.prices):
         notes.append("The tariff is the default time-of-use one; set tariff to use your own.")
     if study.prices and not (study.tariff or study.portfolio):
@@ -193,6 +194,7 @@ def read_community(study: SizingStudy, path: Path, hints: Hints, prices_hints: H
         load_kw, pv_kw = load_kw.sum(axis=0)[None], pv_kw.sum(axis=0)[None]
         names, batteries = [SHARED], batteries.sum(axis=1, keepdims=True)
     horizon, co2 = Horizon(script.start, script.slots, script.portfolio.zone), study.co2_kg_per_mwh
+    require_series_to_cover(horizon, study, path)
     buy, sell = _prices_per_mwh(script)
     year = Year(
         load_kw=load_kw,

@@ -20,24 +20,21 @@ _KPIS = ("cost", "cost_per_kwh", "co2", "self_consumption", "self_sufficiency")
 
 
 def _sizes(sized: Sized, sizes: Floats) -> Figures:
-    power_kw = rounded(sizes[BATTERY] * sized.offers.battery_kw_per_kwh, 3)
-    return {name: rounded(size, 3) for name, size in zip(PARTS, sizes, strict=True)} | {
-        "battery_kw": power_kw
-    }
+    parts = {name: rounded(size, 3) for name, size in zip(PARTS, sizes, strict=True)}
+    return parts | {"battery_kw": rounded(sizes[BATTERY] * sized.offers.battery_kw_per_kwh, 3)}
 
 
 def _design(sized: Sized, design: Design) -> Figures:
     year = sized.community.year
     consumed_kwh = year.load_kw.sum() * year.mwh_per_kw * 1000
+    own_share = 1 - design.drawn_kwh / consumed_kwh if consumed_kwh > 0 else None
     return {
         "sizes": _sizes(sized, design.sizes.sum(axis=0)),
         "investment": rounded(sized.offers.investment(design.sizes)),
         "cost_per_year": rounded(design.cost),
         "energy_cost_per_year": rounded(design.energy_cost),
         "drawn_kwh_per_year": rounded(design.drawn_kwh, 1),
-        "self_sufficiency": rounded(1 - design.drawn_kwh / consumed_kwh, 4)
-        if consumed_kwh > 0
-        else None,
+        "self_sufficiency": rounded(own_share, 4),
         "co2_kg_per_year": rounded(design.co2_kg, 1) if sized.study.co2_kg_per_mwh else None,
         "gap": rounded(design.gap, 6),
     }

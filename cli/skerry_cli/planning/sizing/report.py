@@ -31,11 +31,9 @@ _AIMS = {
 
 
 def _verdict(sized: Sized, figures: Figures) -> str:
-    aim = (
-        f"For point {sized.point} of the front"
-        if sized.study.point
-        else _AIMS[sized.study.objective]
-    )
+    aim = _AIMS[sized.study.objective]
+    if sized.study.point:
+        aim = f"For point {sized.point} of the front"
     built = [
         f"{size:,.{1 if size >= 1 else 3}f} {unit} of {name}"
         for key, (name, unit) in _PARTS.items()
@@ -46,11 +44,8 @@ def _verdict(sized: Sized, figures: Figures) -> str:
         why = "nothing on offer is worth its price" if has_room else "the limits leave no room"
         return f"{aim}, build nothing: {why}."
     parts = " and ".join(filter(None, [", ".join(built[:-1]), built[-1]]))
-    years, back = (
-        figures["payback_years"],
-        f"It does not pay back within {counted(sized.study.years, 'year')}",
-    )
-    if years is not None:
+    back = f"It does not pay back within {counted(sized.study.years, 'year')}"
+    if (years := figures["payback_years"]) is not None:
         back = f"It pays back in {years:.1f} years, with interest"
     return f"{aim}, add {parts}, for {figures['investment']:,.0f} {figures['currency']}. {back}."
 
@@ -167,10 +162,8 @@ def _plots(sized: Sized, figures: Figures) -> list[Plot]:
     zone = script.portfolio.zone
     if sized.chosen.sizes.any():
         flows = np.array(figures["cash_flows"])
-        years, factors = (
-            np.arange(len(flows)),
-            discount_factors(figures["discount_rate"], len(flows)),
-        )
+        years = np.arange(len(flows))
+        factors = discount_factors(figures["discount_rate"], len(flows))
         traces = [
             Trace("in the year", years, flows, GREY, "bars"),
             Trace("so far, discounted", years, (flows * factors).cumsum(), BLUE),
@@ -191,11 +184,8 @@ def _plots(sized: Sized, figures: Figures) -> list[Plot]:
                 "as planned", replayed.planned.draw_kw[:, week].sum(axis=0), ORANGE, is_dotted=True
             ),
         ]
-        title, start = (
-            "Draw from the grid, first days of the replay",
-            script.start + SLOT * span.start,
-        )
-        plots.append(Plot.over_time(title, "kW", start, zone, lines))
+        title = "Draw from the grid, first days of the replay"
+        plots.append(Plot.over_time(title, "kW", script.start + SLOT * span.start, zone, lines))
     return plots
 
 

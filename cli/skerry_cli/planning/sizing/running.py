@@ -6,12 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
-from skerry_cli.planning.fields import with_flags
-from skerry_cli.planning.sizing.community import YEAR_DAYS, Community, read_community
+from skerry_cli.planning.fields import YEAR_DAYS
+from skerry_cli.planning.sizing.community import Community, read_community
 from skerry_cli.planning.sizing.offers import binding_limits, offers_of
 from skerry_cli.planning.sizing.replay import PlanReplay, Played, choose_spans
 from skerry_cli.planning.sizing.study import SizingStudy
-from skerry_cli.portfolio_file import read_portfolio
+from skerry_cli.portfolio_file import read_portfolio, with_flags
 from skerry_cli.progress import progress
 from skerry_cli.readers.hints import Hints
 from skerry_cli.scenarios.comparison import collect_rarely

@@ -10,7 +10,7 @@ from skerry_cli.planning.profiles import ProfileFile
 from skerry_cli.scenarios.model import Day
 from skerry_domain.fields import FieldError, Model, Name
 from skerry_domain.modelled.converter import Yield
-from skerry_domain.modelled.times import Profile
+from skerry_domain.modelled.times import Amounts
 from skerry_domain.portfolio import Location, ZoneName
 from skerry_domain.tariff import Tariff
 
@@ -82,7 +82,7 @@ class SizingStudy(Study, Room):
     hydrogen: HydrogenOffer | None = None
     discount_rate: Annotated[Rate, Field(ge=0)] = 0.04
     years: Years = 20
-    co2_kg_per_mwh: Profile | None = None
+    co2_kg_per_mwh: Amounts | None = None
     production_per_year: Size | None = None
     production_unit: Name = "unit"
 
@@ -99,8 +99,6 @@ class SizingStudy(Study, Room):
             raise FieldError(("homes",), "counts synthetic homes, and so does not go with readings")
         if (self.point or 0) > self.front_points:
             raise FieldError(("point",), f"the front has {self.front_points} points")
-        if (co2 := self.co2_kg_per_mwh) and min(co2.values + (co2.weekend or ())) < 0:
-            raise FieldError(("co2_kg_per_mwh",), "must not be negative")
         return self
 
     def beside(self, file: Path, data: Path | None) -> Self:

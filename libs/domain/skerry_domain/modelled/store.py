@@ -37,12 +37,12 @@ class Store(Modelled):
     max_discharge_kw: Amount
     min_kwh: Amount = 0
     initial_kwh: Amount | None = None
-    final_kwh: Amount | None = None
+    final_min_kwh: Amount | None = None
     charge_efficiency: Yield = 1
     discharge_efficiency: Yield = 1
     self_discharge_per_hour: Loss = 0
     wear_per_mwh: Amount = 0
-    use_kw: Amounts = steady(0)
+    usage_kw: Amounts = steady(0)
     charge_curve: Curve = _FLAT
     discharge_curve: Curve = _FLAT
 
@@ -50,7 +50,7 @@ class Store(Modelled):
 
     @model_validator(mode="after")
     def _levels_fit(self) -> Self:
-        for name in ("min_kwh", "initial_kwh", "final_kwh"):
+        for name in ("min_kwh", "initial_kwh", "final_min_kwh"):
             if (getattr(self, name) or 0) > self.capacity_kwh:
                 raise FieldError((name,), "must be at most capacity_kwh")
         return self
@@ -87,14 +87,14 @@ class Store(Modelled):
             self.charge_efficiency,
             self.discharge_efficiency,
             (1 - self.self_discharge_per_hour) ** SLOT_HOURS,
-            -self.use_kw.over(draft.horizon) * SLOT_HOURS,
+            -self.usage_kw.over(draft.horizon) * SLOT_HOURS,
             self.wear_per_mwh,
         )
         own = StockModel(draft, stock, "is under min_kwh")
         is_last = np.arange(slots) == slots - 1
-        lacking = draft.miss("ends under final_kwh", Rank.FINAL_LEVEL, is_last)
-        final_kwh = self.first_kwh if self.final_kwh is None else self.final_kwh
-        model.at_least((own.level + lacking).last(1), final_kwh)
+        lacking = draft.miss("ends under final_min_kwh", Rank.FINAL_LEVEL, is_last)
+        final_min_kwh = self.first_kwh if self.final_min_kwh is None else self.final_min_kwh
+        model.at_least((own.level + lacking).last(1), final_min_kwh)
         self._keep_curves(model, own.power, own.before, own.level)
 
         def allow(more: Linear, less: Linear, lasting: int) -> None:
@@ -120,7 +120,7 @@ class Store(Modelled):
 
     def _idle_kwh(self, level_kwh: float, at: Horizon, hours: float) -> float:
         kept: float = (1 - self.self_discharge_per_hour) ** hours
-        return level_kwh * kept - self.use_kw.at(at) * hours
+        return level_kwh * kept - self.usage_kw.at(at) * hours
 
     def possible_kw(self, wanted_kw: float, level_kwh: float, at: Horizon, hours: float) -> float:
         idle_kwh = self._idle_kwh(level_kwh, at, hours)
@@ -133,7 +133,7 @@ class Store(Modelled):
         return max(wanted_kw, -self.max_discharge_kw * share, -left_kw)
 
     def own_kw(self, level_kwh: float, at: Horizon, hours: float) -> float:
-        return self.use_kw.at(at) / self.charge_efficiency
+        return self.usage_kw.at(at) / self.charge_efficiency
 
     def level_after(self, level_kwh: float, power_kw: float, at: Horizon, hours: float) -> float:
         gained_kw = stored_kw(power_kw, self.charge_efficiency, self.discharge_efficiency)

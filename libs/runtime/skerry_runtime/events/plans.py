@@ -33,7 +33,7 @@ class ModelledPlan(NamedTuple):
     power_kw: Series
     min_kw: Annotated[Series, "With max_kw, how far it can be moved within all of its rules."]
     max_kw: Series
-    level_kwh: Annotated[Series, "At each quarter-hour's end. NaN if it has no level."]
+    energy_kwh: Annotated[Series, "At each quarter-hour's end. NaN if it stores nothing."]
 
 
 @topic("schedules.v1", owner="scheduler", readers="bsp vess twin", retention_days=7)

@@ -50,7 +50,7 @@ def _play(
 def left_alone(task: Task) -> Answer:
     """Thermostats, cars that charge at once, loads as they are, and batteries at rest."""
     plans, cost = [], 0.0
-    shortfalls = [Shortfall("all assets", "are left to their own controllers: no plan found", 0, 0)]
+    shortfalls: list[Shortfall] = []
     for site in task.sites:
         steps = list(_play(task, site, range(task.horizon.slots), {}, _first_levels(site)))
         assets = {}
@@ -65,9 +65,8 @@ def left_alone(task: Task) -> Answer:
             cost += one.cost_of_start * np.count_nonzero(np.diff((power_kw != 0) * 1) > 0)
         draw_kw = site.load_kw + [sum(running.electric_kw.values()) for running, _ in steps]
         price = np.where(draw_kw > 0, task.buy_price_per_mwh, task.sell_price_per_mwh)
-        cost += (
-            float(draw_kw @ price) / 1000 + sum(one.cost_per_hour for one, _ in steps)
-        ) * SLOT_HOURS
+        cost += float(draw_kw @ price) * SLOT_HOURS / 1000
+        cost += sum(running.cost_per_hour for running, _ in steps) * SLOT_HOURS
         for name in steps[0][0].unmet_kw:
             unmet_kw = np.array([running.unmet_kw[name] for running, _ in steps])
             shortfalls += _beyond(site.id, f"lacks {name}", unmet_kw)

@@ -6,7 +6,7 @@ import numpy as np
 
 from skerry_domain.arrays import Floats, Ints
 from skerry_scheduler.solver.kernel.layout import Dispatch, Fleet, rows_of, storages_at
-from skerry_scheduler.solver.problem import Problem, Shortfall
+from skerry_scheduler.solver.problem import Shortfall
 from skerry_scheduler.solver.shared_limits import SharedLimits
 
 _WORTH_STATING = 1e-5
@@ -29,23 +29,22 @@ def site_shortfalls(fleet: Fleet, dispatch: Dispatch) -> Iterator[Shortfall]:
         draw - rows_of(fleet.max_import_kw, sites), -draw - rows_of(fleet.max_export_kw, sites)
     )
     for site, slot, miss in _misses(sites, overrun):
-        cause = f"the connection limit is exceeded {_extent(miss)}"
+        cause = f"the connection limit is exceeded {_extent(miss, fleet.hours)}"
         yield Shortfall("connection", site, slot, fleet.hours * float(miss.sum()), cause)
 
 
-def shared_shortfalls(
-    problem: Problem, limits: SharedLimits, dispatch: Dispatch
-) -> Iterator[Shortfall]:
+def shared_shortfalls(limits: SharedLimits, dispatch: Dispatch) -> Iterator[Shortfall]:
     if not limits.sites:
         return
     misses = limits.misses(limits.totals(dispatch.draw_kw))
     for index, slot, miss in _misses(np.arange(len(misses)), misses):
         energy = limits.hours * float(miss.sum())
         if index < limits.section_count:
-            cause = f"the limit of {problem.sections[index].name} is missed {_extent(miss)}"
+            cause = f"its limit is missed {_extent(miss, limits.hours)}"
             yield Shortfall("section", index, slot, energy, cause)
         else:
-            yield Shortfall("position", 0, slot, energy, f"the position is missed {_extent(miss)}")
+            cause = f"the position is missed {_extent(miss, limits.hours)}"
+            yield Shortfall("position", 0, slot, energy, cause)
 
 
 def _misses(indices: Ints, excess: Floats) -> Iterator[tuple[int, int, Floats]]:
@@ -55,6 +54,5 @@ def _misses(indices: Ints, excess: Floats) -> Iterator[tuple[int, int, Floats]]:
         yield int(indices[row]), int(missed[row].argmax()), excess[row, missed[row]]
 
 
-def _extent(miss_kw: Floats) -> str:
-    slots = "1 slot" if len(miss_kw) == 1 else f"{len(miss_kw)} slots"
-    return f"by up to {miss_kw.max():.4g} kW, in {slots}"
+def _extent(miss_kw: Floats, slot_hours: float) -> str:
+    return f"by up to {miss_kw.max():.4g} kW, for {len(miss_kw) * slot_hours:g} h"

@@ -72,7 +72,7 @@ def solve(
         shortfalls=(
             *bad_sites,
             *site_shortfalls(fleet, dispatch),
-            *shared_shortfalls(problem, limits, dispatch),
+            *shared_shortfalls(limits, dispatch),
         ),
         method=" + ".join(best.steps),
         energy_value_per_mwh=best.values if marginal_values else None,

@@ -35,16 +35,20 @@ def internal_rates(flows: Floats) -> list[float]:
     return sorted((1 / factors - 1).tolist())
 
 
-def payback_years(flows: Floats, rate: float, timing: Timing = "end") -> float | None:
-    """When the discounted sum turns positive for good. A year's flow is spread over that year."""
+def payback_years(flows: Floats, rate: float, outlay: float | None = None) -> float | None:
+    """When the discounted sum turns positive for good. A year's flow is spread over that year.
+
+    With `outlay`, payments count at a year's start: the first flow is the first year's less that.
+    """
     totals = np.cumsum(flows * discount_factors(rate, len(flows)))
+    if outlay is not None:
+        totals = np.append(-outlay, totals)
     owing = np.flatnonzero(totals.round(6) < 0)
     if not len(owing):
         return 0.0
-    if (last := int(owing[-1])) == len(flows) - 1:
+    if (last := int(owing[-1])) == len(totals) - 1:
         return None
-    years_before = last + (timing == "start")
-    return years_before + float(totals[last] / (totals[last] - totals[last + 1]))
+    return last + float(totals[last] / (totals[last] - totals[last + 1]))
 
 
 def ownership_costs(price: float, life_years: int, rate: float, years: int) -> Floats:

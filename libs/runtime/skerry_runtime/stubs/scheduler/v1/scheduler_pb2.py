@@ -25,7 +25,7 @@ _sym_db = _symbol_database.Default()
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n#skerry/scheduler/v1/scheduler.proto\x12\x13skerry.scheduler.v1\x1a\x1fgoogle/protobuf/timestamp.proto\"\'\n\x12GetScheduleRequest\x12\x11\n\tcommunity\x18\x01 \x01(\t\"T\n\x0fStorageSchedule\x12\x0c\n\x04site\x18\x01 \x01(\t\x12\r\n\x05\x61sset\x18\x02 \x01(\t\x12\x10\n\x08power_kw\x18\x03 \x03(\x01\x12\x12\n\nenergy_kwh\x18\x04 \x03(\x01\"T\n\x10ModelledSchedule\x12\x0c\n\x04site\x18\x01 \x01(\t\x12\r\n\x05\x61sset\x18\x02 \x01(\t\x12\x10\n\x08power_kw\x18\x03 \x03(\x01\x12\x11\n\tlevel_kwh\x18\x04 \x03(\x01\"\xcb\x02\n\x13GetScheduleResponse\x12-\n\tissued_at\x18\x01 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12)\n\x05start\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x11\n\tobjective\x18\x03 \x01(\t\x12\x0f\n\x07\x64raw_kw\x18\x04 \x03(\x01\x12\x36\n\x08storages\x18\x05 \x03(\x0b\x32$.skerry.scheduler.v1.StorageSchedule\x12\x0c\n\x04\x63ost\x18\x06 \x01(\x01\x12\x13\n\x0blower_bound\x18\x07 \x01(\x01\x12\x12\n\nshortfalls\x18\x08 \x03(\t\x12\x0e\n\x06method\x18\t \x01(\t\x12\x37\n\x08modelled\x18\n \x03(\x0b\x32%.skerry.scheduler.v1.ModelledSchedule2t\n\x10SchedulerService\x12`\n\x0bGetSchedule\x12\'.skerry.scheduler.v1.GetScheduleRequest\x1a(.skerry.scheduler.v1.GetScheduleResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n#skerry/scheduler/v1/scheduler.proto\x12\x13skerry.scheduler.v1\x1a\x1fgoogle/protobuf/timestamp.proto\"\'\n\x12GetScheduleRequest\x12\x11\n\tcommunity\x18\x01 \x01(\t\"T\n\x0fStorageSchedule\x12\x0c\n\x04site\x18\x01 \x01(\t\x12\r\n\x05\x61sset\x18\x02 \x01(\t\x12\x10\n\x08power_kw\x18\x03 \x03(\x01\x12\x12\n\nenergy_kwh\x18\x04 \x03(\x01\"U\n\x10ModelledSchedule\x12\x0c\n\x04site\x18\x01 \x01(\t\x12\r\n\x05\x61sset\x18\x02 \x01(\t\x12\x10\n\x08power_kw\x18\x03 \x03(\x01\x12\x12\n\nenergy_kwh\x18\x04 \x03(\x01\"\xcb\x02\n\x13GetScheduleResponse\x12-\n\tissued_at\x18\x01 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12)\n\x05start\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x11\n\tobjective\x18\x03 \x01(\t\x12\x0f\n\x07\x64raw_kw\x18\x04 \x03(\x01\x12\x36\n\x08storages\x18\x05 \x03(\x0b\x32$.skerry.scheduler.v1.StorageSchedule\x12\x0c\n\x04\x63ost\x18\x06 \x01(\x01\x12\x13\n\x0blower_bound\x18\x07 \x01(\x01\x12\x12\n\nshortfalls\x18\x08 \x03(\t\x12\x0e\n\x06method\x18\t \x01(\t\x12\x37\n\x08modelled\x18\n \x03(\x0b\x32%.skerry.scheduler.v1.ModelledSchedule2t\n\x10SchedulerService\x12`\n\x0bGetSchedule\x12\'.skerry.scheduler.v1.GetScheduleRequest\x1a(.skerry.scheduler.v1.GetScheduleResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -37,9 +37,9 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_STORAGESCHEDULE']._serialized_start=134
   _globals['_STORAGESCHEDULE']._serialized_end=218
   _globals['_MODELLEDSCHEDULE']._serialized_start=220
-  _globals['_MODELLEDSCHEDULE']._serialized_end=304
-  _globals['_GETSCHEDULERESPONSE']._serialized_start=307
-  _globals['_GETSCHEDULERESPONSE']._serialized_end=638
-  _globals['_SCHEDULERSERVICE']._serialized_start=640
-  _globals['_SCHEDULERSERVICE']._serialized_end=756
+  _globals['_MODELLEDSCHEDULE']._serialized_end=305
+  _globals['_GETSCHEDULERESPONSE']._serialized_start=308
+  _globals['_GETSCHEDULERESPONSE']._serialized_end=639
+  _globals['_SCHEDULERSERVICE']._serialized_start=641
+  _globals['_SCHEDULERSERVICE']._serialized_end=757
 # @@protoc_insertion_point(module_scope)

@@ -28,16 +28,16 @@ class StorageSchedule(_message.Message):
     def __init__(self, site: _Optional[str] = ..., asset: _Optional[str] = ..., power_kw: _Optional[_Iterable[float]] = ..., energy_kwh: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class ModelledSchedule(_message.Message):
-    __slots__ = ("site", "asset", "power_kw", "level_kwh")
+    __slots__ = ("site", "asset", "power_kw", "energy_kwh")
     SITE_FIELD_NUMBER: _ClassVar[int]
     ASSET_FIELD_NUMBER: _ClassVar[int]
     POWER_KW_FIELD_NUMBER: _ClassVar[int]
-    LEVEL_KWH_FIELD_NUMBER: _ClassVar[int]
+    ENERGY_KWH_FIELD_NUMBER: _ClassVar[int]
     site: str
     asset: str
     power_kw: _containers.RepeatedScalarFieldContainer[float]
-    level_kwh: _containers.RepeatedScalarFieldContainer[float]
-    def __init__(self, site: _Optional[str] = ..., asset: _Optional[str] = ..., power_kw: _Optional[_Iterable[float]] = ..., level_kwh: _Optional[_Iterable[float]] = ...) -> None: ...
+    energy_kwh: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, site: _Optional[str] = ..., asset: _Optional[str] = ..., power_kw: _Optional[_Iterable[float]] = ..., energy_kwh: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class GetScheduleResponse(_message.Message):
     __slots__ = ("issued_at", "start", "objective", "draw_kw", "storages", "cost", "lower_bound", "shortfalls", "method", "modelled")

@@ -1,0 +1,1 @@
+"""`skerry schedule`: its file and its answer."""
