@@ -65,6 +65,8 @@ def test_a_dso_orders_each_service_and_the_members_are_paid(kafka_bootstrap, she
     ]
     assert sum(shares) == pytest.approx(-6)
     assert kpis["storage_efficiency"]["baseline"] is None
-    assert kpis["co2"]["value"] < kpis["co2"]["baseline"]
+    # The history has 2 kW until 22:30, and the battery loses nothing but wears.
+    assert kpis["co2"]["value"] == pytest.approx(0.5 * (45 + draw_kw.sum() / 4), abs=0.01)
+    assert kpis["flexibility_cost"]["value"] == pytest.approx(0.3, abs=0.001)
     assert "Self-sufficiency" in (shell.folder / "kpi.html").read_text()
     assert "Baseline: 93.8% of the sites' quarter-hours lack a reading" in shown.stdout
