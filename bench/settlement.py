@@ -1,8 +1,8 @@
-"""Settles a month of 10,000 synthetic members on PostgreSQL, as two communities of 5,000 sites.
+"""Settles a month of 10,000 synthetic members on PostgreSQL.
 
 python bench/settlement.py [MEMBERS]
 
-October in Madrid has 2,980 quarter-hours. Each community has a dynamic tariff, a plant shared pro
+October in Madrid has 2,980 quarter-hours. The community has a dynamic tariff, a plant shared pro
 rata among all, two fees, two taxes, and 1,000 P2P trades a day. The service's own handlers run in
 transactions, and its events are encoded into the outbox. Kafka is left out.
 """

@@ -13,7 +13,7 @@ from skerry_cli.connection import open_community
 from skerry_cli.market.price_download import download
 from skerry_cli.readers.hints import Hints
 from skerry_cli.readers.prices import read_prices
-from skerry_domain.price_markets import Market
+from skerry_domain.price_markets import PriceMarket
 from skerry_domain.slots import DAY, floor_time
 from skerry_runtime.stubs.market_gateway.v1 import market_gateway_pb2 as pb
 from skerry_runtime.wire import timestamp
@@ -74,7 +74,7 @@ def test_real_omie_files_agree_with_the_table_reader(services, tmp_path, name, z
     with zipfile.ZipFile(original) as archive:
         services.files = {member: archive.read(member) for member in archive.namelist()}
     days = sorted(date.fromisoformat(member[13:21]) for member in services.files)
-    download(Market("omie", zone, "EUR"), days[0], days[-1], tmp_path / "out.csv")
+    download(PriceMarket("omie", zone, "EUR"), days[0], days[-1], tmp_path / "out.csv")
     assert_same_prices(tmp_path / "out.csv", original, series=[f"price {zone}"])
 
 
@@ -85,7 +85,7 @@ def test_a_real_turkish_year_agrees_with_the_table_reader(services, tmp_path):
         start = datetime.fromisoformat(row["date"]).astimezone(ZoneInfo("Europe/Istanbul"))
         services.items.append({"date": start.isoformat(), "price": float(row["price"])})
     days = (date.fromisoformat(services.items[n]["date"][:10]) for n in (0, -1))
-    download(Market("epias", "TR", "TRY"), *days, tmp_path / "out.csv")
+    download(PriceMarket("epias", "TR", "TRY"), *days, tmp_path / "out.csv")
     assert_same_prices(tmp_path / "out.csv", original)
 
 
@@ -104,7 +104,9 @@ def test_real_entsoe_replies_give_whole_days(services, tmp_path, name, zone, fir
         date.fromisoformat(first),
     )
     services.scripted = [(200, text)]
-    done = download(Market("entsoe", zone, "EUR"), first, first + DAY * (days - 1), tmp_path / "a")
+    done = download(
+        PriceMarket("entsoe", zone, "EUR"), first, first + DAY * (days - 1), tmp_path / "a"
+    )
     assert (done.prices, done.missing) == (96 * days, 0)
     # The amounts in the text, up to any second auction, are the prices where they change.
     main = text.split("AttributeInstanceComponent.position>2<")[0]

@@ -50,7 +50,8 @@ def read_coefficients(
             if (site := sites.get(code[:_CUPS_LENGTH])) is None:
                 raise ValueError(f"no site of the portfolio has the CUPS {code[:30]!r}")
             if hour in values.setdefault(site, {}):
-                raise ValueError(f"{code} is given twice" + f" for hour {hour}" * is_hourly)
+                when = f" for hour {hour}" if is_hourly else ""
+                raise ValueError(f"{code} is given twice{when}")
         except ValueError as error:
             raise BadInputError(f"{path}, line {number}: {error}") from None
         values[site][hour] = coefficient

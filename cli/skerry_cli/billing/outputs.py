@@ -48,6 +48,12 @@ class Table(NamedTuple):
         return aligned(rows, [column < self.texts for column in range(len(self.head))])
 
 
+def _reading_label(slot: pb.QuarterHour) -> str:
+    if slot.is_replaced:
+        return f"{slot.quality}, taken back"
+    return f"{slot.quality}, correction" if slot.adjusts else slot.quality
+
+
 class Month(NamedTuple):
     listed: pb.ListMonthlyBillsResponse
     sources: pb.GetBillSourcesResponse | None
@@ -87,8 +93,7 @@ class Month(NamedTuple):
             [
                 f"{self._local(one.start):%Y-%m-%d %H:%M%z}",
                 one.site,
-                one.quality
-                + (", taken back" if one.is_replaced else ", correction" * bool(one.adjusts)),
+                _reading_label(one),
                 *(f"{getattr(one, name):.{3 if name.endswith('kwh') else 2}f}" for name in used),
             ]
             for one in slots

@@ -214,15 +214,10 @@ class Verification:
 
     def lines(self, kept: Path) -> list[str]:
         if self.faults:
-            more = [f"And {len(self.faults) - _SHOWN_FAULTS:,} more."] * (
-                len(self.faults) > _SHOWN_FAULTS
-            )
-            return [
-                "The log is NOT sound.",
-                *self.faults[:_SHOWN_FAULTS],
-                *more,
-                f"{kept} is left as it was.",
-            ]
+            shown = self.faults[:_SHOWN_FAULTS]
+            if more := len(self.faults) - len(shown):
+                shown.append(f"And {more:,} more.")
+            return ["The log is NOT sound.", *shown, f"{kept} is left as it was."]
         counts, whose = self.counts, f" for {self._member}" if self._member else ""
         history = f"Earlier checkpoints that it extends: {len(self.checkpoints):,}."
         return [

@@ -42,7 +42,7 @@ def check(portfolio: PortfolioFile, as_json: JsonFlag = False) -> None:
                 "participants": listed,
             }
         )
-        cap = ", with simplified compensation" * one.is_capped
+        cap = ", with simplified compensation" if one.is_capped else ""
         lines.append(f"{one.id}: {one.plant} is shared by the method {one.method}{cap}.")
         rows = [
             [f"  {site}", f"{means[site]:.6f}" if means else "", grounds.get(site, "")]

@@ -29,14 +29,16 @@ def show_orders(orders: Sequence[pb.ServiceOrder], as_json: bool) -> None:
         rows = [
             [
                 slot.start.ToJsonString(),
-                *(f"{getattr(slot, name):.2f}" if slot.HasField(name) else "-" for name in _FIELDS),
+                *(
+                    f"{getattr(slot, name):z.2f}" if slot.HasField(name) else "-"
+                    for name in _FIELDS
+                ),
             ]
             for slot in order.slots
         ]
-        for line in (
-            aligned([["start", *_FIELDS], *rows], [True, False, False, False]) if rows else ()
-        ):
-            results.print(f"  {line}")
+        if rows:
+            for line in aligned([["start", *_FIELDS], *rows], [True, False, False, False]):
+                results.print(f"  {line}")
     if not orders:
         results.print("No orders in that time.")
 

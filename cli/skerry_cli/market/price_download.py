@@ -10,7 +10,7 @@ from skerry_cli.progress import progress
 from skerry_domain.errors import BadInputError, UnavailableError
 from skerry_domain.fields import FieldError
 from skerry_domain.portfolio import Portfolio
-from skerry_domain.price_markets import Market, SourceName, find_market
+from skerry_domain.price_markets import PriceMarket, SourceName, find_market
 from skerry_domain.slots import DAY, SLOT, slot_starts, stamp
 from skerry_domain.tariff import Dynamic
 from skerry_market_gateway.price_sources.catalogue import open_source
@@ -30,7 +30,7 @@ class Download(NamedTuple):
     gaps: list[Span]
 
 
-def market_of(source: SourceName, zone: str | None, currency: str | None) -> Market:
+def market_of(source: SourceName, zone: str | None, currency: str | None) -> PriceMarket:
     try:
         return find_market(source, zone and zone.upper(), currency and currency.upper())
     except FieldError as error:
@@ -43,7 +43,7 @@ def require_price_settings(portfolio: Portfolio) -> None:
         open_source(tariff.source, settings)
 
 
-def download(market: Market, first: date, last: date | None, path: Path) -> Download:
+def download(market: PriceMarket, first: date, last: date | None, path: Path) -> Download:
     """The file appears whole or not at all."""
     source, now = open_source(market.source, PriceSettings.load()), datetime.now(UTC)
     span = Span(first, last or max(first, source.last_expected_day(now)))
@@ -77,7 +77,7 @@ def download(market: Market, first: date, last: date | None, path: Path) -> Down
     return Download(span, len(prices), len(slots) - len(prices), spans_of(lacking, len(lacking)))
 
 
-def _fetch_all(source: PriceSource, market: Market, span: Span) -> Published:
+def _fetch_all(source: PriceSource, market: PriceMarket, span: Span) -> Published:
     prices: Published = {}
     with progress() as steps:
         parts = spans_of(span.days(), source.longest_span_days)
@@ -89,7 +89,7 @@ def _fetch_all(source: PriceSource, market: Market, span: Span) -> Published:
     return prices
 
 
-def _patiently(source: PriceSource, market: Market, span: Span) -> Published:
+def _patiently(source: PriceSource, market: PriceMarket, span: Span) -> Published:
     backoffs = list(_BACKOFF_SECONDS)
     while True:
         try:

@@ -96,10 +96,8 @@ def study_figures(
 ) -> Figures:
     portfolio, start = script.portfolio, counted_from(script)
     cases = {name: _case(script, result) for name, result in results.items()}
-    fed_mwh = (
-        float((resting.fed_kwh - resting.drawn_kwh)[slots_between(script.start, start) :].sum())
-        / 1000
-    )
+    fed_kwh = (resting.fed_kwh - resting.drawn_kwh)[slots_between(script.start, start) :]
+    fed_mwh = float(fed_kwh.sum()) / 1000
     paid = round(fed_mwh * tariff_per_mwh, 2)
     fixed = dict.fromkeys(cases[POINT], 0) | {"profit": paid, "fed_in_mwh": round(fed_mwh, 3)}
     baseline = cases[POINT]["imbalance_cost"]
@@ -130,11 +128,8 @@ def study_table(figures: Figures) -> list[list[str]]:
 
 
 def study_plots(script: Script, results: dict[str, Result]) -> list[Plot]:
-    zone, start, currency = (
-        script.portfolio.zone,
-        counted_from(script),
-        script.portfolio.tariff.currency,
-    )
+    zone, currency = script.portfolio.zone, script.portfolio.tariff.currency
+    start = counted_from(script)
     days = np.array([slot.astimezone(zone).toordinal() for slot in slot_starts(start, script.end)])
     series = {name: _by_slot(script, result) for name, result in results.items()}
 
@@ -165,21 +160,17 @@ def study_plots(script: Script, results: dict[str, Result]) -> list[Plot]:
         for name, own in series.items()
     }
     traded, generated_kw = series[INTRADAY], results[INTRADAY].generated_kwh / SLOT_HOURS
+    powers = [
+        Line("sold day-ahead only", -series[DAY_AHEAD]["position_kw"], ORANGE),
+        Line("sold with intraday", -traded["position_kw"], BLUE),
+        Line("fed in", -traded["metered_kw"], GREEN),
+    ]
+    if generated_kw.any():
+        powers.append(Line("from generators", generated_kw, GREY, is_dotted=True))
     return [
         so_far("Imbalance cost so far", currency, costs),
         so_far("Imbalance so far", "MWh", {name: np.abs(own) for name, own in missed_mwh.items()}),
-        last_week(
-            "Sold and fed in",
-            "kW",
-            Line("sold day-ahead only", -series[DAY_AHEAD]["position_kw"], ORANGE),
-            Line("sold with intraday", -traded["position_kw"], BLUE),
-            Line("fed in", -traded["metered_kw"], GREEN),
-            *(
-                [Line("from generators", generated_kw, GREY, is_dotted=True)]
-                if generated_kw.any()
-                else []
-            ),
-        ),
+        last_week("Sold and fed in", "kW", *powers),
         last_week(
             "Prices",
             f"{currency}/MWh",

@@ -96,10 +96,8 @@ def _send_weather(replay: Replay, script: Script, weather: Weather, now: datetim
 
 def run_all(script: Script, weather: Weather, on_step: Callable[[int], None]) -> dict[str, Result]:
     issued: list[Forecast] = []
-    repeating, knowing = (
-        partial(_repeating, issued=issued),
-        partial(_knowing_prices_too, script=script),
-    )
+    repeating = partial(_repeating, issued=issued)
+    knowing = partial(_knowing_prices_too, script=script)
     leader = Replay(_with(script, Strategy()))
     leader.system.subscribe(Subscription(Forecast, issued.append))
     replays = {

@@ -196,4 +196,4 @@ def as_figures(compared: Compared) -> dict[str, Any]:
         else:
             figures |= {key: round(value, 6), f"{key}_unknown": None}
     changes = {"change": compared.change, "change_percent": compared.change_percent}
-    return figures | {key: one and round(one, 6) for key, one in changes.items()}
+    return figures | {key: one and round(one, 6) + 0.0 for key, one in changes.items()}

@@ -11,13 +11,13 @@ _ZONES = {"entsoe": tuple(ZONE_CODES), "omie": ("ES", "PT"), "epias": ("TR",)}
 _CURRENCIES = {"omie": ("EUR",), "epias": ("TRY", "EUR", "USD")}
 
 
-class Market(NamedTuple):
+class PriceMarket(NamedTuple):
     source: SourceName
     zone: str
     currency: str
 
 
-def find_market(source: SourceName, zone: str | None, currency: str | None) -> Market:
+def find_market(source: SourceName, zone: str | None, currency: str | None) -> PriceMarket:
     """Without a zone it is the source's only one, and without a currency its usual one."""
     zones, currencies = _ZONES[source], _CURRENCIES.get(source)
     if zone is None and len(zones) == 1:
@@ -30,4 +30,4 @@ def find_market(source: SourceName, zone: str | None, currency: str | None) -> M
     if currencies and currency not in currencies:
         cause = f"{source} gives prices in {', '.join(currencies)}, not {currency[:40]!r}"
         raise FieldError(("currency",), cause)
-    return Market(source, zone_name(zone), currency)
+    return PriceMarket(source, zone_name(zone), currency)

@@ -8,7 +8,7 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from skerry_domain.fields import FieldError, Model
-from skerry_domain.price_markets import Market, SourceName, find_market
+from skerry_domain.price_markets import PriceMarket, SourceName, find_market
 
 MAX_RATE = 1e9
 
@@ -97,7 +97,7 @@ class Dynamic(Model):
         return self
 
     @property
-    def market(self) -> Market | None:
+    def market(self) -> PriceMarket | None:
         return find_market(self.source, self.zone, self.currency) if self.source else None
 
 

@@ -14,7 +14,7 @@ from functools import partial
 from prometheus_client import Gauge
 
 from skerry_domain.errors import BadInputError
-from skerry_domain.price_markets import Market, SourceName
+from skerry_domain.price_markets import PriceMarket, SourceName
 from skerry_domain.slots import DAY, EPOCH, HOUR, SLOT, floor_time
 from skerry_domain.tariff import Dynamic
 from skerry_market_gateway.price_fetcher import FAILURES, FETCHES, Fetched, Fetcher
@@ -72,7 +72,7 @@ class _PriceFeeds:
     def __init__(self, context: Context, publish: Publish, settings: PriceSettings) -> None:
         self._context, self._store = context, context.store
         self._publish, self._settings = publish, settings
-        self._feeds: dict[Market, _Feed] = {}
+        self._feeds: dict[PriceMarket, _Feed] = {}
         self._fetchers: dict[SourceName, Fetcher | None] = {}
 
     def tick(self) -> list[Callable[[], None]]:
@@ -92,7 +92,7 @@ class _PriceFeeds:
         return jobs
 
     def _follow_tariffs(self, now: datetime) -> None:
-        markets: dict[Market, dict[str, Dynamic]] = defaultdict(dict)
+        markets: dict[PriceMarket, dict[str, Dynamic]] = defaultdict(dict)
         for fleet in self._context.fleets():
             community, tariff = fleet.community, fleet.portfolio.tariff
             known = self._store.get(TariffInForce, community)
@@ -110,7 +110,7 @@ class _PriceFeeds:
             if market.source not in self._fetchers:
                 self._fetchers[market.source] = self._open(market)
 
-    def _open(self, market: Market) -> Fetcher | None:
+    def _open(self, market: PriceMarket) -> Fetcher | None:
         try:
             return Fetcher(open_source(market.source, self._settings), self._context.clock)
         except BadInputError as error:
@@ -121,7 +121,7 @@ class _PriceFeeds:
 
     def _wanted(
         self, name: SourceName, source: PriceSource, now: datetime
-    ) -> list[tuple[Market, Span]]:
+    ) -> list[tuple[PriceMarket, Span]]:
         """The latest first. Today and tomorrow go apart from the past, which can wait."""
         today, wanted = source.today(now), []
         for market, feed in self._feeds.items():

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from prometheus_client import Counter, Gauge, Histogram
 
-from skerry_domain.price_markets import Market
+from skerry_domain.price_markets import PriceMarket
 from skerry_domain.slots import EPOCH
 from skerry_market_gateway.price_sources.failures import BadReplyError, FetchError
 from skerry_market_gateway.price_sources.source import PriceSource, Published, Span
@@ -29,7 +29,7 @@ _MOST_DOUBLINGS = 5
 
 
 class Fetched(NamedTuple):
-    market: Market
+    market: PriceMarket
     span: Span
     prices: Published
 
@@ -45,7 +45,7 @@ class Fetcher:
         is_busy = self._thread is not None and self._thread.is_alive()
         return not (is_busy or self._fetched) and self._clock.now() >= self._not_before
 
-    def start(self, wanted: list[tuple[Market, Span]]) -> None:
+    def start(self, wanted: list[tuple[PriceMarket, Span]]) -> None:
         # A daemon, so that a silent service cannot hold up a shutdown. It stores nothing itself.
         self._thread = threading.Thread(target=self._run, args=[wanted], name="prices", daemon=True)
         self._thread.start()
@@ -54,7 +54,7 @@ class Fetcher:
         while self._fetched:
             yield self._fetched.popleft()
 
-    def _run(self, wanted: list[tuple[Market, Span]]) -> None:
+    def _run(self, wanted: list[tuple[PriceMarket, Span]]) -> None:
         for market, span in wanted:
             try:
                 with FETCH_SECONDS.labels(market.source).time():
@@ -71,7 +71,7 @@ class Fetcher:
             self._fetched.append(Fetched(market, span, prices))
         return None
 
-    def _back_off(self, market: Market, span: Span, error: FetchError) -> None:
+    def _back_off(self, market: PriceMarket, span: Span, error: FetchError) -> None:
         backoff = _FIRST_BACKOFF * 2 ** min(self._failures, _MOST_DOUBLINGS)
         wait = max(backoff * random.uniform(1, 1.25), error.wait)
         self._failures, self._not_before = self._failures + 1, self._clock.now() + wait

@@ -15,9 +15,9 @@ from skerry_runtime.service import Context, Service, Subscription
 from skerry_runtime.stubs.settlement.v1.reserve_statement_pb2 import GetReserveStatementRequest
 from skerry_settlement.bill_api import BillApi
 from skerry_settlement.books import Books
-from skerry_settlement.community import service as community
+from skerry_settlement.community.wiring import community_settlement
 from skerry_settlement.imbalance_api import ImbalanceApi
-from skerry_settlement.kpis import service as kpis
+from skerry_settlement.kpis.wiring import kpi_service
 from skerry_settlement.ledger_api import LedgerApi
 from skerry_settlement.p2p.wiring import p2p_settlement
 
@@ -27,7 +27,8 @@ def build(context: Context) -> Service:
     ledger = LedgerApi(context, books.ledger.log)
 
     # These come first, so that a day's first bills have their entries.
-    beside = p2p_settlement(context, books) | community.build(context, books) | kpis.build(context)
+    beside = p2p_settlement(context, books) | community_settlement(context, books)
+    beside |= kpi_service(context)
     return beside | Service(
         subscriptions=[
             context.follow_portfolios(books.on_portfolio),

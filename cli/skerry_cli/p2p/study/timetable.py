@@ -66,9 +66,8 @@ def best_timetable(street: Street) -> Timetable:
 
 
 def follow(street: Street, timetable: Timetable) -> Flows:
-    power_kw, energy_kwh = np.array(list(_run(street, np.array([timetable]))))[:, :, 0].swapaxes(
-        0, 1
-    )
+    steps = np.array(list(_run(street, np.array([timetable]))))
+    power_kw, energy_kwh = steps[:, 0, 0], steps[:, 1, 0]
     draw_kw = street.load_kw - street.pv_kw
     draw_kw[street.has_battery] += power_kw.T
     return street.flows(draw_kw, power_kw.T, energy_kwh[-1])

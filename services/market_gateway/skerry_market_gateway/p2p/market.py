@@ -47,7 +47,7 @@ class LastP2pGate:
     start: datetime
 
 
-class Market:
+class P2pMarket:
     def __init__(self, context: Context) -> None:
         self._context, self._store = context, context.store
 

@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 
 from skerry_domain.a44 import read_periods
 from skerry_domain.bidding_zones import ZONE_CODES
-from skerry_domain.price_markets import Market
+from skerry_domain.price_markets import PriceMarket
 from skerry_domain.slots import EPOCH
 from skerry_domain.xml_tree import Element, parse_tree
 from skerry_market_gateway.price_sources.failures import BadReplyError, SignInError
@@ -36,7 +36,7 @@ class Entsoe(PriceSource):
         self._url, self._token = settings.need("entsoe_url"), settings.need("entsoe_token").strip()
         self._web = Web(self.name, settings, ban=timedelta(minutes=10))
 
-    def _intervals(self, market: Market, span: Span) -> Iterator[Interval]:
+    def _intervals(self, market: PriceMarket, span: Span) -> Iterator[Interval]:
         # Another auction never stands in for the main one, though it may be published earlier.
         periods = [one for one in read_periods(self._pages(market, span)) if one.is_main]
         wanted = market.zone, market.currency, "MWH"
@@ -54,7 +54,7 @@ class Entsoe(PriceSource):
             for start, price in zip(period.starts, period.prices, strict=True):
                 yield Interval(EPOCH + timedelta(seconds=start), length, price)
 
-    def _pages(self, market: Market, span: Span) -> Iterator[Element[_Reply]]:
+    def _pages(self, market: PriceMarket, span: Span) -> Iterator[Element[_Reply]]:
         area, (start, end) = ZONE_CODES.get(market.zone, market.zone), span.bounds(self.timezone)
         query = {
             "documentType": "A44",

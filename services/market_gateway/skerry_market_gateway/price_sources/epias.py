@@ -10,7 +10,7 @@ from typing import Any
 from urllib.parse import urlencode
 from zoneinfo import ZoneInfo
 
-from skerry_domain.price_markets import Market
+from skerry_domain.price_markets import PriceMarket
 from skerry_domain.slots import DAY, HOUR
 from skerry_market_gateway.price_sources.failures import BadReplyError, FetchError, SignInError
 from skerry_market_gateway.price_sources.settings import PriceSettings
@@ -39,7 +39,7 @@ class Epias(PriceSource):
         self._web = Web(self.name, settings, ban=timedelta(minutes=1))
         self._ticket, self._renew_at = "", -math.inf
 
-    def _intervals(self, market: Market, span: Span) -> list[Interval]:
+    def _intervals(self, market: PriceMarket, span: Span) -> list[Interval]:
         try:
             return [_interval(item, _FIELDS[market.currency]) for item in self._items(span)]
         except (KeyError, TypeError, ValueError, OverflowError, RecursionError) as error:

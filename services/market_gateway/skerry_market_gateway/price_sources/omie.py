@@ -8,7 +8,7 @@ from datetime import date, time, timedelta
 from zoneinfo import ZoneInfo
 
 from skerry_domain.bidding_zones import QUARTER_HOURS_SINCE
-from skerry_domain.price_markets import Market
+from skerry_domain.price_markets import PriceMarket
 from skerry_domain.slots import HOUR, SLOT, day_bounds
 from skerry_domain.zip_faults import ZIP_FAULTS
 from skerry_market_gateway.price_sources.failures import BadReplyError, FetchError
@@ -38,7 +38,7 @@ class Omie(PriceSource):
         self._web = Web(self.name, settings, ban=timedelta(minutes=10))
         self._archive: tuple[int, bytes] = 0, b""
 
-    def _intervals(self, market: Market, span: Span) -> Iterator[Interval]:
+    def _intervals(self, market: PriceMarket, span: Span) -> Iterator[Interval]:
         for day in span.days():
             for version in _VERSIONS:
                 name = f"{_FAMILY}_{day:%Y%m%d}.{version}"

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from datetime import date, datetime, time, timedelta, tzinfo
 from typing import ClassVar, NamedTuple
 
-from skerry_domain.price_markets import Market
+from skerry_domain.price_markets import PriceMarket
 from skerry_domain.slots import DAY, SLOT, day_bounds, floor_time, slot_starts, stamp
 from skerry_market_gateway.price_sources.failures import BadReplyError
 
@@ -54,10 +54,10 @@ class PriceSource(ABC):
     longest_span_days: ClassVar[int]
 
     @abstractmethod
-    def _intervals(self, market: Market, span: Span) -> Iterable[Interval]:
+    def _intervals(self, market: PriceMarket, span: Span) -> Iterable[Interval]:
         """They may reach outside the span."""
 
-    def fetch(self, market: Market, span: Span) -> Published:
+    def fetch(self, market: PriceMarket, span: Span) -> Published:
         first, end = span.bounds(self.timezone)
         published: Published = {}
         for start, length, price in self._intervals(market, span):

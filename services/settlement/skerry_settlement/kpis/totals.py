@@ -95,10 +95,8 @@ class Period:
         if factors.grid_co2_kg_per_mwh is not None:
             totals = replace(totals, grid_co2_kg_per_mwh=factors.grid_co2_kg_per_mwh)
         if (burnt_mwh := float(flows.from_engines.sum()) / 1000) > 0:
-            factor, unknown = (
-                factors.engine_co2_kg_per_mwh,
-                Unknown("the engines' CO2 is not given"),
-            )
+            factor = factors.engine_co2_kg_per_mwh
+            unknown = Unknown("the engines' CO2 is not given")
             totals = replace(totals, fuel_co2_kg=unknown if factor is None else burnt_mwh * factor)
         outcome_kwh = np.array([flows.plain_load, flows.pv_and_wind])
         if (is_scored := (flows.sites == len(self._sites)) & ~np.isnan(expected_kwh[0])).any():

@@ -10,7 +10,7 @@ from skerry_settlement.community.dso_services import ServiceBooks
 from skerry_settlement.community.internal_prices import InternalBooks
 
 
-def build(context: Context, books: Books) -> Service:
+def community_settlement(context: Context, books: Books) -> Service:
     internal, services = InternalBooks(context, books), ServiceBooks(context, books.ledger)
 
     def settle(fleet: Fleet) -> None:

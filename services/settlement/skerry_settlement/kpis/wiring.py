@@ -27,7 +27,7 @@ def _span(asked: pb.KpiPeriod, now: datetime) -> tuple[datetime, datetime]:
     return start, min(end, floor_time(now))
 
 
-def build(context: Context) -> Service:
+def kpi_service(context: Context) -> Service:
     records = Records(context)
 
     def period(fleet: Fleet, asked: pb.KpiPeriod, name: str) -> Period:
