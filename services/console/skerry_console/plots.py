@@ -77,7 +77,7 @@ class Plot:
             "margin": {"l": 60, "r": 20, "t": 25, "b": 40},
             "yaxis": {"title": {"text": unit}, "rangemode": "tozero"},
             "showlegend": True,
-            "legend": {"orientation": "h", "y": 1.15},
+            "legend": {"orientation": "h", "y": 1.02, "yanchor": "bottom"},
             "hovermode": "x unified",
             "shapes": [
                 band | {"x0": local(first), "x1": local(end), "line": {"width": 0}}

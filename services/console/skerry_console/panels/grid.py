@@ -15,7 +15,7 @@ from skerry_runtime.wire import moment_of, timestamp
 
 # From the mildest to the strictest.
 COLOURS = {
-    Colour.GREEN: "Green: no limit",
+    Colour.GREEN: "Green: draw freely",
     Colour.YELLOW_UP: "Yellow: draw no more",
     Colour.YELLOW_DOWN: "Yellow: draw no less",
     Colour.BLOCKED: "Blocked: keep to the plan",
