@@ -110,6 +110,12 @@ def test_a_mistyped_topic_is_refused_with_a_hint(shell):
     assert "did you mean prices.v1?" in done.stderr
 
 
+def test_tail_guesses_no_broker(shell):
+    done = shell.run("topics", "tail", "prices")
+    assert done.returncode == 2
+    assert "give --data-dir, or set SKERRY_KAFKA_BOOTSTRAP" in done.stderr
+
+
 def test_money_keeps_its_digits_in_json():
     turnover = plain(Turnover("intraday", 1, Decimal(0), Decimal(0), Decimal("0.100000")))
     assert turnover["amount"] == "0.100000"

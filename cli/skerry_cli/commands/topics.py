@@ -99,13 +99,20 @@ def tail(
         raise BadInputError("--no-follow would show nothing without --from-start")
     settings = broker_settings(data_dir)
     chosen = [find_topic(name, settings.namespace) for name in topics]
+    if "kafka_bootstrap" not in settings.model_fields_set:
+        raise BadInputError(
+            "there is no plant here; give --data-dir, or set SKERRY_KAFKA_BOOTSTRAP"
+        )
     kinds = {TOPICS[kind].full_name(settings.namespace): kind for kind in chosen}
     wanted = (
         message
         for message in records(settings, list(kinds), from_start=from_start, follow=follow)
         if community is None or f"{key_of(message)}/".startswith(f"{community}/")
     )
+    record = None
     with suppress(KeyboardInterrupt):
         for message in islice(wanted, limit):
             record = decoded(message, kinds[message.topic() or ""])
             print_json(record) if as_json else _show(record)
+    if record is None:
+        messages.print("There was no event" + (f" of {community!r}." if community else "."))

@@ -36,6 +36,7 @@ class Office:
     def __init__(
         self, caller: Peers, community: str, service: str | None, topic: str | None
     ) -> None:
+        service = service and service.replace("_", "-")
         if service is not None and service not in (choices := [*_KEEPERS, BOX]):
             raise BadInputError(f"--service {service}: choose from {', '.join(choices)}")
         self._caller, self._community = caller, community
@@ -63,11 +64,14 @@ class Office:
 
     def letters(self) -> list[Letter]:
         found: list[Letter] = []
-        for keeper in [_keeper(self._service)] if self._service else _KEEPERS:
+        keepers = [_keeper(self._service)] if self._service else _KEEPERS
+        for keeper in keepers:
             try:
                 found += self._kept_by(keeper)
             except UnavailableError as error:
                 self.unreached[keeper] = str(error)
+        if len(self.unreached) == len(keepers):
+            raise UnavailableError(self.unreached[keepers[0]])
         wanted = [
             one
             for one in found
