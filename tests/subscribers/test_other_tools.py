@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from skerry_runtime.avro import codec
-from skerry_runtime.events import TOPICS, Bills, DerivedLights
+from skerry_runtime.events import TOPICS, DerivedLights, Statements
 from support.java import run_java, run_program
 from support.sample_events import sample
 
@@ -36,7 +36,7 @@ def test_javas_avro_decodes_every_topic_and_writes_the_same_bytes(tmp_path):
     read = dict(zip(TOPICS, map(json.loads, lines), strict=True))
 
     assert {event["community"] for event in read.values()} == {"Gökçeada"}
-    bills = read[Bills]
+    bills = read[Statements]
     assert (bills["issued_at"], bills["day"]) == ("2025-05-14T18:15:00Z", "2025-05-14")
     assert (bills["revision"], bills["bills"][1]["amount"]) == (-3_000_000_000, -12.345678)
     assert read[DerivedLights]["max_draw_kw"] == [[1.5, "NaN", "Infinity"], [-2, 0, 3]]
