@@ -78,3 +78,10 @@ def test_a_heat_pump_that_is_too_large_fills_its_store_in_long_runs():
     # It must run half of the time, and the store could bridge four hours.
     starts = np.diff(powers(answer)["heat_pump"] > 0, prepend=0) > 0
     assert answer.cost == approx(4 * 4 * 0.1) and starts.sum() <= 3
+
+
+def test_a_full_battery_does_not_feed_in_for_nothing_to_make_room_for_pv():
+    battery = {"kind": "curve_battery", "capacity_kwh": 4, "initial_kwh": 4}
+    battery |= {"max_charge_kw": 4, "max_discharge_kw": 4}
+    site = {"max_export_kw": 2, "assets": [battery, {"kind": "pv", "available_kw": [0] + [9] * 47}]}
+    assert not powers(plan(task(site, [100] * 96, [0] * 96), 60, 0))["curve_battery"].any()

@@ -4,14 +4,17 @@ import json
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from skerry_cli.planning.fields import read_study
+from skerry_cli.planning.sizing.replay import PlanReplay
 from skerry_cli.planning.sizing.report import sizing_answer
 from skerry_cli.planning.sizing.running import run_study
 from skerry_cli.planning.sizing.study import SizingStudy
 from skerry_cli.readers.hints import Hints
 from skerry_domain.errors import BadInputError
+from skerry_domain.portfolio import Planning
 
 EXAMPLES = Path(__file__).parents[2] / "examples" / "planning"
 # Each day the house uses 1 kW throughout, and a kW of PV gives 1 kW from 10:00 to 14:00.
@@ -173,3 +176,13 @@ def test_formentera(shell):
     assert all(answer["sizes"].values()) and answer["sizes"]["pv_kw"] <= 36
     assert answer["investment"] <= 160_000 and answer["gap"] < 1e-3
     assert answer["replay"]["share_of_planned_saving"] > 0.7
+
+
+def test_energy_left_beyond_the_plan_spares_only_what_the_plan_buys(tmp_path):
+    path = write_house(tmp_path)
+    study = read_study(path, SizingStudy).beside(path, None).replaced(replay_days=0)
+    sized = run_study(study, path, Hints(), Hints())
+    replay = PlanReplay(sized.community, sized.offers, sized.chosen, sized.run_after, Planning())
+    # The plan buys 8 kWh a day at 300, and feeding in pays nothing.
+    worth = [replay.worth(np.array([spare_kwh]), 2 * 96) for spare_kwh in (-2, 5, 20)]
+    assert worth == pytest.approx([-0.6, 1.5, 2.4], abs=0.01)

@@ -75,6 +75,11 @@ def test_a_battery_and_a_heater_share_one_connection(plan_for):
     assert plan_for(problem).cost == approx(3 * 0.1 + 1 * 0.3)
 
 
+def test_a_full_battery_does_not_feed_in_for_nothing_to_make_room_for_pv(plan_for):
+    problem = hourly([9] * 3, pv=[0, 0, 9], max_export=2, initial_kwh=4, charge_efficiency=0.8)
+    assert plan_for(replace(problem, objective="self_consumption")).power_kw[0] == approx([0] * 3)
+
+
 def test_self_consumption_ignores_prices(plan_for):
     problem = hourly([10, 10], sell=[900, 0], load=[0, 3], pv=[2, 0])
     plan = plan_for(replace(problem, objective="self_consumption"))

@@ -138,8 +138,22 @@ class PlanReplay:
         homes = RecordedHomes(given.start, load_kw, self._pv_kw)
         return Script(self._portfolio, start, end, homes, history, given.prices)
 
+    def worth(self, spare_kwh: Floats, end: int) -> float:
+        """Of what the storages can give beyond the plan at slot `end`.
+
+        It spares a purchase only as far as the plan buys in the next day, and is otherwise sold.
+        """
+        year, rows = self._community.year, [row for row, _ in self._storages]
+        stop = min(end + SLOTS_PER_DAY, len(year.buy_per_mwh))
+        day = slice(max(stop - SLOTS_PER_DAY, 0), stop)
+        by_site_kwh = np.bincount(np.array(rows, np.int64), spare_kwh, len(year.load_kw))
+        bought_kwh = np.maximum(self._run.draw_kw[:, day], 0).sum(axis=1) * SLOT_HOURS
+        used_kwh = np.minimum(by_site_kwh, bought_kwh).sum()
+        buy, sell = (max(one[day].min(), 0) for one in (year.buy_per_mwh, year.sell_per_mwh))
+        return float(used_kwh * buy + (by_site_kwh.sum() - used_kwh) * sell) / 1000
+
     def _play(self, span: slice, on_step: Callable[[], None]) -> Played:
-        """Storages start as the plan has them, and what they end above it is credited."""
+        """Storages start as the plan has them."""
         first_kwh, year = self._planned_kwh(span.start), self._community.year
         way = hybrid(self._script(span), on_step, first_kwh)
         buy, sell, flows = year.buy_per_mwh[span], year.sell_per_mwh[span], way.flows
@@ -148,9 +162,11 @@ class PlanReplay:
             for key in ("discharge_efficiency", "wear_per_mwh")
         )
         spare_kwh = first_kwh + flows.stored_change_kwh - self._planned_kwh(span.stop)
-        credit = max(buy[-SLOTS_PER_DAY:].min(), 0) * (spare_kwh @ efficiency)
-        cost = flows.drawn_kwh @ buy - flows.fed_kwh @ sell + flows.discharged_kwh @ wear - credit
-        return Played(way.metered.draw_kw.T, way.metered.generation_kw.T, float(cost) / 1000)
+        credit = self.worth(spare_kwh * efficiency, span.stop)
+        cost = flows.drawn_kwh @ buy - flows.fed_kwh @ sell + flows.discharged_kwh @ wear
+        return Played(
+            way.metered.draw_kw.T, way.metered.generation_kw.T, float(cost) / 1000 - credit
+        )
 
     def play(self, spans: list[slice], on_step: Callable[[], None]) -> Played:
         parts = [self._play(span, on_step) for span in spans]

@@ -213,8 +213,9 @@ def _assumptions(sized: Sized, figures: Figures) -> list[str]:
     if sized.replayed:
         lines.append(
             "In the twin the services forecast from up to eight weeks of history. Storages start "
-            "as planned, and what they end above or below the plan is valued at the last day's "
-            "lowest price. Costs there include those days' part of the annuities and upkeep."
+            "as planned. What they end above or below the plan is valued at the next day's lowest "
+            "buying price, or its selling price where the plan buys nothing more. Costs there "
+            "include those days' part of the annuities and upkeep."
         )
     return lines
 

@@ -45,7 +45,7 @@ class StockModel:
         self._spare = self.level + lacking - stock.floor_kwh
         model.at_least(self._spare, 0)
         model.pay(discharge * (stock.wear_per_mwh * SLOT_HOURS / 1000))
-        # Charging weighs less than curtailing, and a round trip more.
+        # A surplus that comes soon is rather stored than curtailed.
         draft.keep_calm(charge, weight=0)
         draft.keep_calm(discharge)
 

@@ -10,11 +10,14 @@ from skerry_domain.modelled.asset import ELECTRICITY, Draft, Modelled, Part
 from skerry_domain.modelled.linear import Linear
 from skerry_domain.modelled.times import Amounts, Horizon
 
+# In a tie. With more, a store would feed in for nothing, only to make room for what is curtailed.
+_CURTAILING = 0.25
+
 
 def curtailable(draft: Draft, available_kw: Floats, min_share: float = 0) -> Part:
     least_kw = available_kw * min_share
     power = -draft.variables(least_kw, available_kw)
-    draft.model.break_ties(power + available_kw)
+    draft.model.break_ties((power + available_kw) * _CURTAILING)
 
     def allow(more: Linear, less: Linear, lasting: int) -> None:
         draft.model.at_most(power + more, -least_kw)

@@ -100,9 +100,12 @@ class SiteModel:
         pv_kw = row_of(fleet.pv_kw, site, slots)
         idle_kw = fleet.load_kw[site] - pv_kw
         self._curtailable_kw = pv_kw.clip(min=0) * fleet.curtailable[site]
-        nudge = _NUDGE * fleet.price_scale * hours
+        # Less than discharging's, or a storage would feed in only to make room for surplus PV.
+        storages = storages_of(fleet, site)
+        round_trips = fleet.charge_efficiency[storages] * fleet.discharge_efficiency[storages]
+        nudge = _NUDGE * fleet.price_scale * hours * float(round_trips.min(initial=1)) / 2
         self._curtailed = program.variables(slots, 0.0, self._curtailable_kw, nudge=nudge)
-        self._assets = [StorageModel(program, fleet, s, locks) for s in storages_of(fleet, site)]
+        self._assets = [StorageModel(program, fleet, s, locks) for s in storages]
 
         # As in the kernel, a plan never adds to a connection's overrun.
         max_import = row_of(fleet.max_import_kw, site, slots)
