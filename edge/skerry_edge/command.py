@@ -10,7 +10,7 @@ import os
 import sys
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 from skerry_domain.errors import BadInputError, SkerryError
 
@@ -99,8 +99,14 @@ def _enrol(options: argparse.Namespace) -> int:
     return 0
 
 
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        """Misuse is bad input like any other, so --json shows it too."""
+        raise BadInputError(f"{message}\nSee `{self.prog} --help`.")
+
+
 def _parser(program: str) -> tuple[argparse.ArgumentParser, set[str]]:
-    parser = argparse.ArgumentParser(
+    parser = _Parser(
         program, description="Run a box, or look at its devices. CONFIG alone means: run CONFIG."
     )
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
@@ -120,7 +126,7 @@ def _parser(program: str) -> tuple[argparse.ArgumentParser, set[str]]:
     )
     enrol = add("enrol", _enrol, "Trade a one-time code for the box's settings.")
     enrol.add_argument("code", metavar="CODE", help="From `skerry box invite`.")
-    enrol.add_argument("--aai", required=True, metavar="HOST:PORT")
+    enrol.add_argument("--aai", required=True, metavar="HOST:PORT", help="Where aai is reached.")
     enrol.add_argument(
         "--ca", type=Path, metavar="FILE", help="The authority of aai's certificate."
     )

@@ -70,6 +70,11 @@ def test_a_fault_in_the_file_is_placed(tmp_path, old, new, message):
     assert message in str(refusal.value)
 
 
+def test_misuse_is_bad_input():
+    with pytest.raises(BadInputError, match="required: --aai\nSee `edge enrol --help`"):
+        execute("edge", ["enrol", "CODE"])
+
+
 def test_a_file_alone_means_run(shell):
     done = shell.run("edge", "absent.yaml", "--json")
     assert (done.returncode, json.loads(done.stdout)) == (

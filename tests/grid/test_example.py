@@ -7,7 +7,7 @@ YEAR = Path(__file__).parents[2] / "examples" / "cigre" / "year.yaml"
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("day", ["2024-01-01", "2024-09-09"])
+@pytest.mark.parametrize("day", ["2024-01-01", "2024-09-15"])
 def test_the_hybrid_passes_the_audit_that_market_only_fails(shell, day):
     figures = json.loads(shell.run("simulate", YEAR, "--start", day, "--days", 5, "--json").stdout)
     no_vpp, market, hybrid = figures["ways"].values()
