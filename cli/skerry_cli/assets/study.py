@@ -159,7 +159,7 @@ class Study(MoneyStudy):
 
     @property
     def title(self) -> str:
-        return f"Assets' plan: {self.name}" if self.name else "Assets' plan"
+        return self.name or "Planned assets"
 
     def section_path(self, section: str | None) -> list[str]:
         parents, path = {one.id: one.parent for one in self.sections}, list[str]()
