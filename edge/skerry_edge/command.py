@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
-from skerry_domain.errors import BadInputError, SkerryError
+from skerry_domain.errors import BadInputError, SkerryError, UnavailableError
 
 _ADDRESS_FLAGS = ("port", "unit", "baud", "parity", "stop_bits", "timeout_seconds", "map")
 
@@ -93,7 +93,15 @@ def _probe(options: argparse.Namespace) -> int:
 def _enrol(options: argparse.Namespace) -> int:
     from skerry_runtime.enrolment import enrol
 
-    done = enrol(options.aai, options.code, options.env_file, options.ca)
+    host, _, port = options.aai.rpartition(":")
+    if not host or "/" in host or not port.isdecimal():
+        raise BadInputError(f"--aai {options.aai}: write HOST:PORT, like aai.example.org:7401")
+    try:
+        done = enrol(options.aai, options.code, options.env_file, options.ca)
+    except UnavailableError as error:
+        if options.ca is not None:
+            raise
+        raise UnavailableError(f"{error}; if it has an authority of its own, give --ca") from None
     text = f"Enrolled as {done.box!r} of {done.community!r}. Its settings are in {done.env_file}."
     _show(options, done._asdict() | {"env_file": str(done.env_file)}, [text])
     return 0

@@ -226,6 +226,12 @@ def test_a_search_for_an_old_refusal_reads_no_other_decision(aai, monkeypatch):
     assert sum(map(len, pages)) == 1 and len(pages) < 100
 
 
+def test_a_name_in_place_of_an_id_is_answered_with_the_id(aai):
+    aai.add("viewer", "süd")
+    with pytest.raises(NotFoundError, match="did you mean viewer:test/s%C3%BCd"):
+        aai.call(pb.RevokeClientRequest(community="test", client_id="süd"), "operator")
+
+
 def test_a_client_that_calls_too_often_is_slowed_but_a_service_is_not(tmp_path):
     aai, keys = Aai(tmp_path, calls_per_second=1), aai_pb2.ListKeysRequest()
     viewer, vess = aai.token("viewer"), aai.token("vess")

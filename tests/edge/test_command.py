@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from skerry_domain.errors import BadInputError
+from skerry_domain.errors import BadInputError, UnavailableError
 from skerry_edge.command import execute
 from support.boxes import PV, Bench, addressed, local_port
 from support.plants import battery
@@ -73,6 +73,15 @@ def test_a_fault_in_the_file_is_placed(tmp_path, old, new, message):
 def test_misuse_is_bad_input():
     with pytest.raises(BadInputError, match="required: --aai\nSee `edge enrol --help`"):
         execute("edge", ["enrol", "CODE"])
+
+
+def test_an_enrolment_that_reaches_no_aai_says_what_to_try(tmp_path):
+    asked = ["enrol", "CODE", "--env-file", str(tmp_path / "box.env"), "--aai"]
+    with pytest.raises(BadInputError, match="write HOST:PORT"):
+        execute("edge", [*asked, "localhost"])
+    with pytest.raises(UnavailableError, match="give --ca"):
+        execute("edge", [*asked, "{host}:{port}".format(**local_port())])
+    assert list(tmp_path.iterdir()) == []
 
 
 def test_a_file_alone_means_run(shell):

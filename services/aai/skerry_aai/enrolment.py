@@ -23,7 +23,7 @@ from skerry_runtime.wire import timestamp
 _USUAL_VALIDITY, _LONGEST_VALIDITY = timedelta(days=1), timedelta(days=30)
 # 120 bits, in 24 letters.
 _CODE_BYTES = 15
-_PEERS_OF_A_BOX = ("aai", "ingest", "market-gateway")
+_PEERS_OF_A_BOX = ("aai", "ingest")
 
 
 @dataclass(frozen=True)

@@ -57,7 +57,11 @@ class Management:
         client = self._directory.find(client_id)
         if client is None or (community and community not in client.communities):
             place = f" in {community!r}" if community else ""
-            raise NotFoundError(f"there is no client {client_id[:200]!r}{place}")
+            # `client add` takes a name, and makes an id of it.
+            ids = (subject_of(role, community, client_id) for role in (*COMMUNITY_ROLES, "box"))
+            meant = next(filter(self._directory.find, ids), None)
+            hint = f"; did you mean {meant}?" if meant else ""
+            raise NotFoundError(f"there is no client {client_id[:200]!r}{place}{hint}")
         return client
 
     def _check_grants(self, request: pb.AddClientRequest) -> None:
