@@ -11,6 +11,7 @@ from skerry_domain.errors import BadInputError
 from skerry_domain.slots import DAY, EPOCH, HOUR
 from skerry_forecast.weather import VARIABLES
 from support.commands import SHARED_DATA, shared_file
+from support.trading import WIND, plant
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "gokceada"
 FIRST = datetime(2012, 7, 1, tzinfo=UTC)
@@ -79,3 +80,19 @@ def test_the_example_accounts_for_every_way_to_trade(shell, name):
     # Knowing the future leaves only the rounding to lots of 0.1 MWh, and the battery's work.
     assert foresight["imbalance_mwh"] < 72 * 0.05
     assert foresight["imbalance_cost"] < cases["point_forecast"]["imbalance_cost"] / 2
+
+
+@pytest.mark.slow
+def test_a_quarter_hourly_market_is_bid_and_settled_on_a_day_of_25_hours(shell):
+    trading = {"market": "europe-15min", "limits": {"max_position_kw": 4000}, "strategy": {}}
+    mill = plant([WIND], timezone="Europe/Amsterdam", trading=trading, imbalance={"rules": "dual"})
+    (shell.folder / "p.yaml").write_text(mill.model_dump_json(exclude_unset=True))
+    (shell.folder / "s.yaml").write_text(
+        "{portfolio: p.yaml, start: 2025-10-25, days: 2, trading_study: {fixed_tariff_per_mwh: 85}}"
+    )
+    result = shell.run("simulate", "s.yaml", "--json")
+    assert "too soon" not in result.stderr
+    cases = json.loads(result.stdout)["cases"]
+    assert not any(case["unsettled_periods"] for case in cases.values())
+    # Each of the 100 periods is missed by at most half a lot of 25 kWh.
+    assert cases["foresight"]["imbalance_mwh"] <= 1.25 < cases["foresight"]["fed_in_mwh"]

@@ -109,6 +109,12 @@ def test_an_exported_bid_can_be_cleared_and_runs_no_formula(tmp_path):
     assert floor.orders()["-1"].state == "matched"
 
 
+def test_a_timed_order_is_not_exported_without_its_expiry():
+    terms = {"contract": "PH25060215", "price_per_mwh": "2000", "lots": 1, "kind": "timed"}
+    placed = Floor(trader(venue="files")).call("PlaceOrder", client_id="a", minutes=30, **terms)
+    assert (placed.order.state, "no expiry" in placed.order.reason) == ("rejected", True)
+
+
 def test_rules_are_dated_and_an_edition_keeps_what_it_does_not_change(tmp_path):
     days = date(2025, 4, 4), date(2025, 4, 5), date(2026, 4, 4)
     assert [TURKIYE.on(day).intraday.max_price_per_mwh for day in days] == [3090, 3502, 4635]

@@ -167,7 +167,8 @@ def cancel(
     """Take back an order, or a bid whose gate is open."""
     (desk := _desk(data_dir, community)).call("WithdrawOrder", client_id=client_id)
     left = [as_plain(one) for one in desk.still_open(client_id)]
-    _tell({"still_open": left}, as_json, "It is still open." if left else "It is no longer open.")
+    state = "It is still open." if left else "It is no longer open."
+    _tell({"still_open": left}, as_json, state, *desk.withdrawal_caveats)
 
 
 @app.command()
@@ -180,7 +181,12 @@ def stop(
     """Refuse all new orders, and take back those that are open."""
     (desk := _desk(data_dir, community)).call("SetStop", stopped=True, reason=reason)
     left = [as_plain(one) for one in desk.still_open()]
-    _tell({"stopped": True, "still_open": left}, as_json, "Trading is stopped.")
+    _tell(
+        {"stopped": True, "still_open": left},
+        as_json,
+        "Trading is stopped.",
+        *desk.withdrawal_caveats,
+    )
 
 
 @app.command()

@@ -21,6 +21,12 @@ class Desk:
             raise BadInputError(f"{name!r} does not trade: its portfolio has no `trading`")
         self.trading, self.market = trading, trading.market
 
+    @property
+    def withdrawal_caveats(self) -> list[str]:
+        if self.trading.venue != "files":
+            return []
+        return ["What was submitted from exported files must be taken back at the exchange too."]
+
     def call(self, name: str, **fields: Any) -> Any:
         request = getattr(pb, f"{name}Request")(community=self.portfolio.community, **fields)
         return self.operator.call(request, getattr(pb, f"{name}Response"))

@@ -106,6 +106,8 @@ def take_order(
         contract = contract_for(records.market, order.start, order.end, is_block)
         cents = to_cents(order.price_per_mwh)
         check_order(contract, cents, order.lots, order.kind, order.expires_at, records.now)
+        if order.expires_at and records.trading.venue == "files":
+            raise BadInputError("the exported files carry no expiry, so no order can be timed")
         return pb.SubmitOrderRequest(
             community=records.community,
             client_id=order.client_id,
