@@ -9,7 +9,7 @@ from skerry_cli.connection import connect, open_community
 from skerry_cli.portfolio_file import read_portfolio
 from skerry_cli.stack.addresses import free_addresses
 from skerry_domain.errors import SkerryError
-from skerry_domain.slots import DAY, floor_time
+from skerry_domain.slots import DAY, SLOT, floor_time
 from skerry_runtime.stubs.ingest.v1 import ingest_pb2
 from skerry_runtime.stubs.vess.v1 import vess_pb2
 from skerry_runtime.wire import meter_series
@@ -19,9 +19,9 @@ COMMUNITY = "my-community"
 
 
 @contextmanager
-def up(shell):
+def up(shell, *flags):
     port = free_addresses(read_portfolio(shell.folder / "portfolio.yaml"), None).console
-    with shell.start("up", "--port", port, "--json", SKERRY_CYCLE_SECONDS="5") as process:
+    with shell.start("up", "--port", port, "--json", *flags, SKERRY_CYCLE_SECONDS="5") as process:
         assert json.loads(process.stdout.readline())["revision"] == 1
         yield connect(shell.folder / ".skerry", "operator", "").client
         process.send_signal(signal.SIGINT)
@@ -81,3 +81,20 @@ def test_a_new_portfolio_runs_in_real_time_and_keeps_its_data(shell):
         vess.kill()
         eventually(lambda: not reasons(client))
         eventually(lambda: reasons(client) == {"dso"}, 120)
+    refused = shell.run("up", "--no-simulation")
+    assert refused.returncode == 2 and "holds synthetic readings" in refused.stderr
+
+
+@pytest.mark.slow
+@pytest.mark.usefixtures("needs_kafka")
+def test_without_simulation_only_imported_readings_exist_also_after_a_restart(shell):
+    shell.run("init")
+    first = floor_time(datetime.now(UTC) - 2 * DAY)
+    rows = "".join(f"{(first + SLOT * n).isoformat()},0.5\n" for n in range(3))
+    (shell.folder / "own.csv").write_text(f"start,import_kwh\n{rows}")
+    with up(shell, "--no-simulation"):
+        assert shell.run("import", "own.csv", "--site", "house-1", "--one-way").returncode == 0
+    with up(shell):
+        done = shell.run("export", "all.parquet", "--from", "2020-01-01", "--all-members", "--json")
+        assert json.loads(done.stdout)["readings"] == 3
+        assert not list((shell.folder / ".skerry" / "logs").glob("edge*"))

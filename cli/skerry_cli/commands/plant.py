@@ -33,6 +33,13 @@ def up(
     secure: Annotated[
         bool, typer.Option("--secure", help="Use TLS everywhere, and SASL and ACLs on Kafka.")
     ] = False,
+    no_simulation: Annotated[
+        bool,
+        typer.Option(
+            "--no-simulation",
+            help="Sites without Modbus addresses get only imported readings, from now on.",
+        ),
+    ] = False,
     as_json: JsonFlag = False,
 ) -> None:
     """Run a portfolio on this machine in real time, until Ctrl-C. Its data is kept."""
@@ -42,7 +49,9 @@ def up(
     from skerry_cli.stack.real_time import run_in_real_time
 
     content = content.only(site.with_maps_in(portfolio.parent) for site in content.sites)
-    run_in_real_time(content, data_dir, port, secure=secure, as_json=as_json)
+    run_in_real_time(
+        content, data_dir, port, secure=secure, no_simulation=no_simulation, as_json=as_json
+    )
 
 
 def register(

@@ -41,7 +41,8 @@ sections:
   - id: feeder-a
     parent: transformer
 
-# A site without Modbus addresses is simulated, with synthetic load and PV.
+# A site without Modbus addresses is simulated, with synthetic load and PV. To bill it from
+# imported readings instead, start with `skerry up --no-simulation`.
 # To drive real SunSpec devices, give the meter and every asset an address.
 sites:
   - id: house-1

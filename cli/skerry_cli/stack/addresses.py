@@ -17,10 +17,12 @@ _SEARCHED = range(20_000, 30_000, 100)
 
 
 class Addresses:
-    def __init__(self, portfolio: Portfolio, first_port: int) -> None:
+    def __init__(self, portfolio: Portfolio, first_port: int, *, simulates: bool = True) -> None:
         # No box measures a site whose member has not consented.
         self.sites = [
-            one for one in portfolio.sites if one.id not in portfolio.sites_without("keep")
+            one
+            for one in portfolio.sites
+            if one.id not in portfolio.sites_without("keep") and (simulates or one.meter)
         ]
         self.console = first_port
         self.grpc = {service: grpc_port_of(service, first_port) for service in SERVICES}
@@ -59,11 +61,13 @@ class Addresses:
             require_free(HOST, port, "choose another first port with --port")
 
 
-def free_addresses(portfolio: Portfolio, first_port: int | None) -> Addresses:
+def free_addresses(
+    portfolio: Portfolio, first_port: int | None, *, simulates: bool = True
+) -> Addresses:
     """Without a first port, any free block will do."""
     candidates = [first_port] if first_port else random.sample(_SEARCHED, 20)
     while True:
-        addresses = Addresses(portfolio, candidates.pop())
+        addresses = Addresses(portfolio, candidates.pop(), simulates=simulates)
         try:
             addresses.require_free()
         except UnavailableError:

@@ -168,11 +168,12 @@ def running_plant(
     services: Sequence[str] = SERVICES,
     *,
     secure: bool = False,
+    simulates: bool = True,
 ) -> Iterator[Plant]:
-    """A plant whose services all answer. Sites without Modbus addresses are simulated."""
+    """A plant whose services all answer. Sites without Modbus addresses are simulated if asked."""
     if secure and "kafka_bootstrap" in settings.model_fields_set:
         raise BadInputError("--secure starts its own broker; unset SKERRY_KAFKA_BOOTSTRAP")
-    addresses = free_addresses(portfolio, first_port)
+    addresses = free_addresses(portfolio, first_port, simulates=simulates)
     servers = Servers(settings, must_last=secure or settings.stepped_clock_start is None)
     folder = settings.data_dir.absolute()
     peers = {process: f"{HOST}:{port}" for process, port in addresses.grpc.items()}

@@ -10,26 +10,52 @@ from skerry_cli.output import messages, print_json, results
 from skerry_cli.progress import progress
 from skerry_cli.scenarios.scripting import synthetic_history
 from skerry_cli.stack.plant import Plant, running_plant
+from skerry_domain.errors import BadInputError
 from skerry_domain.portfolio import Portfolio
 from skerry_domain.slots import floor_time
 from skerry_runtime.settings import DEFAULT_PORT, Settings
 from skerry_twin.script import put_portfolio
 
+# Marks in the data folder, which keep synthetic readings out of real bills.
+_HAS_SIMULATED, _NEVER_SIMULATES = "has-simulated", "never-simulates"
+
+
+def _simulates(folder: Path, *, no_simulation: bool) -> bool:
+    if no_simulation and (folder / _HAS_SIMULATED).exists():
+        raise BadInputError(
+            f"--no-simulation: {folder} holds synthetic readings from an earlier run, which would "
+            "be billed; choose another --data-dir"
+        )
+    return not (no_simulation or (folder / _NEVER_SIMULATES).exists())
+
 
 def run_in_real_time(
-    portfolio: Portfolio, data_dir: Path | None, port: int | None, *, secure: bool, as_json: bool
+    portfolio: Portfolio,
+    data_dir: Path | None,
+    port: int | None,
+    *,
+    secure: bool,
+    no_simulation: bool,
+    as_json: bool,
 ) -> None:
     settings = Settings.load(
         stepped_clock_start=None, **({"data_dir": data_dir} if data_dir else {})
     )
     require_price_settings(portfolio)
+    simulates = _simulates(settings.data_dir, no_simulation=no_simulation)
     with (
         progress() as steps,
-        running_plant(portfolio, settings, port or DEFAULT_PORT, steps.say, secure=secure) as plant,
+        running_plant(
+            portfolio, settings, port or DEFAULT_PORT, steps.say, secure=secure, simulates=simulates
+        ) as plant,
     ):
+        simulated = list(plant.addresses.simulated.values())
+        if simulated:
+            (plant.folder / _HAS_SIMULATED).touch()
+        elif not simulates:
+            (plant.folder / _NEVER_SIMULATES).touch()
         operator = plant.client("operator")
         revision = put_portfolio(operator, portfolio)
-        simulated = list(plant.addresses.simulated.values())
         if revision == 1 and simulated and not (seeded := plant.folder / "seeded").exists():
             steps.say("Sending synthetic history")
             world = portfolio.only(simulated)
@@ -64,9 +90,13 @@ def _announce(plant: Plant, revision: int, *, as_json: bool) -> None:
             }
         )
         return
+    results.print(f"{plant.portfolio.community} is running. Ctrl-C stops it.")
+    if simulated:
+        results.print(
+            f"Simulated sites: {simulated} of {sites}. Their readings are synthetic, and so are "
+            "their bills. For real bills, use --no-simulation."
+        )
     results.print(
-        f"{plant.portfolio.community} is running: {sites} sites, of which {simulated} are "
-        f"simulated with synthetic load and PV. Ctrl-C stops it.\n"
         f"Console  {plant.console_url} (sign in: `skerry token operator --hours 12`)\n"
         f"Kafka    {plant.settings.kafka_bootstrap}\n"
         f"DSO API  {plant.settings.peers['bsp']}\n"
