@@ -120,12 +120,15 @@ class Box:
             faults = survey.faults
             if is_settled and before.keys() == survey.measured.keys():
                 break
+        self._log_faults(faults)
+        self._report()
+
+    def _log_faults(self, faults: dict[Key, str]) -> None:
         for key in faults.keys() | self._reported_faults.keys():
             if faults.get(key) != self._reported_faults.get(key):
                 place = {"site": key[0], "device": key[1], "cause": faults.get(key)}
                 log.warning("device fault" if key in faults else "device is back", extra=place)
         self._reported_faults = faults
-        self._report()
 
     def _orders(self) -> list[Order]:
         """The commands for the setpoints in force, with the largest change last."""

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from datetime import datetime, timedelta
 from itertools import compress
+from math import isnan
 
 import numpy as np
 
@@ -85,7 +86,7 @@ class Controller:
         is_inside = (draw_kw >= low_kw - _TOLERANCE_KW) & (draw_kw <= high_kw + _TOLERANCE_KW)
         self.pressing = set(compress(equipment.site_ids, (~is_inside).tolist()))
         commands: dict[Key, float | None] = {
-            key: None if power != power else power
+            key: None if isnan(power) else power
             for key, power in zip(equipment.storage_keys, power_kw.tolist(), strict=True)
         }
         if equipment.modelled:
@@ -189,7 +190,7 @@ class Controller:
         arrays = [pv for pv in site.pv if pv.curtailable and (site.id, pv.id) in measured]
         peak_kw = sum(pv.peak_kw for pv in arrays)
         allowed_kw = spare_kw - sum(measured[site.id, pv.id].power_kw for pv in arrays)
-        if allowed_kw != allowed_kw and np.isfinite(site.draw_limits_kw[0]):
+        if isnan(allowed_kw) and np.isfinite(site.draw_limits_kw[0]):
             # Blind, the export limit is kept by taking the site to use nothing.
             allowed_kw = -site.draw_limits_kw[0]
         return {

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from decimal import ROUND_DOWN, Decimal
+from math import isnan
 from typing import NamedTuple
 
 from skerry_domain.money import cents, exact
@@ -50,7 +51,7 @@ class Retail(NamedTuple):
 
 def agreed_draw_kw(measured_kw: float, planned_kw: float) -> float:
     """What both the meter now and the plan for the next quarter-hour speak for. NaN is no plan."""
-    if planned_kw != planned_kw:
+    if isnan(planned_kw):
         planned_kw = measured_kw
     if measured_kw * planned_kw <= 0:
         return 0

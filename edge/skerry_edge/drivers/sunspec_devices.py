@@ -87,12 +87,12 @@ class _Inverter:
         self._offers = [kind(registers, terms) for kind in kinds if model in (None, kind.model)]
         self._control: Control | None = None
 
-    def _measure(self) -> Measurement:
+    def measure(self) -> Measurement:
         if self._control is not None:
             self._control.verify()
         return read_inverter(self._registers, can_draw=self._terms.most_kw > 0)
 
-    def _set(self, power_kw: float | None, is_pressing: bool) -> bool:
+    def command(self, power_kw: float | None, is_pressing: bool = False) -> bool:
         if self._control is None or self._control.model not in self._registers.models:
             self._control = next((one for one in self._offers if one.is_offered()), None)
         if self._control is not None:
@@ -107,16 +107,10 @@ class PvInverter(_Inverter):
     def __init__(self, registers: SunSpecMap, terms: Terms, model: int | None) -> None:
         super().__init__(registers, terms, LIMITS, model)
 
-    def measure(self) -> Measurement:
-        return self._measure()
-
-    def command(self, power_kw: float | None, is_pressing: bool = False) -> bool:
-        return self._set(power_kw, is_pressing)
-
     def hand_back(self) -> None:
         """A limit may protect the grid, so it is left to its timer if it has one."""
         if self._control is not None and self._control.is_on and not self._control.reverts:
-            self._set(None, is_pressing=True)
+            self.command(None, is_pressing=True)
 
 
 class PowerInverter(_Inverter):
@@ -136,7 +130,7 @@ class PowerInverter(_Inverter):
 
     def measure(self) -> Measurement:
         self._rate()
-        seen, energy_kwh = self._measure(), None
+        seen, energy_kwh = super().measure(), None
         if self._terms.full_kwh is not None:
             energy_kwh = self._terms.full_kwh * read_level_percent(self._registers) / 100
         is_narrower = self._range_kw != (self._terms.least_kw, self._terms.most_kw)
@@ -147,8 +141,8 @@ class PowerInverter(_Inverter):
             if self._rated_at is None:
                 self._rate()
             power_kw = min(max(power_kw, self._range_kw[0]), self._range_kw[1])
-        return self._set(power_kw, is_pressing)
+        return super().command(power_kw, is_pressing)
 
     def hand_back(self) -> None:
         if self._control is not None and self._control.is_on:
-            self._set(None, is_pressing=True)
+            self.command(None, is_pressing=True)

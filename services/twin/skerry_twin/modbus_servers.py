@@ -63,9 +63,9 @@ def _reply(
             reply = _answer(units[unit], request)
     except (KeyError, UnavailableError):
         return None, 0
-    return reply if isinstance(reply, bytes) else _refusal(request, reply), units[
-        unit
-    ].delay_seconds
+    if not isinstance(reply, bytes):
+        reply = _refusal(request, reply)
+    return reply, units[unit].delay_seconds
 
 
 class _Connection(asyncio.BufferedProtocol):

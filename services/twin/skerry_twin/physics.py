@@ -8,6 +8,7 @@ from skerry_domain.assets import HOT_WATER_SHARE, Generator, Pv, Storage, WaterH
 from skerry_domain.devices import Measurement
 from skerry_domain.errors import UnavailableError
 from skerry_domain.modelled.asset import Modelled
+from skerry_domain.modelled.registry import Asset
 from skerry_domain.readings import GRID_METER
 from skerry_domain.sites import Premises
 from skerry_domain.slots import HOUR, SLOT, floor_time
@@ -141,20 +142,19 @@ class SimulatedSite:
         self._clock, self._zone, self._profile = clock, zone, profile
         self.meter = SimulatedDevice(self)
         self.devices = {GRID_METER: self.meter}
-        peak_kw = sum(pv.peak_kw for pv in site.pv)
-        for asset in site.assets:
-            self.devices[asset.id] = (
-                SimulatedPv(self, asset, asset.peak_kw / peak_kw)
-                if isinstance(asset, Pv)
-                else SimulatedGenerator(self, asset)
-                if isinstance(asset, Generator)
-                else SimulatedModelled(self, asset)
-                if isinstance(asset, Modelled)
-                else SimulatedStorage(self, asset)
-            )
+        self.devices |= {asset.id: self._simulated(asset, site) for asset in site.assets}
         self.assets = list(self.devices.values())[1:]
         self.modelled = ModelledSite(site, self.devices, zone) if site.modelled else None
         self.begin_at(clock.now())
+
+    def _simulated(self, asset: Asset, site: Premises) -> SimulatedDevice:
+        if isinstance(asset, Pv):
+            return SimulatedPv(self, asset, asset.peak_kw / sum(pv.peak_kw for pv in site.pv))
+        if isinstance(asset, Generator):
+            return SimulatedGenerator(self, asset)
+        if isinstance(asset, Modelled):
+            return SimulatedModelled(self, asset)
+        return SimulatedStorage(self, asset)
 
     def begin_at(self, moment: datetime) -> None:
         self.at = moment

@@ -155,10 +155,9 @@ class Correction:
         if rounds >= (_MOST_RELIEFS if is_relief else _MOST_SHARINGS):
             return False
         far_kw = np.finfo(np.float32).max
-        gain_kw = (np.clip(new_kw, -far_kw, far_kw) - np.clip(old_kw, -far_kw, far_kw)) * [
-            [-1],
-            [1],
-        ]
+        gain_kw = np.clip(new_kw, -far_kw, far_kw) - np.clip(old_kw, -far_kw, far_kw)
+        # A lower floor is a gain.
+        gain_kw[0] *= -1
         least_kw = self._grid.range_kw * _WORTH_SENDING
         is_lifted = np.isinf(new_kw).all() and np.isfinite(old_kw).any()
         if not (

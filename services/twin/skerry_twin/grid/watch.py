@@ -81,9 +81,8 @@ class Watch:
         if not self._state.fresh(fleet, now):
             return
         present, start, own = self._present(now), floor_time(now), self._own_lights()
-        if self._draws and floor_time(self._draws[-1][0], self._cycle) == floor_time(
-            now, self._cycle
-        ):
+        cycle = floor_time(now, self._cycle)
+        if self._draws and floor_time(self._draws[-1][0], self._cycle) == cycle:
             self._draws.pop()
         self._draws.append((now, present.draw_kw()))
         found_kw = self._correction.bounds_kw(present, self.in_force_kw(start), own)
