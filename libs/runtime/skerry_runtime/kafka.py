@@ -153,6 +153,22 @@ def skip_to_end(settings: Settings, group: str, kinds: Iterable[type[Event]]) ->
         )
 
 
+def _fatal_error_in(serve: Callable[[], object]) -> KafkaError | None:
+    """`serve` is a producer's flush or poll."""
+    try:
+        serve()
+    except (KafkaException, SystemError) as error:
+        # The client runs delivery reports with its exception pending, and Python wraps it then.
+        cause: BaseException | None = error
+        while isinstance(cause, SystemError):
+            cause = cause.__cause__
+        if not isinstance(cause, KafkaException):
+            raise
+        fatal: KafkaError = cause.args[0]
+        return fatal
+    return None
+
+
 class Sender:
     def __init__(self, settings: Settings) -> None:
         self._settings, self._namespace = settings, settings.namespace
@@ -180,8 +196,7 @@ class Sender:
                 raise
             # It never recovers, as when it has met the broker before its ACLs were there.
             log.warning("the producer has failed for good, and is replaced")
-            with suppress(KafkaException):
-                self._producer.flush()
+            _fatal_error_in(self._producer.flush)
             self._producer = self._open()
             self._producer.produce(topic, value, key, headers=dict(headers), on_delivery=note)
 
@@ -195,10 +210,8 @@ class Sender:
 
         for record in records:
             self._produce(record, note)
-        try:
-            self._producer.flush()
-        except KafkaException as error:
-            failures.append(error.args[0])
+        if (fatal := _fatal_error_in(self._producer.flush)) is not None:
+            failures.append(fatal)
         if failures:
             raise UnavailableError(f"Kafka did not take an event: {failures[0].str()}")
 
@@ -213,8 +226,7 @@ class HastySender(Sender):
         for record in records:
             self._produce(record, _count_loss)
         # A fatal error is met again by the next record.
-        with suppress(KafkaException):
-            self._producer.poll(0)
+        _fatal_error_in(lambda: self._producer.poll(0))
 
 
 def _count_loss(error: KafkaError | None, message: Message) -> None:
