@@ -232,6 +232,11 @@ def test_a_name_in_place_of_an_id_is_answered_with_the_id(aai):
         aai.call(pb.RevokeClientRequest(community="test", client_id="süd"), "operator")
 
 
+def test_a_refusal_shows_what_the_call_left_out(aai):
+    with pytest.raises(DeniedError, match="ListReadings with community '', site 'a'"):
+        aai.check(ListReadingsRequest(site="a"), aai.token("operator"))
+
+
 def test_a_client_that_calls_too_often_is_slowed_but_a_service_is_not(tmp_path):
     aai, keys = Aai(tmp_path, calls_per_second=1), aai_pb2.ListKeysRequest()
     viewer, vess = aai.token("viewer"), aai.token("vess")

@@ -37,6 +37,14 @@ def question_about(request: Message, token: str) -> aai_pb2.AuthorizeRequest:
     )
 
 
+def _named(request: Message) -> str:
+    """Empty fields too, because a refusal often comes from one that was left out."""
+    named = [
+        f"{name} {getattr(request, name)[:60]!r}" for name in SCOPE_FIELDS if hasattr(request, name)
+    ]
+    return f" with {', '.join(named)}" if named else ""
+
+
 class Guard:
     def __init__(
         self, ask: Callable[[aai_pb2.AuthorizeRequest], aai_pb2.AuthorizeResponse]
@@ -85,7 +93,7 @@ class Guard:
         with self._trying(token.encode(), peer):
             answer = self._ask(question)
         if not answer.allowed:
-            call = f"{answer.client_id!r} make this call to {question.action}"
+            call = f"{answer.client_id!r} make this call to {question.action}{_named(request)}"
             if answer.policies:
                 raise DeniedError(f"the policy {answer.policies[0]} does not let {call}")
             raise DeniedError(f"no policy lets {call}")

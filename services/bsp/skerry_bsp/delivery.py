@@ -26,8 +26,10 @@ def prove_delivery(fleet: Fleet, light: Light, readings: Iterable[Reading]) -> l
     for start, baseline_kw in zip(
         slot_starts(light.start, light.end), light.baseline_kw, strict=True
     ):
+        # To a milliwatt, so that a sum that cancels out is 0.
+        shown_kw = None if baseline_kw is None else round(baseline_kw, 6) + 0.0
         slot = LightSlot(
-            start=timestamp(start), baseline_kw=baseline_kw, ordered_kwh=amount_kw * SLOT_HOURS
+            start=timestamp(start), baseline_kw=shown_kw, ordered_kwh=amount_kw * SLOT_HOURS
         )
         if light.is_derived:
             slot.limit_kw = light.limit_kw[len(slots)]

@@ -84,7 +84,7 @@ class DsoApi:
                 pb.HeadroomSlot(
                     start=timestamp(start + SLOT * slot), planned_kw=planned, up_kw=up, down_kw=down
                 )
-                for slot, (planned, up, down) in enumerate(rows.T.tolist())
+                for slot, (planned, up, down) in enumerate((rows.T.round(6) + 0.0).tolist())
                 if not np.isnan(planned)
             ]
         )
