@@ -14,13 +14,13 @@ from pathlib import Path
 import numpy as np
 
 import skerry_market_gateway.service
-from skerry_domain.contracts import contract_for
 from skerry_domain.errors import NotFoundError
-from skerry_domain.market_rules import MARKETS
+from skerry_domain.markets.contracts import contract_for
+from skerry_domain.markets.rules import MARKETS
 from skerry_domain.portfolio import Portfolio
 from skerry_domain.slots import DAY, HOUR, SLOT, slot_starts
 from skerry_runtime import events
-from skerry_runtime.in_process import InProcessSystem
+from skerry_runtime.process.in_process import InProcessSystem
 from skerry_runtime.settings import Settings
 from skerry_twin.exchange import venue
 from skerry_twin.exchange.history import put_price_history

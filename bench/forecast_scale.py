@@ -19,7 +19,7 @@ from skerry_forecast.weather import EVERYWHERE, VARIABLES
 from skerry_runtime.avro import codec
 from skerry_runtime.events import Forecast, MeterRun
 from skerry_runtime.settings import Settings
-from skerry_runtime.store import MemoryStore
+from skerry_runtime.stores.store import MemoryStore
 from skerry_twin.synthetic import SyntheticHomes
 
 _NOW = datetime(2025, 6, 2, 9, tzinfo=UTC)

@@ -19,16 +19,17 @@ from skerry_cli.stack.plant import running_plant
 from skerry_cli.transfer.importing import patiently
 from skerry_domain.readings import Batch
 from skerry_domain.slots import DAY, EPOCH, SLOT, slots_between
-from skerry_runtime import binary_copy, kafka
 from skerry_runtime.avro import codec
-from skerry_runtime.database import connect
+from skerry_runtime.bus import kafka
+from skerry_runtime.calls.wire import meter_series
 from skerry_runtime.events import TOPICS, Readings
 from skerry_runtime.settings import Settings
+from skerry_runtime.stores import binary_copy
+from skerry_runtime.stores.database import connect
 from skerry_runtime.stubs.ingest.v1.ingest_pb2 import (
     SubmitReadingsRequest,
     SubmitReadingsResponse,
 )
-from skerry_runtime.wire import meter_series
 from skerry_twin.script import put_portfolio
 
 SITES = [f"site-{number:04}" for number in range(1000)]

@@ -30,13 +30,13 @@ from skerry_cli.scenarios.scripting import synthetic_history
 from skerry_cli.stack.plant import running_plant
 from skerry_domain.errors import NotFoundError
 from skerry_domain.slots import HOUR, floor_time
-from skerry_runtime import kafka
 from skerry_runtime.avro import codec
+from skerry_runtime.bus import kafka
+from skerry_runtime.calls.wire import timestamp
 from skerry_runtime.events import TOPICS, FlexibilityRequests, GridState, Setpoints
 from skerry_runtime.settings import Settings
 from skerry_runtime.stubs.bsp.v1 import bsp_pb2
 from skerry_runtime.stubs.twin.v1 import twin_pb2
-from skerry_runtime.wire import timestamp
 from skerry_twin.script import put_portfolio
 
 COMMUNITY = "synthetic"

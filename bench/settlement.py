@@ -27,11 +27,11 @@ from skerry_cli.stack.processes import Processes
 from skerry_domain.plan_size import MAX_SITES
 from skerry_domain.portfolio import Portfolio
 from skerry_domain.slots import DAY, SLOT, slot_starts
+from skerry_runtime.bus.kafka import to_record
 from skerry_runtime.events import MeterRun, PortfolioRevision, Price, Prices, Readings
-from skerry_runtime.in_process import InProcessSystem
-from skerry_runtime.kafka import to_record
-from skerry_runtime.postgres import PostgresStore
+from skerry_runtime.process.in_process import InProcessSystem
 from skerry_runtime.settings import Settings
+from skerry_runtime.stores.postgres import PostgresStore
 from skerry_runtime.stubs.settlement.v1 import ledger_pb2
 from skerry_runtime.stubs.settlement.v1 import settlement_pb2 as pb
 from skerry_settlement.books import Books

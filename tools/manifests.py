@@ -14,10 +14,10 @@ import yaml
 from skerry_aai.clients import Client
 from skerry_aai.policy import Policy
 from skerry_aai.topic_acls import TopicAcls
+from skerry_runtime.bus.topics import group_id
 from skerry_runtime.events import TOPICS
+from skerry_runtime.security.transport import kafka_user
 from skerry_runtime.settings import SERVICES
-from skerry_runtime.topics import group_id
-from skerry_runtime.transport import kafka_user
 
 Manifest = dict[str, Any]
 

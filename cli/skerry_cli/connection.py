@@ -6,7 +6,7 @@ from typing import NamedTuple
 from skerry_cli.stack.access import Access
 from skerry_domain.errors import BadInputError
 from skerry_domain.portfolio import Portfolio
-from skerry_runtime.rpc import Channels, Client
+from skerry_runtime.calls.rpc import Channels, Client
 from skerry_runtime.service import Peers
 from skerry_runtime.settings import Settings
 from skerry_runtime.stubs.ingest.v1.ingest_pb2 import GetPortfolioRequest, GetPortfolioResponse

@@ -91,7 +91,7 @@ def _probe(options: argparse.Namespace) -> int:
 
 
 def _enrol(options: argparse.Namespace) -> int:
-    from skerry_runtime.enrolment import enrol
+    from skerry_runtime.security.enrolment import enrol
 
     host, _, port = options.aai.rpartition(":")
     if not host or "/" in host or not port.isdecimal():

@@ -17,8 +17,8 @@ from skerry_edge.config import BoxConfig
 from skerry_edge.generators import run_generators
 from skerry_edge.local_vess import Reach, share_shortfalls
 from skerry_edge.modelled import ModelledControl
-from skerry_runtime.derating import Derating
 from skerry_runtime.events import Setpoint, Telemetry
+from skerry_runtime.plant.derating import Derating
 
 _UNKNOWN = Measurement(np.nan, None, None)
 _TOLERANCE_KW = 0.01

@@ -5,7 +5,7 @@ import logging
 from prometheus_client import Counter
 
 from skerry_domain.errors import UnavailableError
-from skerry_runtime.store import Store
+from skerry_runtime.stores.store import Store
 
 log = logging.getLogger(__name__)
 

@@ -20,7 +20,7 @@ from skerry_domain.errors import SkerryError
 from skerry_edge.keeping import keep
 from skerry_runtime.clock import WallClock
 from skerry_runtime.service import Peers
-from skerry_runtime.store import Store
+from skerry_runtime.stores.store import Store
 from skerry_runtime.stubs.ingest.v1.ingest_pb2 import GetTimeRequest, GetTimeResponse
 
 log = logging.getLogger(__name__)

@@ -16,7 +16,7 @@ from skerry_edge.drivers.modbus import Link, ReadOnlyUnit, SilentError, Unit
 from skerry_edge.drivers.sunspec_controls import LIMITS, POWERS
 from skerry_edge.drivers.sunspec_map import SunSpecMap
 from skerry_runtime.clock import WallClock
-from skerry_runtime.sunspec import COMMON, label_of, layout
+from skerry_runtime.plant.sunspec import COMMON, label_of, layout
 
 Found = dict[str, Any]
 Value = TypeVar("Value")

@@ -8,11 +8,11 @@ from skerry_edge.config import BoxConfig
 from skerry_edge.drivers.connecting import read_maps
 from skerry_edge.platform_clock import PlatformClock
 from skerry_edge.service import build
-from skerry_runtime.live import run
-from skerry_runtime.program import Program
+from skerry_runtime.bus.topics import box_key
+from skerry_runtime.process.live import run
+from skerry_runtime.process.program import Program
+from skerry_runtime.security.signing import box_subject
 from skerry_runtime.settings import Settings
-from skerry_runtime.signing import box_subject
-from skerry_runtime.topics import box_key
 
 _PORT = 7450
 

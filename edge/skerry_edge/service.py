@@ -13,10 +13,10 @@ from skerry_edge.broker.wiring import bidding
 from skerry_edge.config import BoxConfig
 from skerry_edge.drivers.connecting import connect
 from skerry_edge.platform_clock import PlatformClock
+from skerry_runtime.bus.topics import box_key
 from skerry_runtime.clock import Stage, Timer
 from skerry_runtime.events import BoxPlan, Setpoints
 from skerry_runtime.service import Context, Service, Subscription
-from skerry_runtime.topics import box_key
 
 
 def build(context: Context, config: BoxConfig, devices: Devices | None = None) -> Service:

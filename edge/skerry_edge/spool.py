@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from skerry_domain.errors import UnavailableError
 from skerry_domain.readings import Reading
 from skerry_edge.keeping import keep
-from skerry_runtime.store import Store
+from skerry_runtime.stores.store import Store
 
 log = logging.getLogger(__name__)
 

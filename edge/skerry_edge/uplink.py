@@ -15,13 +15,13 @@ from skerry_domain.errors import SkerryError, UnavailableError
 from skerry_domain.readings import Reading
 from skerry_domain.slots import floor_time
 from skerry_edge.spool import BATCH, Spool
+from skerry_runtime.calls.wire import to_series
 from skerry_runtime.service import Context
 from skerry_runtime.stubs.ingest.v1.ingest_pb2 import (
     REASON_UNKNOWN_METER,
     SubmitReadingsRequest,
     SubmitReadingsResponse,
 )
-from skerry_runtime.wire import to_series
 
 log = logging.getLogger(__name__)
 

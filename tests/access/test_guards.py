@@ -22,11 +22,12 @@ from skerry_domain.errors import (
     UnauthenticatedError,
     UnavailableError,
 )
-from skerry_runtime import database, transport
-from skerry_runtime.rate_limits import RateLimits
-from skerry_runtime.rpc import Channels, Client
-from skerry_runtime.rpc_server import RpcServer
+from skerry_runtime.calls.rate_limits import RateLimits
+from skerry_runtime.calls.rpc import Channels, Client
+from skerry_runtime.calls.rpc_server import RpcServer
+from skerry_runtime.security import transport
 from skerry_runtime.settings import SERVICES, Settings
+from skerry_runtime.stores import database
 from skerry_runtime.stubs.aai.v1 import aai_pb2
 from skerry_runtime.stubs.ingest.v1 import ingest_pb2
 from support.access import Aai, listed

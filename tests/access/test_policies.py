@@ -12,7 +12,7 @@ from skerry_aai.policy import Policy
 from skerry_aai.topic_acls import Acl, TopicAcls
 from skerry_domain.errors import BadInputError
 from skerry_runtime.events import TOPICS
-from skerry_runtime.sealed_records import sends_to_boxes
+from skerry_runtime.security.sealed_records import sends_to_boxes
 from skerry_runtime.settings import SERVICES
 from skerry_runtime.stubs.aai.v1.aai_pb2 import AuthorizeRequest
 from skerry_runtime.stubs.aai.v1.access_pb2 import ExplainRequest, Question

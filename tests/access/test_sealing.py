@@ -5,12 +5,12 @@ import pytest
 
 from skerry_domain.errors import UnavailableError
 from skerry_runtime.avro import codec
-from skerry_runtime.dispatch import Delivery
 from skerry_runtime.events import Setpoints
-from skerry_runtime.registered_keys import RegisteredKeys
-from skerry_runtime.signing import BadSignatureError
-from skerry_runtime.store import MemoryStore
-from skerry_runtime.unit_of_work import UnitOfWork
+from skerry_runtime.process.dispatch import Delivery
+from skerry_runtime.process.unit_of_work import UnitOfWork
+from skerry_runtime.security.registered_keys import RegisteredKeys
+from skerry_runtime.security.signing import BadSignatureError
+from skerry_runtime.stores.store import MemoryStore
 from support.access import Aai, listed
 from support.plants import at
 

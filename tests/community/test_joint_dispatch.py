@@ -15,10 +15,10 @@ from skerry_cli.community.inputs import Inputs
 from skerry_cli.community.islanding import can_island
 from skerry_cli.community.model import Study
 from skerry_domain.community.joint import Exchange, InternalPrices, Roles
+from skerry_runtime.calls.wire import meter_series, timestamp
 from skerry_runtime.events import Schedule
 from skerry_runtime.stubs.ingest.v1 import ingest_pb2
 from skerry_runtime.stubs.settlement.v1 import settlement_pb2
-from skerry_runtime.wire import meter_series, timestamp
 from skerry_scheduler.community.couplings import ramp_limit
 from skerry_scheduler.modelled.task import Limit
 from skerry_twin.replay import Replay

@@ -6,8 +6,8 @@ import pytest
 
 from skerry_cli.reports.kpis import figures_of
 from skerry_domain.errors import BadInputError
+from skerry_runtime.calls.wire import timestamp
 from skerry_runtime.stubs.settlement.v1 import kpi_pb2 as pb
-from skerry_runtime.wire import timestamp
 from skerry_twin.replay import Replay
 from support.plants import at, battery, portfolio, steady_script
 from support.settlement import Office, readings

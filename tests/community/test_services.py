@@ -12,11 +12,11 @@ from skerry_domain.errors import BadInputError, ConflictError, NotFoundError
 from skerry_domain.lights import Colour
 from skerry_domain.slots import SLOT
 from skerry_runtime.avro import codec
+from skerry_runtime.calls.wire import meter_series, timestamp
 from skerry_runtime.events import Readings, Schedule, ServiceDelivery, Setpoints
 from skerry_runtime.stubs.bsp.v1 import community_pb2 as pb
 from skerry_runtime.stubs.ingest.v1 import ingest_pb2
 from skerry_runtime.stubs.settlement.v1 import settlement_pb2
-from skerry_runtime.wire import meter_series, timestamp
 from skerry_twin.replay import Replay
 from skerry_twin.script import Order
 from skerry_twin.service_orders import ScriptedOrder

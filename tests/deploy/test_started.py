@@ -19,7 +19,7 @@ from skerry_cli.stack import broker
 from skerry_cli.stack.processes import Processes
 from skerry_cli.stack.security import Security
 from skerry_domain.errors import NotFoundError, UnavailableError
-from skerry_runtime.rpc import Channels, Client
+from skerry_runtime.calls.rpc import Channels, Client
 from skerry_runtime.settings import SERVICES, Settings
 from skerry_runtime.stubs.ingest.v1.ingest_pb2 import GetPortfolioRequest, GetPortfolioResponse
 from support import operators

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pydantic import ValidationError
 
-from skerry_domain.imbalance import Imbalance
+from skerry_domain.markets.imbalance import Imbalance
 from skerry_settlement.netting import Period, Rates, settle
 from support.plants import MIDNIGHT, portfolio
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from skerry_cli.reports.kpis import kpi_figures, kpi_lines
-from skerry_domain.kpis import Totals, Unknown, embodied_share_kwh, kpis
+from skerry_domain.billing.kpis import Totals, Unknown, embodied_share_kwh, kpis
 
 
 def values(totals):

@@ -56,7 +56,8 @@ def test_its_package_declares_all_that_it_imports_and_agrees_with_the_main_one()
     (version, own), (main_version, main) = requirements(ROOT / "edge"), requirements(ROOT)
     assert (version, own - main) == (main_version, set())
     code = """
-import sys, skerry_edge.command, skerry_edge.probe, skerry_edge.running, skerry_runtime.enrolment
+import sys, skerry_edge.command, skerry_edge.probe, skerry_edge.running
+import skerry_runtime.security.enrolment
 print(*(module.__file__ for name, module in sys.modules.items() if name.startswith("skerry_")))
 """
     files = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)

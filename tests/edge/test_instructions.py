@@ -9,7 +9,7 @@ from prometheus_client import REGISTRY
 from skerry_domain.lights import Colour
 from skerry_runtime.avro import codec
 from skerry_runtime.events import BoxPlan, Setpoints
-from skerry_runtime.file_store import FileStore
+from skerry_runtime.stores.file_store import FileStore
 from skerry_twin.replay import Replay
 from skerry_twin.script import Order
 from support.boxes import Bench

@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 
 from skerry_domain.fleet import Fleet
 from skerry_edge.local_vess import Reach, share_shortfalls
-from skerry_runtime.derating import Derating
 from skerry_runtime.events import Telemetry
+from skerry_runtime.plant.derating import Derating
 from support.boxes import PV, Bench, addressed, local_port
 from support.plants import at, battery
 

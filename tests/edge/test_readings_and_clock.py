@@ -9,8 +9,8 @@ import pytest
 from skerry_domain.errors import BadInputError, NotFoundError, UnavailableError
 from skerry_domain.slots import DAY, HOUR, SLOT
 from skerry_edge.platform_clock import Machine, PlatformClock
-from skerry_runtime.file_store import FileStore
-from skerry_runtime.store import MemoryStore
+from skerry_runtime.stores.file_store import FileStore
+from skerry_runtime.stores.store import MemoryStore
 from skerry_runtime.stubs.ingest.v1.ingest_pb2 import GetTimeResponse
 from support.boxes import Bench, addressed, local_port
 from support.plants import at, battery

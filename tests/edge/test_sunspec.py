@@ -13,7 +13,7 @@ from sunspec2.modbus.client import SunSpecModbusClientDeviceRTU, SunSpecModbusCl
 
 from skerry_domain.errors import UnavailableError
 from skerry_edge.drivers.connecting import stations
-from skerry_runtime.sunspec import layout
+from skerry_runtime.plant.sunspec import layout
 from support.boxes import Bench, addressed, local_port
 from support.plants import battery
 

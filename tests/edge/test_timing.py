@@ -10,7 +10,7 @@ import pytest
 
 from skerry_domain.errors import UnavailableError
 from skerry_edge.drivers.connecting import connect
-from skerry_runtime.store import MemoryStore
+from skerry_runtime.stores.store import MemoryStore
 from support.boxes import Bench, addressed, local_port
 from support.commands import eventually
 from support.plants import at, battery

@@ -1,8 +1,8 @@
 import pytest
 
 from skerry_runtime.avro import codec
-from skerry_runtime.in_process import InProcessSystem
-from skerry_runtime.store import MemoryStore
+from skerry_runtime.process.in_process import InProcessSystem
+from skerry_runtime.stores.store import MemoryStore
 
 
 def _through_avro(method):

@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from skerry_domain.auction_bids import Bids, Block, Curve, Flexible, check_bids
 from skerry_domain.errors import BadInputError
-from skerry_domain.market_rules import DayAheadRules, Rules
+from skerry_domain.markets.auction_bids import Bids, Block, Curve, Flexible, check_bids
+from skerry_domain.markets.rules import DayAheadRules, Rules
 from skerry_twin.exchange.auction import clear
 
 PAPER = Rules()

@@ -5,7 +5,7 @@ import pytest
 
 from skerry_domain.slots import DAY, HOUR, day_bounds
 from skerry_runtime.events import ClearingPrices, Quotes
-from skerry_runtime.store import MemoryStore
+from skerry_runtime.stores.store import MemoryStore
 from skerry_twin.exchange.background import Background
 from support.exchange import TOMORROW, TURKIYE, Floor, curve, local
 

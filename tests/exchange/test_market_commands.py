@@ -13,7 +13,7 @@ from skerry_cli.market.order_replay import replay_orders
 from skerry_cli.portfolio_file import read_model
 from skerry_cli.record_tables import table_lines
 from skerry_domain.errors import BadInputError
-from skerry_domain.market_rules import Market
+from skerry_domain.markets.rules import Market
 from skerry_runtime.events import BlockBid
 from skerry_twin.exchange.auction import clear
 from support.exchange import TURKIYE, Floor, curve, local, trader

@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from skerry_domain.contracts import contract_for, contract_named
 from skerry_domain.errors import BadInputError, NotFoundError
-from skerry_domain.market_rules import MARKETS
+from skerry_domain.markets.contracts import contract_for, contract_named
+from skerry_domain.markets.rules import MARKETS
 from skerry_domain.slots import HOUR, SLOT
 from skerry_twin.exchange.order_book import Order, OrderBook
 

@@ -5,6 +5,7 @@ import pytest
 
 from skerry_domain.errors import BadInputError, ConflictError, NotFoundError
 from skerry_domain.slots import HOUR, SLOT
+from skerry_runtime.calls.wire import timestamp
 from skerry_runtime.events import (
     BlockBid,
     ClearingPrices,
@@ -17,7 +18,6 @@ from skerry_runtime.events import (
     Quotes,
     Trades,
 )
-from skerry_runtime.wire import timestamp
 from support.exchange import TODAY, TOMORROW, Floor, curve, local, trader
 
 SELL_TEN = curve(34, (0, -10), (3400, -10))

@@ -13,9 +13,9 @@ from faults.rig import COMMUNITY
 
 from skerry_domain.slots import HOUR, SLOT, floor_time
 from skerry_runtime.avro import codec
+from skerry_runtime.calls.venue_wire import OPEN_STATES, STATES
+from skerry_runtime.calls.wire import moment_of
 from skerry_runtime.events import TOPICS, Position
-from skerry_runtime.venue_wire import OPEN_STATES, STATES
-from skerry_runtime.wire import moment_of
 from support.commands import SKERRY
 from support.exchange import call
 
@@ -160,7 +160,7 @@ def nothing_else_went_wrong(run):
         for path in run.rig.plant.processes.logs.glob("*.log")
         for line in _json_lines(path)
         if line["level"] == "ERROR" and line["logger"].startswith("skerry_")
-        if line["message"] != "dead letter" and line["logger"] != "skerry_runtime.kafka"
+        if line["message"] != "dead letter" and line["logger"] != "skerry_runtime.bus.kafka"
     )
     assert not errors, f"errors in the logs: {dict(errors)}"
     return "no process stopped, and no call or job failed"

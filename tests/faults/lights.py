@@ -8,8 +8,8 @@ from faults.rig import BATTERY_KW, COMMUNITY, HELD, TURNED, patiently
 
 from skerry_domain.errors import ConflictError
 from skerry_domain.slots import HOUR, floor_time
+from skerry_runtime.calls.wire import moment_of, timestamp
 from skerry_runtime.stubs.bsp.v1 import bsp_pb2 as pb
-from skerry_runtime.wire import moment_of, timestamp
 
 _KW_PER_HOME = 2
 _TOLERANCE_KW = 0.02

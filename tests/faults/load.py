@@ -11,14 +11,14 @@ from itertools import count
 import numpy as np
 from faults.rig import COMMUNITY, LOAD_KW, patiently
 
-from skerry_domain.contracts import contract_for
+from skerry_domain.billing.months import month_bounds, month_of
 from skerry_domain.errors import SkerryError, UnavailableError
-from skerry_domain.months import month_bounds, month_of
+from skerry_domain.markets.contracts import contract_for
 from skerry_domain.readings import GRID_METER, MEASURED
 from skerry_domain.slots import DAY, HOUR, SLOT, SLOT_HOURS, floor_time, slots_between
+from skerry_runtime.calls.wire import meter_series, timestamp
 from skerry_runtime.stubs.ingest.v1.ingest_pb2 import SubmitReadingsRequest, SubmitReadingsResponse
 from skerry_runtime.stubs.settlement.v1.settlement_pb2 import CloseMonthRequest, CloseMonthResponse
-from skerry_runtime.wire import meter_series, timestamp
 from skerry_twin.exchange.history import put_price_history
 from skerry_twin.script import History, put_portfolio
 from support.exchange import call

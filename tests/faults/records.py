@@ -8,8 +8,8 @@ from aiokafka.partitioner import murmur2
 from confluent_kafka import Producer, TopicPartition
 from faults.rig import COMMUNITY, PARTITIONS
 
-from skerry_runtime import kafka
 from skerry_runtime.avro import codec, header_of
+from skerry_runtime.bus import kafka
 from skerry_runtime.events import TOPICS, DeadLetter, PortfolioRevision, Tick
 
 _LATEST = 40

@@ -17,8 +17,8 @@ from skerry_domain.errors import SkerryError
 from skerry_domain.readings import GRID_METER
 from skerry_domain.slots import DAY, floor_time
 from skerry_runtime.clock import WallClock
-from skerry_runtime.database import connect
 from skerry_runtime.settings import SERVICES, Settings
+from skerry_runtime.stores.database import connect
 from skerry_twin.homes import RecordedHomes
 from skerry_twin.modbus_servers import serving
 from skerry_twin.registers import Registers

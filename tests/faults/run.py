@@ -12,7 +12,7 @@ from faults.records import Injector
 from faults.rig import COMMUNITY, PARTITIONS, patiently
 
 from skerry_domain.errors import SkerryError
-from skerry_runtime import kafka
+from skerry_runtime.bus import kafka
 from skerry_runtime.events import TOPICS, Tick
 from skerry_runtime.settings import SERVICES
 from skerry_runtime.stubs.scheduler.v1.scheduler_pb2 import GetScheduleRequest, GetScheduleResponse

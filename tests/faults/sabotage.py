@@ -7,7 +7,7 @@ from datetime import timedelta
 
 from faults.rig import BATTERY_KW, COMMUNITY, HELD, TURNED
 
-from skerry_runtime import kafka
+from skerry_runtime.bus import kafka
 
 
 def stall_vess(run):

@@ -18,9 +18,9 @@ from skerry_domain.errors import DeniedError
 from skerry_domain.slots import HOUR, stamp
 from skerry_forecast.shelf import Shelf
 from skerry_forecast.weather_desk import WEATHER
-from skerry_runtime.database import schema_name
-from skerry_runtime.postgres import PostgresStore
 from skerry_runtime.settings import Settings
+from skerry_runtime.stores.database import schema_name
+from skerry_runtime.stores.postgres import PostgresStore
 from skerry_runtime.stubs.forecast.v1 import forecast_pb2 as pb
 
 MIGRATIONS = Path(skerry_forecast.__file__).with_name("migrations")

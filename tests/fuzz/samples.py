@@ -38,12 +38,12 @@ from skerry_cli.scenarios.model import Scenario
 from skerry_cli.scheduling.problem_file import read_problem
 from skerry_cli.text_files import read_text
 from skerry_domain.fleet import Fleet
-from skerry_domain.market_rules import MARKETS, Market
+from skerry_domain.markets.rules import MARKETS, Market
 from skerry_domain.portfolio import Portfolio
 from skerry_edge.config import read_config
 from skerry_edge.drivers.map_file import read_map
 from skerry_runtime.events.bills import CHECKPOINT_PURPOSE, Checkpoint, checkpoint_payload
-from skerry_runtime.signing import SimulatedKeys
+from skerry_runtime.security.signing import SimulatedKeys
 from skerry_twin.grid.formats import parse_network
 from support.access import listed
 from support.grids import chain

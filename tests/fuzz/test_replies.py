@@ -12,8 +12,8 @@ from readers.test_containers import zipped
 from readers.test_formats import a44
 
 from skerry_domain.errors import UnavailableError
+from skerry_domain.markets.price_markets import find_market
 from skerry_domain.portfolio import Location
-from skerry_domain.price_markets import find_market
 from skerry_forecast import open_meteo
 from skerry_forecast.weather import OPEN_METEO_NAMES
 from skerry_market_gateway.price_sources.catalogue import open_source

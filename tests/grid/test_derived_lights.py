@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 
 from skerry_domain.errors import BadInputError, NotFoundError
 from skerry_domain.fleet import Fleet
+from skerry_runtime.calls.wire import timestamp
 from skerry_runtime.events import Schedule
 from skerry_runtime.stubs.bsp.v1 import bsp_pb2
 from skerry_runtime.stubs.twin.v1 import twin_pb2 as pb
-from skerry_runtime.wire import timestamp
 from skerry_twin.grid import envelopes, study
 from skerry_twin.grid.activation import Units, check_activation
 from skerry_twin.grid.audit import audit, judge

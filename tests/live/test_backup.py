@@ -10,16 +10,16 @@ import numpy as np
 import pytest
 
 from skerry_cli.stack.plant import running_plant
-from skerry_domain.contracts import contract_for
+from skerry_domain.billing.months import month_bounds, month_of
 from skerry_domain.errors import SkerryError
-from skerry_domain.months import month_bounds, month_of
+from skerry_domain.markets.contracts import contract_for
 from skerry_domain.slots import DAY, HOUR, SLOT, floor_time
-from skerry_runtime.database import connect
+from skerry_runtime.calls.wire import meter_series, timestamp
 from skerry_runtime.settings import Settings
+from skerry_runtime.stores.database import connect
 from skerry_runtime.stubs.bsp.v1 import bsp_pb2
 from skerry_runtime.stubs.ingest.v1 import ingest_pb2
 from skerry_runtime.stubs.settlement.v1 import ledger_pb2, settlement_pb2
-from skerry_runtime.wire import meter_series, timestamp
 from skerry_twin.exchange.history import put_price_history
 from skerry_twin.script import put_portfolio
 from support.commands import Shell, eventually

@@ -6,8 +6,8 @@ import pytest
 
 from skerry_cli.portfolio_file import read_portfolio
 from skerry_cli.stack.plant import running_plant
-from skerry_runtime.database import connect
 from skerry_runtime.settings import Settings
+from skerry_runtime.stores.database import connect
 from skerry_twin.script import put_portfolio
 from support.commands import eventually
 from support.settlement import EXAMPLE

@@ -12,7 +12,7 @@ import pytest
 from skerry_cli.stack.plant import running_plant
 from skerry_domain.errors import DeniedError, NotFoundError, SkerryError
 from skerry_domain.slots import DAY, HOUR, floor_time
-from skerry_runtime import kafka
+from skerry_runtime.bus import kafka
 from skerry_runtime.events import DeadLetter, IntradayOrder, IntradayOrders
 from skerry_runtime.settings import Settings
 from skerry_runtime.stubs.runtime.v1 import dead_letters_pb2 as pb

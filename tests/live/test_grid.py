@@ -9,7 +9,7 @@ from skerry_cli.demo.live_run import LiveRun
 from skerry_cli.stack.addresses import free_addresses
 from skerry_cli.stack.plant import running_plant
 from skerry_domain.errors import SkerryError
-from skerry_domain.reserve_capacity import Direction
+from skerry_domain.reserve.capacity import Direction
 from skerry_runtime.settings import Settings
 from skerry_runtime.stubs.twin.v1 import twin_pb2
 from skerry_twin.script import put_portfolio

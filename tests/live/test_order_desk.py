@@ -12,7 +12,7 @@ import pytest
 
 from skerry_cli.stack.plant import running_plant
 from skerry_domain.errors import DeniedError, SkerryError
-from skerry_runtime import kafka
+from skerry_runtime.bus import kafka
 from skerry_runtime.clock import Stage
 from skerry_runtime.events import DayAheadBid, Tick
 from skerry_runtime.settings import Settings

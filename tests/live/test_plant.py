@@ -23,19 +23,19 @@ from skerry_cli.stack.conductor import Conductor
 from skerry_cli.stack.plant import running_plant
 from skerry_domain.errors import DeniedError, UnauthenticatedError
 from skerry_domain.fleet import Fleet
-from skerry_domain.reserve_capacity import Direction
-from skerry_domain.reserve_terms import Reserve
+from skerry_domain.reserve.capacity import Direction
+from skerry_domain.reserve.terms import Reserve
 from skerry_domain.slots import HOUR, SLOT
-from skerry_runtime import kafka
 from skerry_runtime.avro import codec
-from skerry_runtime.database import connect
+from skerry_runtime.bus import kafka
+from skerry_runtime.calls.rpc import Client
+from skerry_runtime.calls.wire import timestamp
 from skerry_runtime.events import TOPICS, DeadLetter, Forecast, Setpoints
-from skerry_runtime.rpc import Client
 from skerry_runtime.settings import Settings
+from skerry_runtime.stores.database import connect
 from skerry_runtime.stubs.bsp.v1 import bsp_pb2
 from skerry_runtime.stubs.bsp.v1.bsp_pb2_grpc import BspServiceStub
 from skerry_runtime.stubs.settlement.v1.settlement_pb2 import ListBillsRequest, ListBillsResponse
-from skerry_runtime.wire import timestamp
 from skerry_twin.outcome import without_control
 from skerry_twin.replay import Replay
 from skerry_twin.tso import TsoHistory

@@ -11,11 +11,11 @@ import pytest
 from confluent_kafka import TopicPartition
 
 from skerry_cli.stack.plant import running_plant
-from skerry_runtime import kafka
 from skerry_runtime.avro import codec
+from skerry_runtime.bus import kafka
+from skerry_runtime.bus.partitioner import partition_of
+from skerry_runtime.calls.rpc import Channels, Client
 from skerry_runtime.events import TOPICS, Bid
-from skerry_runtime.partitioner import partition_of
-from skerry_runtime.rpc import Channels, Client
 from skerry_runtime.settings import Settings
 from skerry_runtime.stubs.ingest.v1.ingest_pb2 import GetPortfolioRequest, GetPortfolioResponse
 from skerry_twin.script import put_portfolio

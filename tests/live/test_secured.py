@@ -20,17 +20,17 @@ from skerry_cli.portfolio_file import read_portfolio
 from skerry_cli.stack.addresses import free_addresses
 from skerry_domain.errors import DeniedError, SkerryError, UnauthenticatedError, UnavailableError
 from skerry_domain.slots import DAY, floor_time
-from skerry_runtime import kafka
 from skerry_runtime.avro import codec
+from skerry_runtime.bus import kafka
+from skerry_runtime.calls.rpc import Channels, Client
+from skerry_runtime.calls.wire import meter_series, timestamp
 from skerry_runtime.events import TOPICS, Setpoints, SharedReadings, SiteState, Telemetry
-from skerry_runtime.registered_keys import RegisteredKeys
-from skerry_runtime.rpc import Channels, Client
+from skerry_runtime.security.registered_keys import RegisteredKeys
+from skerry_runtime.security.signed_records import signed
 from skerry_runtime.settings import Settings
-from skerry_runtime.signed_records import signed
-from skerry_runtime.store import MemoryStore
+from skerry_runtime.stores.store import MemoryStore
 from skerry_runtime.stubs.ingest.v1 import ingest_pb2
 from skerry_runtime.stubs.vess.v1 import vess_pb2
-from skerry_runtime.wire import meter_series, timestamp
 from support.commands import Shell, eventually
 from support.ports import free_port
 

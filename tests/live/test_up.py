@@ -10,9 +10,9 @@ from skerry_cli.portfolio_file import read_portfolio
 from skerry_cli.stack.addresses import free_addresses
 from skerry_domain.errors import SkerryError
 from skerry_domain.slots import DAY, SLOT, floor_time
+from skerry_runtime.calls.wire import meter_series
 from skerry_runtime.stubs.ingest.v1 import ingest_pb2
 from skerry_runtime.stubs.vess.v1 import vess_pb2
-from skerry_runtime.wire import meter_series
 from support.commands import eventually
 
 COMMUNITY = "my-community"

@@ -19,8 +19,8 @@ from skerry_runtime.events import (
     P2pSiteResult,
     Schedule,
 )
-from skerry_runtime.in_process import InProcessSystem
-from skerry_runtime.store import MemoryStore
+from skerry_runtime.process.in_process import InProcessSystem
+from skerry_runtime.stores.store import MemoryStore
 from skerry_twin.p2p_outcome import listed_contracts
 from skerry_twin.replay import Replay
 from skerry_twin.script import Order, put_portfolio

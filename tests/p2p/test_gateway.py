@@ -5,7 +5,7 @@ import pytest
 
 from skerry_domain.errors import BadInputError
 from skerry_runtime.events import FlexibilityRequest, FlexibilityRequests, GridState, Light
-from skerry_runtime.signing import BadSignatureError
+from skerry_runtime.security.signing import BadSignatureError
 from support.p2p import Community, orders, street
 from support.plants import at, portfolio
 

@@ -11,7 +11,7 @@ from typer.testing import CliRunner
 from skerry_cli.commands.p2p import app
 from skerry_cli.p2p import running
 from skerry_domain.p2p.delivery import Counted, judge
-from skerry_runtime.signing import Signature
+from skerry_runtime.security.signing import Signature
 from skerry_runtime.stubs.settlement.v1 import p2p_pb2 as pb
 from skerry_runtime.stubs.settlement.v1.kpi_pb2 import GetKpisRequest, GetKpisResponse
 from skerry_settlement.p2p import api

@@ -7,9 +7,9 @@ from datetime import date, timedelta
 import pytest
 from pydantic import ValidationError
 
-from skerry_domain.bidding_zones import ZONE_CODES, is_area_code
 from skerry_domain.errors import BadInputError
-from skerry_domain.price_markets import find_market
+from skerry_domain.markets.bidding_zones import ZONE_CODES, is_area_code
+from skerry_domain.markets.price_markets import find_market
 from skerry_domain.slots import DAY, SLOT
 from skerry_domain.tariff import Dynamic
 from skerry_market_gateway.price_sources.catalogue import open_source

@@ -13,10 +13,10 @@ from skerry_cli.connection import open_community
 from skerry_cli.market.price_download import download
 from skerry_cli.readers.hints import Hints
 from skerry_cli.readers.prices import read_prices
-from skerry_domain.price_markets import PriceMarket
+from skerry_domain.markets.price_markets import PriceMarket
 from skerry_domain.slots import DAY, floor_time
+from skerry_runtime.calls.wire import timestamp
 from skerry_runtime.stubs.market_gateway.v1 import market_gateway_pb2 as pb
-from skerry_runtime.wire import timestamp
 from support.commands import eventually, shared_file
 from support.plants import battery, portfolio
 from support.price_services import TOKEN, series, utc

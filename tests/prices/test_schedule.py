@@ -10,12 +10,12 @@ from prometheus_client import REGISTRY
 
 from skerry_domain.slots import DAY, HOUR
 from skerry_market_gateway.service import build
+from skerry_runtime.calls.wire import timestamp
 from skerry_runtime.events import PortfolioRevision, Prices
-from skerry_runtime.in_process import InProcessSystem
+from skerry_runtime.process.in_process import InProcessSystem
 from skerry_runtime.service import Subscription
 from skerry_runtime.settings import Settings
 from skerry_runtime.stubs.market_gateway.v1 import market_gateway_pb2 as pb
-from skerry_runtime.wire import timestamp
 from support.commands import eventually
 from support.plants import FLAT, portfolio
 from support.price_services import TOKEN, epias_day, omie_file, series, utc

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from skerry_domain.errors import BadInputError, ConflictError, NotFoundError
-from skerry_domain.reserve_capacity import Direction
+from skerry_domain.reserve.capacity import Direction
 from skerry_domain.slots import SLOT
+from skerry_runtime.calls.wire import timestamp
 from skerry_runtime.stubs.bsp.v1 import bsp_pb2, tso_pb2
 from skerry_runtime.stubs.settlement.v1 import settlement_pb2
-from skerry_runtime.wire import timestamp
 from skerry_twin.replay import Replay
 from skerry_twin.tso import TsoHistory
 from support.plants import at, battery, steady_script

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from skerry_domain.errors import BadInputError, ConflictError, NotFoundError
-from skerry_domain.reserve_terms import Product
+from skerry_domain.reserve.terms import Product
 from skerry_runtime.events import Schedule
 from skerry_runtime.stubs.bsp.v1 import bsp_pb2
 from skerry_runtime.stubs.market_gateway.v1 import reserve_market_pb2 as market

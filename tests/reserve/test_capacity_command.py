@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from skerry_cli.market.reserve_pool_file import Pool
 from skerry_domain.errors import BadInputError
-from skerry_domain.reserve_capacity import Direction
+from skerry_domain.reserve.capacity import Direction
 from skerry_runtime.yaml_files import parse_yaml
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "reserve" / "pool.yaml"

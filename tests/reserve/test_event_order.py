@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 from skerry_domain.arrays import open_bounds
 from skerry_domain.errors import BadInputError
 from skerry_domain.slots import SLOT, floor_time
+from skerry_runtime.calls.wire import moment_of, timestamp
 from skerry_runtime.events import FlexibilityRequests, Setpoints
 from skerry_runtime.stubs.bsp.v1 import bsp_pb2, tso_pb2
-from skerry_runtime.wire import moment_of, timestamp
 from support.plants import listen
 from support.reserve import RESTING, awarded, pool, product, span
 

@@ -12,11 +12,11 @@ from skerry_cli.recovery.archive import load_backup, read_manifest, write_backup
 from skerry_cli.recovery.schemas import migrations_of, opened
 from skerry_domain.errors import BadInputError, SkerryError
 from skerry_domain.readings import Reading
-from skerry_runtime.kafka import Record
-from skerry_runtime.migrate import migrate
-from skerry_runtime.postgres import PostgresStore
+from skerry_runtime.bus.kafka import Record
 from skerry_runtime.settings import Settings
-from skerry_runtime.tables import READINGS
+from skerry_runtime.stores.migrate import migrate
+from skerry_runtime.stores.postgres import PostgresStore
+from skerry_runtime.stores.tables import READINGS
 from support.plants import at
 
 TIMESCALE_URL = os.environ.get("SKERRY_TEST_TIMESCALE_URL")

@@ -9,16 +9,16 @@ from confluent_kafka.admin import NewTopic
 from prometheus_client import REGISTRY
 
 from skerry_domain.errors import SkerryError
-from skerry_runtime import kafka
+from skerry_runtime.bus import kafka
+from skerry_runtime.bus.inbox import Inbox
+from skerry_runtime.bus.topics import MAX_VALUE_BYTES
 from skerry_runtime.events import TOPICS, DeadLetter, Setpoints, Telemetry
-from skerry_runtime.inbox import Inbox
+from skerry_runtime.process.unit_of_work import UnitOfWork
+from skerry_runtime.security.signed_records import signed
+from skerry_runtime.security.signing import SimulatedKeys
 from skerry_runtime.service import Subscription
 from skerry_runtime.settings import Settings
-from skerry_runtime.signed_records import signed
-from skerry_runtime.signing import SimulatedKeys
 from skerry_runtime.telemetry import observed, trace_headers
-from skerry_runtime.topics import MAX_VALUE_BYTES
-from skerry_runtime.unit_of_work import UnitOfWork
 from support.commands import eventually
 from support.plants import at
 

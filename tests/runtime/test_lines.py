@@ -12,7 +12,7 @@ from faults.proxy import Line
 from faults.rig import patiently
 
 from skerry_domain.errors import UnavailableError
-from skerry_runtime.rpc import Channels
+from skerry_runtime.calls.rpc import Channels
 from skerry_runtime.settings import Settings
 from skerry_runtime.stubs.ingest.v1.ingest_pb2 import GetPortfolioRequest, GetPortfolioResponse
 
@@ -45,7 +45,7 @@ def test_a_broker_that_is_away_is_told_once_and_our_own_warnings_every_time():
 import logging
 from skerry_runtime.telemetry import start_logging
 start_logging("test", "INFO")
-for name in ("skerry_runtime.kafka", "aiokafka.client", "skerry_runtime.dispatch"):
+for name in ("skerry_runtime.bus.kafka", "aiokafka.client", "skerry_runtime.process.dispatch"):
     for number in range(3):
         logging.getLogger(name).error(f"{name} failed after {number} ms")
 """

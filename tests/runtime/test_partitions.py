@@ -12,14 +12,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from skerry_domain.errors import BadInputError, UnavailableError
-from skerry_runtime import kafka
-from skerry_runtime.database import connect
+from skerry_runtime.bus import kafka
+from skerry_runtime.bus.kafka import Record
+from skerry_runtime.bus.partitioner import partition_of
 from skerry_runtime.events import TOPICS
-from skerry_runtime.kafka import Record
-from skerry_runtime.partition_locks import PartitionLocks
-from skerry_runtime.partitioner import partition_of
-from skerry_runtime.postgres import PostgresStore, SchemaBusyError
 from skerry_runtime.settings import Settings
+from skerry_runtime.stores.database import connect
+from skerry_runtime.stores.partition_locks import PartitionLocks
+from skerry_runtime.stores.postgres import PostgresStore, SchemaBusyError
 
 COMMUNITIES = [f"isle-{number}" for number in range(20)] + ["Gökçeada", "a/b"]
 

@@ -6,18 +6,18 @@ import pytest
 
 from skerry_domain.errors import ConflictError, NotFoundError
 from skerry_domain.slots import DAY
+from skerry_runtime.bus.kafka import to_record
 from skerry_runtime.clock import SteppedClock
-from skerry_runtime.dead_letters import DeadLetterDesk
-from skerry_runtime.dispatch import Delivery, Dispatcher
 from skerry_runtime.events import Prices
-from skerry_runtime.journal import DatabaseJournal
-from skerry_runtime.kafka import to_record
-from skerry_runtime.postgres import PostgresStore
+from skerry_runtime.process.dead_letters import DeadLetterDesk
+from skerry_runtime.process.dispatch import Delivery, Dispatcher
+from skerry_runtime.process.unit_of_work import UnitOfWork
+from skerry_runtime.security.signing import SimulatedKeys
 from skerry_runtime.service import Context, Service, Subscription
 from skerry_runtime.settings import Settings
-from skerry_runtime.signing import SimulatedKeys
+from skerry_runtime.stores.journal import DatabaseJournal
+from skerry_runtime.stores.postgres import PostgresStore
 from skerry_runtime.stubs.runtime.v1 import dead_letters_pb2 as pb
-from skerry_runtime.unit_of_work import UnitOfWork
 from support.plants import at
 
 

@@ -6,7 +6,7 @@ import pytest
 from confluent_kafka import KafkaError, KafkaException
 
 from skerry_domain.errors import UnavailableError
-from skerry_runtime import kafka
+from skerry_runtime.bus import kafka
 from skerry_runtime.settings import Settings
 
 

@@ -4,14 +4,14 @@ from types import SimpleNamespace
 import pytest
 
 from skerry_runtime.avro import codec
+from skerry_runtime.bus.kafka import to_record
 from skerry_runtime.clock import SteppedClock
-from skerry_runtime.dispatch import Delivery, Dispatcher
 from skerry_runtime.events import DeadLetter, Setpoints
-from skerry_runtime.kafka import to_record
+from skerry_runtime.process.dispatch import Delivery, Dispatcher
+from skerry_runtime.process.unit_of_work import UnitOfWork
+from skerry_runtime.security.signed_records import signed
+from skerry_runtime.security.signing import Signer, SimulatedKeys
 from skerry_runtime.service import Subscription
-from skerry_runtime.signed_records import signed
-from skerry_runtime.signing import Signer, SimulatedKeys
-from skerry_runtime.unit_of_work import UnitOfWork
 from support.plants import at
 
 KEYS = SimulatedKeys()

@@ -5,8 +5,8 @@ from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PublicKey
 
 from skerry_aai.public_keys import PublicKeys
 from skerry_domain.errors import UnavailableError
-from skerry_runtime.registered_keys import RegisteredKeys
-from skerry_runtime.signing import (
+from skerry_runtime.security.registered_keys import RegisteredKeys
+from skerry_runtime.security.signing import (
     BadSignatureError,
     KeyRing,
     PublicKey,
@@ -15,7 +15,7 @@ from skerry_runtime.signing import (
     UncheckedKeyError,
     box_subject,
 )
-from skerry_runtime.store import MemoryStore
+from skerry_runtime.stores.store import MemoryStore
 from skerry_runtime.stubs.aai.v1 import aai_pb2
 
 

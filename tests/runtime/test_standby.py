@@ -7,8 +7,8 @@ import psycopg
 import pytest
 
 from skerry_domain.errors import UnavailableError
-from skerry_runtime.postgres import PostgresStore
-from skerry_runtime.standby import relaying
+from skerry_runtime.calls.standby import relaying
+from skerry_runtime.stores.postgres import PostgresStore
 from support.commands import eventually
 
 

@@ -16,14 +16,14 @@ from skerry_domain.errors import SkerryError, UnavailableError
 from skerry_domain.readings import QUALITIES, Batch, Reading
 from skerry_domain.slots import EPOCH, HOUR, slots_between
 from skerry_runtime.clock import Stage, SteppedClock, Timer
-from skerry_runtime.database import connect
-from skerry_runtime.dispatch import Dispatcher
 from skerry_runtime.events import Tick
-from skerry_runtime.postgres import PostgresStore, SchemaBusyError
-from skerry_runtime.signing import SimulatedKeys
-from skerry_runtime.store import MemoryStore
-from skerry_runtime.tables import READINGS, store_readings
-from skerry_runtime.unit_of_work import UnitOfWork
+from skerry_runtime.process.dispatch import Dispatcher
+from skerry_runtime.process.unit_of_work import UnitOfWork
+from skerry_runtime.security.signing import SimulatedKeys
+from skerry_runtime.stores.database import connect
+from skerry_runtime.stores.postgres import PostgresStore, SchemaBusyError
+from skerry_runtime.stores.store import MemoryStore
+from skerry_runtime.stores.tables import READINGS, store_readings
 from support.plants import at
 
 MIGRATIONS = Path(skerry_ingest.__file__).with_name("migrations")

@@ -10,12 +10,12 @@ from skerry_domain.slots import DAY, HOUR, SLOT
 from skerry_forecast.history import History
 from skerry_forecast.shelf import Awaiting
 from skerry_runtime.avro import codec
+from skerry_runtime.calls.wire import timestamp
 from skerry_runtime.events import Forecast, MeterRun, Price, Prices
-from skerry_runtime.outlook import Outlook
-from skerry_runtime.store import MemoryStore
+from skerry_runtime.plant.outlook import Outlook
+from skerry_runtime.stores.store import MemoryStore
+from skerry_runtime.stores.tables import PRICES
 from skerry_runtime.stubs.forecast.v1 import forecast_pb2 as pb
-from skerry_runtime.tables import PRICES
-from skerry_runtime.wire import timestamp
 from skerry_twin.replay import Replay
 from support.forecasting import Desk
 from support.plants import at, battery, draw_kw, listen, portfolio, steady_script

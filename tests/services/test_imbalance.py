@@ -6,6 +6,7 @@ import pytest
 import skerry_settlement.service
 from skerry_domain.errors import BadInputError, NotFoundError
 from skerry_domain.slots import HOUR
+from skerry_runtime.calls.wire import timestamp
 from skerry_runtime.events import (
     Imbalances,
     MeterRun,
@@ -15,11 +16,10 @@ from skerry_runtime.events import (
     Trade,
     Trades,
 )
-from skerry_runtime.in_process import InProcessSystem
+from skerry_runtime.process.in_process import InProcessSystem
 from skerry_runtime.service import Subscription
 from skerry_runtime.settings import Settings
 from skerry_runtime.stubs.settlement.v1 import settlement_pb2 as pb
-from skerry_runtime.wire import timestamp
 from support.plants import MIDNIGHT, at, portfolio
 
 SUPPLIERS = [{"id": "north", "balance_group": "pool"}, {"id": "south"}]

@@ -1,9 +1,9 @@
 import pytest
 
 from skerry_domain.errors import BadInputError
+from skerry_runtime.calls.wire import meter_series
 from skerry_runtime.events import PortfolioRevision, Readings
 from skerry_runtime.stubs.ingest.v1.ingest_pb2 import SubmitReadingsRequest, SubmitReadingsResponse
-from skerry_runtime.wire import meter_series
 from skerry_twin.replay import Replay
 from skerry_twin.script import put_portfolio
 from support.plants import at, listen, portfolio, steady_script

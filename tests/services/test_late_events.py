@@ -7,11 +7,11 @@ import pytest
 
 from skerry_domain.readings import Reading
 from skerry_runtime.events import Position, Price, Prices, day_key
-from skerry_runtime.in_process import InProcessSystem
-from skerry_runtime.issue_times import current_readings
+from skerry_runtime.process.in_process import InProcessSystem
 from skerry_runtime.settings import Settings
-from skerry_runtime.store import MemoryStore
-from skerry_runtime.tables import PRICES
+from skerry_runtime.stores.issue_times import current_readings
+from skerry_runtime.stores.store import MemoryStore
+from skerry_runtime.stores.tables import PRICES
 from support.plants import at
 
 

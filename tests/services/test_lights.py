@@ -6,9 +6,9 @@ from hypothesis import strategies as st
 
 from skerry_domain.errors import BadInputError, ConflictError, NotFoundError
 from skerry_domain.lights import Colour
+from skerry_runtime.calls.wire import timestamp
 from skerry_runtime.events import FlexibilityRequests, Setpoints
 from skerry_runtime.stubs.bsp.v1 import bsp_pb2
-from skerry_runtime.wire import timestamp
 from skerry_twin.replay import Replay
 from skerry_twin.script import Order
 from support.plants import FLAT, at, battery, draw_kw, listen, portfolio, steady_script

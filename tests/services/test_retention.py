@@ -2,9 +2,9 @@ import pandas as pd
 import pytest
 
 from skerry_domain.errors import BadInputError
+from skerry_runtime.calls.wire import timestamp
 from skerry_runtime.events import Schedule
 from skerry_runtime.stubs.settlement.v1.settlement_pb2 import ListBillsRequest, ListBillsResponse
-from skerry_runtime.wire import timestamp
 from skerry_twin.replay import Replay
 from skerry_twin.script import put_portfolio
 from support.ingest import Ingest

@@ -7,7 +7,7 @@ import pytest
 from scipy.stats import norm
 
 from skerry_domain.lights import Colour
-from skerry_domain.market_rules import Rules
+from skerry_domain.markets.rules import Rules
 from skerry_domain.slots import HOUR
 from skerry_runtime.events import ImbalancePrice, IntradayOrder, OrderStates, ReserveAward
 from skerry_scheduler.trading.collateral import affordable_order

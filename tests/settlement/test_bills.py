@@ -6,9 +6,9 @@ import pytest
 
 from skerry_domain.errors import BadInputError, ConflictError, NotFoundError
 from skerry_domain.slots import SLOT
+from skerry_runtime.calls.wire import meter_series
 from skerry_runtime.events import Bills, Checkpoint, Price, Prices, Statements, Trade, Trades
 from skerry_runtime.stubs.ingest.v1.ingest_pb2 import SubmitReadingsRequest, SubmitReadingsResponse
-from skerry_runtime.wire import meter_series
 from skerry_settlement.ledger import Contract
 from skerry_twin.replay import Replay
 from support.plants import FLAT, at, listen, portfolio, steady_script

@@ -2,7 +2,7 @@ from hashlib import sha256
 
 import pytest
 
-from skerry_domain.merkle import (
+from skerry_domain.billing.merkle import (
     Frontier,
     consistency_path,
     inclusion_path,

@@ -6,9 +6,9 @@ import pytest
 
 from skerry_cli.billing.coefficient_file import coefficient_lines
 from skerry_cli.portfolio_file import read_portfolio
+from skerry_domain.billing.sharing_terms import hour_of_year
+from skerry_domain.billing.spain import SupplyPoint
 from skerry_domain.errors import BadInputError
-from skerry_domain.sharing_terms import hour_of_year
-from skerry_domain.spain import SupplyPoint
 from support.plants import portfolio
 from support.settlement import EXAMPLE, Office, readings, utc
 

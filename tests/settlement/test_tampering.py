@@ -11,9 +11,9 @@ from skerry_cli.billing.kept_file import add_kept, read_kept
 from skerry_cli.billing.verifying import Verification
 from skerry_domain.errors import BadInputError, DamagedError
 from skerry_domain.slots import SLOT
-from skerry_runtime.database import connect
-from skerry_runtime.postgres import PostgresStore
-from skerry_runtime.signing import Signer, SimulatedKeys
+from skerry_runtime.security.signing import Signer, SimulatedKeys
+from skerry_runtime.stores.database import connect
+from skerry_runtime.stores.postgres import PostgresStore
 from support.plants import portfolio
 from support.settlement import MIGRATIONS, Office, lines, readings, utc
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from skerry_cli.topics.decoding import plain
-from skerry_runtime import kafka
+from skerry_runtime.bus import kafka
 from skerry_runtime.events import TOPICS, DerivedLights, Price, Prices, Turnover
 from skerry_runtime.settings import Settings
 from support.plants import at

@@ -7,12 +7,12 @@ from skerry_aai import service
 from skerry_aai.clients import digest
 from skerry_aai.policy import DEFAULT_POLICIES
 from skerry_aai.settings import AaiSettings
+from skerry_runtime.calls.rpc_guard import Guard
 from skerry_runtime.clock import SteppedClock
 from skerry_runtime.events import PortfolioRevision
-from skerry_runtime.rpc_guard import Guard
 from skerry_runtime.service import Context
 from skerry_runtime.settings import Settings
-from skerry_runtime.store import MemoryStore
+from skerry_runtime.stores.store import MemoryStore
 from skerry_runtime.stubs.aai.v1 import aai_pb2, access_pb2
 from support.plants import portfolio
 

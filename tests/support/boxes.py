@@ -11,12 +11,12 @@ from skerry_edge.access import DirectAccess
 from skerry_edge.box import Box
 from skerry_edge.config import BoxConfig
 from skerry_edge.drivers.connecting import connect
+from skerry_runtime.calls.wire import from_series
 from skerry_runtime.clock import SteppedClock
 from skerry_runtime.events import Band, Setpoint, Setpoints
 from skerry_runtime.service import Context
 from skerry_runtime.settings import Settings
-from skerry_runtime.store import MemoryStore
-from skerry_runtime.wire import from_series
+from skerry_runtime.stores.store import MemoryStore
 from skerry_twin.modbus_servers import serving
 from skerry_twin.registers import Registers
 from skerry_twin.world import World

@@ -8,8 +8,8 @@ from types import SimpleNamespace
 
 from skerry_console.app import create_app
 from skerry_console.service import serving
-from skerry_runtime.rpc import Channels
-from skerry_runtime.rpc_server import RpcServer
+from skerry_runtime.calls.rpc import Channels
+from skerry_runtime.calls.rpc_server import RpcServer
 from skerry_runtime.settings import SERVICES, Settings
 from support.access import Aai, listed
 from support.ports import free_port

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 import skerry_market_gateway.service
-from skerry_domain.market_rules import MARKETS
+from skerry_domain.markets.rules import MARKETS
 from skerry_domain.slots import DAY, HOUR, SLOT, local_time
 from skerry_runtime.events import (
     CurveBid,
@@ -16,7 +16,7 @@ from skerry_runtime.events import (
     IntradayOrders,
     PortfolioRevision,
 )
-from skerry_runtime.in_process import InProcessSystem
+from skerry_runtime.process.in_process import InProcessSystem
 from skerry_runtime.service import Subscription
 from skerry_runtime.settings import Settings
 from skerry_runtime.stubs.market_gateway.v1 import market_gateway_pb2, order_desk_pb2

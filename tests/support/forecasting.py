@@ -8,10 +8,10 @@ import skerry_forecast.service
 import skerry_ingest.service
 from skerry_domain.slots import DAY, SLOT_HOURS
 from skerry_runtime.events import Forecast
-from skerry_runtime.in_process import InProcessSystem
+from skerry_runtime.process.in_process import InProcessSystem
 from skerry_runtime.service import Subscription
 from skerry_runtime.settings import Settings
-from skerry_runtime.store import MemoryStore
+from skerry_runtime.stores.store import MemoryStore
 from skerry_twin.script import History, put_portfolio
 from skerry_twin.synthetic import SyntheticHomes
 from support.plants import at

@@ -5,10 +5,10 @@ from functools import partial
 import skerry_ingest.service
 from skerry_domain.fleet import Fleet
 from skerry_ingest.retention import RetentionSettings
-from skerry_runtime.in_process import InProcessSystem
+from skerry_runtime.calls.wire import from_series, meter_series, moment_of, stored_series, timestamp
+from skerry_runtime.process.in_process import InProcessSystem
 from skerry_runtime.settings import Settings
 from skerry_runtime.stubs.ingest.v1 import ingest_pb2 as pb
-from skerry_runtime.wire import from_series, meter_series, moment_of, stored_series, timestamp
 from skerry_twin.script import put_portfolio
 from support.plants import at
 

@@ -16,7 +16,7 @@ from skerry_aai.topic_acls import Acl
 from skerry_cli.stack import database
 from skerry_cli.stack.postgres_programs import programs_for
 from skerry_domain.errors import SkerryError
-from skerry_runtime import kafka
+from skerry_runtime.bus import kafka
 from skerry_runtime.settings import Settings
 from support.commands import eventually
 from support.deployment import of_kind

@@ -7,6 +7,7 @@ import numpy as np
 
 import skerry_market_gateway.service
 import skerry_settlement.service
+from skerry_runtime.calls.wire import timestamp
 from skerry_runtime.events import (
     MeterRun,
     P2pContracts,
@@ -17,12 +18,11 @@ from skerry_runtime.events import (
     Readings,
 )
 from skerry_runtime.events.p2p import ORDER_PURPOSE
-from skerry_runtime.in_process import InProcessSystem
+from skerry_runtime.process.in_process import InProcessSystem
+from skerry_runtime.security.signing import SimulatedKeys, box_subject
 from skerry_runtime.service import Subscription
 from skerry_runtime.settings import Settings
-from skerry_runtime.signing import SimulatedKeys, box_subject
 from skerry_runtime.stubs.settlement.v1.settlement_pb2 import ListBillsRequest, ListBillsResponse
-from skerry_runtime.wire import timestamp
 from support.plants import at, portfolio
 
 

@@ -1,9 +1,9 @@
 """A pool that sells reserve from 04:00 to 08:00, and the calls of its TSO."""
 
+from skerry_runtime.calls.wire import timestamp
 from skerry_runtime.stubs.bsp.v1 import tso_pb2
 from skerry_runtime.stubs.market_gateway.v1 import reserve_market_pb2 as market
 from skerry_runtime.stubs.settlement.v1 import reserve_statement_pb2
-from skerry_runtime.wire import timestamp
 from skerry_twin.replay import Replay
 from support.plants import at, battery, portfolio, steady_script
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from skerry_runtime.clock import Stage, Timer
 from skerry_runtime.events import Bid
-from skerry_runtime.live import run
-from skerry_runtime.program import Program
+from skerry_runtime.process.live import run
+from skerry_runtime.process.program import Program
 from skerry_runtime.service import Service
 from skerry_runtime.settings import Settings
 

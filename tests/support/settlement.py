@@ -10,7 +10,7 @@ import numpy as np
 import skerry_settlement.service
 from skerry_domain.slots import SLOT
 from skerry_runtime.events import MeterRun, PortfolioRevision, Readings
-from skerry_runtime.in_process import InProcessSystem
+from skerry_runtime.process.in_process import InProcessSystem
 from skerry_runtime.service import Subscription
 from skerry_runtime.settings import Settings
 from skerry_runtime.stubs.settlement.v1 import ledger_pb2

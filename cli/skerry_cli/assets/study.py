@@ -27,7 +27,7 @@ from skerry_domain.modelled.times import (
     steady,
 )
 from skerry_domain.portfolio import ZoneName
-from skerry_domain.reserve_capacity import Direction
+from skerry_domain.reserve.capacity import Direction
 from skerry_domain.sites import Section
 from skerry_domain.slots import SLOT_HOURS
 

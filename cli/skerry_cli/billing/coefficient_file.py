@@ -8,10 +8,10 @@ from typing import Any
 from pydantic import ValidationError
 
 from skerry_cli.text_files import read_text
+from skerry_domain.billing.sharing_terms import HOURS_OF_YEAR, WHOLE, Agreement, year_hour_starts
 from skerry_domain.errors import BadInputError
 from skerry_domain.fields import path_and_cause
 from skerry_domain.portfolio import Portfolio
-from skerry_domain.sharing_terms import HOURS_OF_YEAR, WHOLE, Agreement, year_hour_starts
 
 # Some distributors add a digit and a letter for the point of measurement.
 _CUPS_LENGTH = 20

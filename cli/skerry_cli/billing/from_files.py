@@ -11,9 +11,9 @@ from skerry_cli.portfolio_file import read_portfolio
 from skerry_cli.readers.hints import Hints
 from skerry_cli.transfer.importing import import_files
 from skerry_cli.transfer.meters import Choices
+from skerry_domain.billing.months import month_of
 from skerry_domain.errors import BadInputError
 from skerry_domain.fleet import Fleet
-from skerry_domain.months import month_of
 from skerry_domain.portfolio import Portfolio
 from skerry_domain.readings import GRID_METER
 from skerry_domain.slots import EPOCH, SLOT
@@ -21,7 +21,7 @@ from skerry_domain.tariff import Dynamic
 from skerry_ingest.validation import checked_readings, place_of
 from skerry_market_gateway.prices import market_prices
 from skerry_runtime.events import PortfolioRevision, Prices, Readings
-from skerry_runtime.in_process import InProcessSystem
+from skerry_runtime.process.in_process import InProcessSystem
 from skerry_runtime.service import Service
 from skerry_runtime.settings import Settings
 from skerry_runtime.stubs.ingest.v1.ingest_pb2 import SubmitReadingsRequest, SubmitReadingsResponse

@@ -16,7 +16,7 @@ from skerry_runtime.events.bills import (
     Checkpoint,
     checkpoint_payload,
 )
-from skerry_runtime.signing import BadSignatureError, KeyRing, PublicKey, Signature
+from skerry_runtime.security.signing import BadSignatureError, KeyRing, PublicKey, Signature
 
 Hex32 = Annotated[str, Field(pattern=r"^[0-9a-f]{64}$")]
 Count = Annotated[int, Field(ge=0, lt=2**63)]

@@ -11,9 +11,9 @@ from skerry_cli.output import aligned, as_plain, printable
 from skerry_console.bill_lines import bill_columns, line_label
 from skerry_domain.errors import BadInputError
 from skerry_domain.slots import parse_zone, stamp
+from skerry_runtime.calls.wire import moment_of
 from skerry_runtime.service import Peers
 from skerry_runtime.stubs.settlement.v1 import settlement_pb2 as pb
-from skerry_runtime.wire import moment_of
 
 _CSV_COLUMNS = (
     *("month", "status", "member", "line", "adjusts", "energy_kwh", "amount", "currency"),

@@ -10,12 +10,12 @@ from typing import Any
 from pydantic import ValidationError
 
 from skerry_cli.billing.kept_file import Kept, KeptCheckpoint, KeptRecord
+from skerry_domain.billing.merkle import Frontier, is_consistent, is_included, leaf_hash
 from skerry_domain.errors import DamagedError, SkerryError
-from skerry_domain.merkle import Frontier, is_consistent, is_included, leaf_hash
 from skerry_domain.slots import stamp
+from skerry_runtime.calls.wire import moment_of
 from skerry_runtime.service import Peers
 from skerry_runtime.stubs.settlement.v1 import ledger_pb2 as pb
-from skerry_runtime.wire import moment_of
 
 _PROOFS_PER_CALL = 1000
 _SHOWN_FAULTS = 20

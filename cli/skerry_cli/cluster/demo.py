@@ -16,7 +16,7 @@ from skerry_domain.portfolio import Portfolio
 from skerry_domain.sites import Site
 from skerry_domain.slots import floor_time
 from skerry_edge.config import BoxConfig
-from skerry_runtime.enrolment import enrol
+from skerry_runtime.security.enrolment import enrol
 from skerry_runtime.settings import Settings
 from skerry_runtime.stubs.aai.v1.access_pb2 import InviteBoxRequest, InviteBoxResponse
 

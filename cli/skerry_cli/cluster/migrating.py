@@ -4,9 +4,9 @@ from psycopg import sql
 
 from skerry_cli.recovery.schemas import migrations_of, opened
 from skerry_domain.errors import BadInputError
-from skerry_runtime.database import schema_name
-from skerry_runtime.migrate import migrate
 from skerry_runtime.settings import SERVICES, Settings
+from skerry_runtime.stores.database import schema_name
+from skerry_runtime.stores.migrate import migrate
 
 
 def migrate_all(settings: Settings) -> dict[str, list[str]]:

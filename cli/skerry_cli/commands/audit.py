@@ -21,8 +21,8 @@ def audit(
 ) -> None:
     """Show who was let in or refused, the latest first."""
     from skerry_cli.connection import manage
+    from skerry_runtime.calls.wire import moment_of, timestamp
     from skerry_runtime.stubs.aai.v1 import access_pb2 as pb
-    from skerry_runtime.wire import moment_of, timestamp
 
     first = timestamp(slot_option(start, "--start")) if start else None
     caller, community = manage(data_dir, community, platform=platform)

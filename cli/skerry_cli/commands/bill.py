@@ -38,7 +38,7 @@ def bill(
 ) -> None:
     """Show members' monthly bills."""
     from skerry_cli.billing import outputs
-    from skerry_domain.months import parse_month
+    from skerry_domain.billing.months import parse_month
     from skerry_runtime.service import Peers
 
     if explain and not member:

@@ -126,8 +126,8 @@ def invite(
     """Get the one-time code with which a box enrols."""
     from skerry_cli.connection import manage
     from skerry_domain.slots import stamp
+    from skerry_runtime.calls.wire import moment_of
     from skerry_runtime.stubs.aai.v1 import access_pb2 as pb
-    from skerry_runtime.wire import moment_of
 
     operator, community = manage(data_dir, community, platform=False)
     request = pb.InviteBoxRequest(community=community, box=box, valid_seconds=3600 * hours)

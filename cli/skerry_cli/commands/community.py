@@ -44,8 +44,8 @@ def order(
     from skerry_cli.community.orders import show_orders
     from skerry_cli.connection import connect_as
     from skerry_domain.slots import SLOT, stamp
+    from skerry_runtime.calls.wire import timestamp
     from skerry_runtime.stubs.bsp.v1 import community_pb2 as pb
-    from skerry_runtime.wire import timestamp
 
     if (kw is None) != (service is GridService.BACKUP):
         raise BadInputError(f"{service} needs --kw" if kw is None else "backup takes no --kw")
@@ -94,8 +94,8 @@ def list_orders(
     from skerry_cli.community.orders import show_orders
     from skerry_cli.connection import connect_as
     from skerry_domain.slots import DAY
+    from skerry_runtime.calls.wire import timestamp
     from skerry_runtime.stubs.bsp.v1 import community_pb2 as pb
-    from skerry_runtime.wire import timestamp
 
     request = pb.ListServicesRequest(section=section)
     # Without a span it is the plant's clock that counts, which in a demo is not ours.

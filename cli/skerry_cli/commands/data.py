@@ -80,8 +80,8 @@ def findings(
     """List spikes, gaps, stuck and unknown meters, and late or corrected readings."""
     from skerry_cli.connection import open_community
     from skerry_domain.slots import DAY, EPOCH, stamp
+    from skerry_runtime.calls.wire import moment_of, timestamp
     from skerry_runtime.stubs.ingest.v1 import ingest_pb2 as pb
-    from skerry_runtime.wire import moment_of, timestamp
 
     client, portfolio = open_community(data_dir, community)
     span = timestamp(EPOCH + DAY), timestamp(EPOCH + 36_500 * DAY)

@@ -86,8 +86,8 @@ def compare(
     from skerry_cli.grid import checking
     from skerry_cli.grid.printing import print_errors
     from skerry_cli.grid.series_file import read_series
+    from skerry_runtime.calls.wire import timestamp
     from skerry_runtime.stubs.twin.v1 import twin_pb2 as pb
-    from skerry_runtime.wire import timestamp
 
     series, cos_phi = read_series(measurements), (load_cos_phi, generator_cos_phi)
     if not series.measurements:
@@ -150,8 +150,8 @@ def show(
     from skerry_cli.connection import connect_as
     from skerry_cli.grid.printing import print_flow
     from skerry_domain.slots import floor_time
+    from skerry_runtime.calls.wire import timestamp
     from skerry_runtime.stubs.twin.v1 import twin_pb2 as pb
-    from skerry_runtime.wire import timestamp
 
     client, name = connect_as("operator", data_dir, community)
     start = timestamp(floor_time(datetime.now(UTC) + timedelta(minutes=ahead))) if ahead else None

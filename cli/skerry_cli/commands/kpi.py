@@ -18,8 +18,8 @@ if TYPE_CHECKING:
 def _period(
     first: datetime, last: datetime, production: float | None, zone: tzinfo, prefix: str = "--"
 ) -> "KpiPeriod":
+    from skerry_runtime.calls.wire import timestamp
     from skerry_runtime.stubs.settlement.v1.kpi_pb2 import KpiPeriod
-    from skerry_runtime.wire import timestamp
 
     if last < first:
         raise BadInputError(f"{prefix}to is before {prefix}from")

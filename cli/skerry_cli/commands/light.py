@@ -60,8 +60,8 @@ def set_light(
 
     from skerry_cli.connection import connect_as
     from skerry_domain.slots import stamp
+    from skerry_runtime.calls.wire import timestamp
     from skerry_runtime.stubs.bsp.v1 import bsp_pb2 as pb
-    from skerry_runtime.wire import timestamp
 
     begins = slot_option(start, "--start")
     first = timestamp(begins)

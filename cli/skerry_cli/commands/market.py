@@ -14,7 +14,7 @@ from skerry_domain.errors import BadInputError
 
 if TYPE_CHECKING:
     from skerry_cli.market.running import Desk
-    from skerry_domain.market_rules import Market
+    from skerry_domain.markets.rules import Market
 
 app = typer.Typer(no_args_is_help=True, help="Clear auctions, replay orders, and run the desk.")
 
@@ -28,7 +28,7 @@ _ORDER_COLUMNS = (
 
 def _market(name: str) -> "Market":
     from skerry_cli.portfolio_file import read_model
-    from skerry_domain.market_rules import MARKETS, Market
+    from skerry_domain.markets.rules import MARKETS, Market
 
     if name not in MARKETS and not Path(name).exists():
         raise BadInputError(f"the market {name!r} is no file, and none of {', '.join(MARKETS)}")
@@ -139,7 +139,7 @@ def order(
     import uuid
 
     from skerry_cli.market.cells import cents_in
-    from skerry_domain.market_rules import from_cents
+    from skerry_domain.markets.rules import from_cents
 
     if bool(buy) == bool(sell):
         raise BadInputError("give either --buy or --sell")

@@ -39,7 +39,7 @@ def _call(
 
 
 def _span(start: str | None, end: str | None, days_back: int, days_on: int) -> dict[str, Any]:
-    from skerry_runtime.wire import timestamp
+    from skerry_runtime.calls.wire import timestamp
 
     now = floor_time(datetime.now(UTC))
     return {
@@ -67,7 +67,7 @@ def capacity(
     """Work out the reserve that a pool can sell in each direction."""
     from skerry_cli.market.reserve_pool_file import Pool
     from skerry_cli.portfolio_file import read_model
-    from skerry_domain.reserve_capacity import Direction
+    from skerry_domain.reserve.capacity import Direction
 
     given = read_model(pool, Pool)
     ways = {way.value: given.tradeable(way) for way in Direction}
@@ -182,8 +182,8 @@ def activate(
     as_json: JsonFlag = False,
 ) -> None:
     """Order awarded reserve, as the TSO does."""
+    from skerry_runtime.calls.wire import timestamp
     from skerry_runtime.stubs.bsp.v1 import tso_pb2 as pb
-    from skerry_runtime.wire import timestamp
 
     begins = slot_option(start, "--start")
     request = pb.ActivateRequest(

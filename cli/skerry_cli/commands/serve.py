@@ -22,8 +22,8 @@ def serve(
     from importlib import import_module
 
     from skerry_domain.errors import BadInputError
-    from skerry_runtime.live import run
-    from skerry_runtime.program import Program
+    from skerry_runtime.process.live import run
+    from skerry_runtime.process.program import Program
     from skerry_runtime.settings import SERVICES, Settings, grpc_port_of
 
     service = service.replace("_", "-")

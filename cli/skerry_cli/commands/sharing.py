@@ -17,7 +17,7 @@ PortfolioFile = Annotated[Path, typer.Argument(help="A portfolio with the key sh
 def check(portfolio: PortfolioFile, as_json: JsonFlag = False) -> None:
     """Check the agreements, and show each participant's share and why it is eligible."""
     from skerry_cli.portfolio_file import read_portfolio
-    from skerry_domain.settlement_checks import spanish_grounds
+    from skerry_domain.billing.checks import spanish_grounds
 
     content = read_portfolio(portfolio)
     if not content.sharing:

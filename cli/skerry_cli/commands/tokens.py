@@ -32,8 +32,8 @@ def token(
     """Get a token for gRPC calls and the console, or revoke one."""
     from skerry_cli.connection import connect, open_channels
     from skerry_domain.slots import stamp
+    from skerry_runtime.calls.wire import moment_of
     from skerry_runtime.stubs.aai.v1.aai_pb2 import RevokeTokenRequest, RevokeTokenResponse
-    from skerry_runtime.wire import moment_of
 
     if revoke:
         if client or not (given := sys.stdin.read().strip()):

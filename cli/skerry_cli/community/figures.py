@@ -12,8 +12,8 @@ from skerry_cli.community.labels import KEYS
 from skerry_cli.community.model import Study
 from skerry_cli.reports.kpis import kpi_figures
 from skerry_domain.arrays import Floats
+from skerry_domain.billing.kpis import Totals
 from skerry_domain.community.joint import Exchange, Roles
-from skerry_domain.kpis import Totals
 from skerry_domain.money import exact
 from skerry_domain.slots import DAY, SLOT_HOURS
 

@@ -8,9 +8,9 @@ from pydantic import Field, model_validator
 from skerry_cli.community.labels import KEYS
 from skerry_cli.scenarios.model import MAX_DAYS, Day
 from skerry_cli.trading_study.model import Recording
+from skerry_domain.billing.kpi_factors import Factor as Co2Factor
 from skerry_domain.community.joint import InternalPrices
 from skerry_domain.fields import FieldError, Model, Name, Share
-from skerry_domain.kpi_factors import Factor as Co2Factor
 from skerry_domain.modelled.kinds.controllable_load import Factor, Utility
 from skerry_domain.modelled.kinds.shared_battery import SharedBattery
 from skerry_domain.modelled.times import Amount, Bounded, Hours, When

@@ -11,6 +11,7 @@ from skerry_cli.stack.conductor import Conductor
 from skerry_cli.stack.plant import Plant
 from skerry_domain.fleet import Fleet
 from skerry_domain.slots import SLOT, slot_starts
+from skerry_runtime.calls.wire import stored_series
 from skerry_runtime.stubs.ingest.v1.ingest_pb2 import QUALITY_FILLED
 from skerry_runtime.stubs.twin.v1.twin_pb2 import (
     Device,
@@ -18,7 +19,6 @@ from skerry_runtime.stubs.twin.v1.twin_pb2 import (
     ListDevicesResponse,
     PutNetworkResponse,
 )
-from skerry_runtime.wire import stored_series
 from skerry_twin.outcome import Outcome, collect
 from skerry_twin.script import Script, put_portfolio
 from skerry_twin.tso import Tso

@@ -10,9 +10,9 @@ import numpy as np
 from skerry_console.plots import BLUE, GREEN, ORANGE, Line, Plot
 from skerry_domain.arrays import Floats, window
 from skerry_domain.slots import DAY, SLOTS_PER_HOUR, day_bounds, slots_between
+from skerry_runtime.calls.wire import moment_of
 from skerry_runtime.service import Peers
 from skerry_runtime.stubs.market_gateway.v1 import order_desk_pb2 as pb
-from skerry_runtime.wire import moment_of
 from skerry_twin.script import Script
 
 _LOT_KWH = 1

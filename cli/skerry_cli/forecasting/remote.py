@@ -12,8 +12,8 @@ from skerry_domain.slots import stamp
 from skerry_forecast.effort import Hyperparameters
 from skerry_forecast.panel import Quantity
 from skerry_forecast.weather import EVERYWHERE, VARIABLES
+from skerry_runtime.calls.wire import moment_of
 from skerry_runtime.stubs.forecast.v1 import forecast_pb2 as pb
-from skerry_runtime.wire import moment_of
 
 _HOURS_PER_CALL = 10_000
 

@@ -8,10 +8,10 @@ from typing import Annotated, Any, NamedTuple
 from pydantic import Field, PlainValidator
 
 from skerry_cli.json_file import read_json, shown
-from skerry_domain.auction_bids import Bids, Block, Curve, Flexible, check_bids
 from skerry_domain.errors import BadInputError
 from skerry_domain.fields import FieldError, Model, check_name
-from skerry_domain.market_rules import (
+from skerry_domain.markets.auction_bids import Bids, Block, Curve, Flexible, check_bids
+from skerry_domain.markets.rules import (
     LARGEST_PRICE,
     MARKETS,
     DayAheadRules,
@@ -21,7 +21,7 @@ from skerry_domain.market_rules import (
     from_cents,
 )
 from skerry_domain.slots import HOUR
-from skerry_runtime.venue_wire import day_field
+from skerry_runtime.calls.venue_wire import day_field
 from skerry_twin.exchange.bilateral import check_notice
 
 _LONGEST_DAY = 25 * HOUR

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from skerry_cli.readers.context import quote
 from skerry_domain.errors import BadInputError
-from skerry_domain.market_rules import to_cents
+from skerry_domain.markets.rules import to_cents
 
 # Three decimals are refused, because 1,234 and 1.234 may be thousands.
 _NUMBER = re.compile(r"[+-]?\d{1,9}([.,]\d{1,2})?", re.ASCII)

@@ -16,8 +16,8 @@ from skerry_cli.transfer.importing import patiently
 from skerry_domain.arrays import Floats, runs
 from skerry_domain.errors import BadInputError
 from skerry_domain.slots import SLOT
+from skerry_runtime.calls.wire import timestamp
 from skerry_runtime.stubs.settlement.v1 import settlement_pb2 as pb
-from skerry_runtime.wire import timestamp
 
 _PER_CALL = 10_000
 _SIGNS = {Kind.NET: 1, Kind.IMPORT: 1, Kind.LOAD: 1, Kind.EXPORT: -1, Kind.PV: -1}

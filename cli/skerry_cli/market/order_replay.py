@@ -9,9 +9,9 @@ from typing import Any
 from skerry_cli.csv_rows import at_line, read_rows
 from skerry_cli.market.cells import cents_in, lots_in, moment_in
 from skerry_cli.readers.context import quote
-from skerry_domain.contracts import contract_named
 from skerry_domain.errors import BadInputError
-from skerry_domain.market_rules import Market
+from skerry_domain.markets.contracts import contract_named
+from skerry_domain.markets.rules import Market
 from skerry_domain.slots import EPOCH, stamp
 from skerry_twin.exchange.order_book import Order, OrderBook
 

@@ -9,8 +9,8 @@ from skerry_cli.output import messages
 from skerry_cli.progress import progress
 from skerry_domain.errors import BadInputError, UnavailableError
 from skerry_domain.fields import FieldError
+from skerry_domain.markets.price_markets import PriceMarket, SourceName, find_market
 from skerry_domain.portfolio import Portfolio
-from skerry_domain.price_markets import PriceMarket, SourceName, find_market
 from skerry_domain.slots import DAY, SLOT, slot_starts, stamp
 from skerry_domain.tariff import Dynamic
 from skerry_market_gateway.price_sources.catalogue import open_source

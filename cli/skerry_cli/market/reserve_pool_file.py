@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from skerry_domain.arrays import Floats
 from skerry_domain.fields import FieldError, Model, Name, Positive, Share, require_unique
 from skerry_domain.lights import Colour
-from skerry_domain.reserve_capacity import (
+from skerry_domain.reserve.capacity import (
     Backup,
     Direction,
     firm_capacity,

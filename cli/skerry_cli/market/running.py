@@ -6,8 +6,8 @@ from typing import Any
 
 from skerry_cli.connection import open_community
 from skerry_domain.errors import BadInputError
+from skerry_runtime.calls.venue_wire import OPEN_STATES
 from skerry_runtime.stubs.market_gateway.v1 import order_desk_pb2 as pb
-from skerry_runtime.venue_wire import OPEN_STATES
 
 _PATIENCE_SECONDS = 10
 _PAUSE_SECONDS = 0.2

@@ -8,11 +8,11 @@ from skerry_cli.csv_rows import at_line, read_rows, write_rows
 from skerry_cli.market.cells import cents_in, lots_in, moment_in
 from skerry_cli.readers.context import quote
 from skerry_domain.errors import BadInputError
-from skerry_domain.market_rules import MARKETS, Market, from_cents
+from skerry_domain.markets.rules import MARKETS, Market, from_cents
+from skerry_runtime.calls.venue_wire import OPEN_STATES, SEGMENTS, bids_in, day_field
+from skerry_runtime.calls.wire import moment_of, timestamp
 from skerry_runtime.stubs.market_gateway.v1 import order_desk_pb2 as desk
 from skerry_runtime.stubs.venue.v1 import venue_pb2 as pb
-from skerry_runtime.venue_wire import OPEN_STATES, SEGMENTS, bids_in, day_field
-from skerry_runtime.wire import moment_of, timestamp
 
 
 def _as_auction(latest: desk.GetBidResponse, market: Market) -> dict[str, object]:

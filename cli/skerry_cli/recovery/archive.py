@@ -26,9 +26,9 @@ from skerry_cli.recovery.schemas import (
 )
 from skerry_domain.errors import BadInputError
 from skerry_domain.zip_faults import ZIP_FAULTS
-from skerry_runtime.database import schema_name
-from skerry_runtime.migrate import Version, migrate
 from skerry_runtime.settings import SERVICES
+from skerry_runtime.stores.database import schema_name
+from skerry_runtime.stores.migrate import Version, migrate
 
 _MANIFEST = "manifest.json"
 _BLOCK_BYTES = 1 << 20

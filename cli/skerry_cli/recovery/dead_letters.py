@@ -7,8 +7,8 @@ from google.protobuf.message import Message
 
 from skerry_cli.topics.names import find_topic
 from skerry_domain.errors import BadInputError, NotFoundError, UnavailableError
-from skerry_runtime.dead_letters import BOX
 from skerry_runtime.events import TOPICS
+from skerry_runtime.process.dead_letters import BOX
 from skerry_runtime.service import Peers
 from skerry_runtime.settings import SERVICES
 from skerry_runtime.stubs.runtime.v1 import dead_letters_pb2 as pb

@@ -9,11 +9,11 @@ from confluent_kafka import TopicPartition
 
 from skerry_cli.topics.offsets import Offsets, Place
 from skerry_domain.errors import UnavailableError
-from skerry_runtime import kafka
 from skerry_runtime.avro import codec
+from skerry_runtime.bus import kafka
+from skerry_runtime.bus.topics import AnyEvent, group_id
 from skerry_runtime.events import TOPICS
 from skerry_runtime.settings import Settings
-from skerry_runtime.topics import AnyEvent, group_id
 
 _PATIENCE_SECONDS = 60
 

@@ -27,11 +27,11 @@ from skerry_cli.recovery.schemas import (
 from skerry_domain.errors import BadInputError, ConflictError, UnavailableError
 from skerry_domain.slots import EPOCH, stamp
 from skerry_runtime.clock import WallClock
-from skerry_runtime.database import schema_name
 from skerry_runtime.events import TOPICS, Checkpoint
-from skerry_runtime.postgres import PostgresStore
 from skerry_runtime.service import Context, Subscription
 from skerry_runtime.settings import Settings
+from skerry_runtime.stores.database import schema_name
+from skerry_runtime.stores.postgres import PostgresStore
 
 # For the services' clocks, and for a unit of work that was under way at the backup's instant.
 _MARGIN = timedelta(minutes=5)

@@ -7,8 +7,8 @@ from psycopg import sql
 from skerry_cli.recovery.history import History
 from skerry_cli.recovery.schemas import Connection, schemas_in
 from skerry_cli.topics.offsets import Place
+from skerry_runtime.bus.topics import group_id
 from skerry_runtime.events import TOPICS
-from skerry_runtime.topics import group_id
 
 
 class Rewound(NamedTuple):

@@ -10,8 +10,8 @@ import psycopg
 from psycopg import sql
 
 from skerry_domain.errors import SkerryError, UnavailableError
-from skerry_runtime.database import connect, schema_name
 from skerry_runtime.settings import SERVICES, Settings
+from skerry_runtime.stores.database import connect, schema_name
 
 Connection = psycopg.Connection[Any]
 

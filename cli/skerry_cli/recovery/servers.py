@@ -12,7 +12,7 @@ from skerry_cli.stack.database import running_url, start_postgres
 from skerry_cli.stack.plant import locked
 from skerry_cli.stack.processes import Processes
 from skerry_domain.errors import BadInputError, UnavailableError
-from skerry_runtime import kafka
+from skerry_runtime.bus import kafka
 from skerry_runtime.settings import Settings
 
 

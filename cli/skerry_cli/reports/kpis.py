@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from skerry_cli.output import aligned, printable
-from skerry_domain.kpis import Totals, as_figures, compare
+from skerry_domain.billing.kpis import Totals, as_figures, compare
 
 if TYPE_CHECKING:
     from skerry_runtime.stubs.settlement.v1.kpi_pb2 import GetKpisResponse

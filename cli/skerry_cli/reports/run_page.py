@@ -14,7 +14,7 @@ from skerry_cli.reports.summaries import Figures, demo_rows, heading, simulation
 from skerry_console.plots import BLUE, COLOURS, GREEN, GREY, ORANGE, Line, Plot
 from skerry_domain.arrays import Floats
 from skerry_domain.slots import DAY, SLOT, slot_starts
-from skerry_runtime.wire import moment_of
+from skerry_runtime.calls.wire import moment_of
 from skerry_twin.outcome import Flows, Outcome
 from skerry_twin.script import Script
 

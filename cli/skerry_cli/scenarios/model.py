@@ -11,9 +11,9 @@ from skerry_cli.portfolio_file import holds_settings, read_model
 from skerry_cli.text_files import read_text
 from skerry_cli.trading_study.model import TradingStudy
 from skerry_domain.assets import Battery
+from skerry_domain.billing.kpi_factors import KpiFactors
 from skerry_domain.community.services import GridService
 from skerry_domain.fields import FieldError, Model, Name, NotNegative, Positive
-from skerry_domain.kpi_factors import KpiFactors
 from skerry_domain.lights import Colour
 from skerry_domain.p2p.terms import P2p
 from skerry_domain.plan_size import MAX_SITES

@@ -33,9 +33,9 @@ from skerry_domain.slots import (
     stamp,
 )
 from skerry_domain.tariff import Dynamic, Tariff
+from skerry_runtime.calls.wire import timestamp
 from skerry_runtime.stubs.bsp.v1.community_pb2 import OrderServiceRequest
 from skerry_runtime.stubs.twin.v1.twin_pb2 import PutNetworkRequest
-from skerry_runtime.wire import timestamp
 from skerry_twin.homes import RecordedHomes
 from skerry_twin.script import History, Order, Script
 from skerry_twin.service_orders import ScriptedOrder

@@ -15,7 +15,7 @@ from skerry_cli.scenarios.model import TsoFiles
 from skerry_domain.arrays import Floats, window
 from skerry_domain.errors import BadInputError
 from skerry_domain.portfolio import Portfolio
-from skerry_domain.reserve_capacity import Direction
+from skerry_domain.reserve.capacity import Direction
 from skerry_domain.slots import DAY, EPOCH, SLOT, slots_between, stamp
 from skerry_twin.tso import TsoHistory, synthetic_tso
 

@@ -7,7 +7,7 @@ from skerry_domain.assets import ModbusAddress
 from skerry_domain.errors import BadInputError, UnavailableError
 from skerry_domain.portfolio import Portfolio
 from skerry_domain.sites import Site
-from skerry_runtime.ports import require_free
+from skerry_runtime.process.ports import require_free
 from skerry_runtime.settings import METRICS_PORT_OFFSET, SERVICES, grpc_port_of
 
 HOST = "127.0.0.1"

@@ -18,7 +18,7 @@ from confluent_kafka import Producer
 from skerry_cli.stack.private_files import write_private
 from skerry_cli.stack.processes import Processes
 from skerry_domain.errors import SkerryError
-from skerry_runtime import kafka
+from skerry_runtime.bus import kafka
 from skerry_runtime.events import TOPICS
 
 _POM = Path(__file__).with_name("pom.xml")

@@ -9,10 +9,10 @@ from confluent_kafka import KafkaException
 from skerry_cli.stack.plant import Plant
 from skerry_cli.topics.offsets import Offsets, Place
 from skerry_domain.errors import SkerryError
-from skerry_runtime import kafka
+from skerry_runtime.bus import kafka
+from skerry_runtime.bus.topics import box_key, group_id
 from skerry_runtime.clock import Stage
 from skerry_runtime.events import TOPICS, DeadLetter, Tick
-from skerry_runtime.topics import box_key, group_id
 
 _PATIENCE_SECONDS = 300
 _PAUSE_SECONDS = 0.005

@@ -9,7 +9,7 @@ from urllib.parse import quote
 from skerry_cli.stack.postgres_programs import programs_for
 from skerry_cli.stack.processes import Processes
 from skerry_domain.errors import SkerryError, UnavailableError
-from skerry_runtime.database import connect
+from skerry_runtime.stores.database import connect
 
 _NOBODY = 65534
 _SOCKET_LINE = 4

@@ -24,7 +24,7 @@ from skerry_cli.stack.servers import Servers
 from skerry_domain.errors import BadInputError, UnavailableError
 from skerry_domain.portfolio import Portfolio
 from skerry_edge.config import BoxConfig
-from skerry_runtime.rpc import Channels, Client
+from skerry_runtime.calls.rpc import Channels, Client
 from skerry_runtime.settings import SERVICES, Settings
 from skerry_twin.homes import RecordedHomes
 

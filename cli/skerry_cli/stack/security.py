@@ -11,8 +11,8 @@ from skerry_aai.broker import Broker
 from skerry_cli.stack.broker import as_property
 from skerry_cli.stack.certificates import Authority
 from skerry_cli.stack.private_files import write_private
+from skerry_runtime.security.transport import kafka_user
 from skerry_runtime.settings import Settings
-from skerry_runtime.transport import kafka_user
 
 # The broker's own user, through which the plant makes the others.
 _BROKER_USER = "broker"

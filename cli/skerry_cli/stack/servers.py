@@ -15,9 +15,9 @@ from skerry_cli.stack.database import start_postgres
 from skerry_cli.stack.processes import Processes
 from skerry_cli.stack.security import Security
 from skerry_domain.errors import UnavailableError
-from skerry_runtime import kafka
-from skerry_runtime.database import connect
+from skerry_runtime.bus import kafka
 from skerry_runtime.settings import Settings
+from skerry_runtime.stores.database import connect
 
 
 class Servers:

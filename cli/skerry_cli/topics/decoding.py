@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 from confluent_kafka import Message
 
-from skerry_runtime import sealed_records
 from skerry_runtime.avro import codec
 from skerry_runtime.events import Event
+from skerry_runtime.security import sealed_records
 
 
 def plain(value: Any) -> Any:

@@ -8,9 +8,9 @@ from confluent_kafka import KafkaError, KafkaException, Message, TopicPartition
 from skerry_cli.output import messages
 from skerry_cli.topics.offsets import Offsets, Place
 from skerry_domain.errors import DeniedError, NotFoundError, UnavailableError
-from skerry_runtime import kafka
+from skerry_runtime.bus import kafka
+from skerry_runtime.security.transport import kafka_login
 from skerry_runtime.settings import Settings
-from skerry_runtime.transport import kafka_login
 
 _TIMEOUT_SECONDS = 10
 _POLL_SECONDS = 0.2

@@ -18,7 +18,7 @@ from skerry_cli.trading_study.runs import (
 from skerry_console.plots import BLUE, GREEN, GREY, ORANGE, Line, Plot
 from skerry_domain.arrays import Floats
 from skerry_domain.slots import DAY, HOUR, SLOT, SLOT_HOURS, slot_starts, slots_between
-from skerry_runtime.wire import moment_of
+from skerry_runtime.calls.wire import moment_of
 from skerry_twin.outcome import Flows
 from skerry_twin.script import Script
 

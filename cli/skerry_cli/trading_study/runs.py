@@ -14,14 +14,14 @@ from skerry_cli.forecasting.remote import send_weather
 from skerry_cli.forecasting.weather_files import PlaceWeather
 from skerry_domain.arrays import Floats, runs, window
 from skerry_domain.fleet import Fleet
+from skerry_domain.markets.trading import Strategy
 from skerry_domain.slots import DAY, EPOCH, HOUR, SLOT, day_bounds, slots_between
 from skerry_domain.tariff import Dynamic
-from skerry_domain.trading import Strategy
+from skerry_runtime.calls.wire import moment_of, stored_series
 from skerry_runtime.clock import Stage, Timer
 from skerry_runtime.events import Curve, Forecast
 from skerry_runtime.service import Context, Peers, Service, Subscription
 from skerry_runtime.stubs.settlement.v1 import settlement_pb2 as pb
-from skerry_runtime.wire import moment_of, stored_series
 from skerry_twin import foresight
 from skerry_twin.replay import Replay
 from skerry_twin.script import Script

@@ -10,7 +10,7 @@ from skerry_domain.fleet import Fleet
 from skerry_domain.readings import Reading
 from skerry_domain.slots import day_bounds
 from skerry_ingest.parquet import write_readings
-from skerry_runtime.wire import from_series, stored_series
+from skerry_runtime.calls.wire import from_series, stored_series
 
 _ROW_GROUP = 100_000
 

@@ -17,10 +17,10 @@ from skerry_cli.transfer.meters import Choices, Source, match
 from skerry_domain.arrays import runs
 from skerry_domain.errors import BadInputError, UnavailableError
 from skerry_domain.slots import SLOT
+from skerry_runtime.calls.wire import timestamp
 from skerry_runtime.service import Peers, Response
 from skerry_runtime.stubs.ingest.v1 import ingest_pb2
 from skerry_runtime.stubs.market_gateway.v1 import market_gateway_pb2
-from skerry_runtime.wire import timestamp
 
 _BATCH = 50_000
 _PRICES_PER_CALL = 10_000

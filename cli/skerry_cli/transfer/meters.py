@@ -15,8 +15,8 @@ from skerry_domain.errors import BadInputError
 from skerry_domain.portfolio import Portfolio
 from skerry_domain.readings import ESTIMATED, GRID_METER, LOAD_METER, MEASURED
 from skerry_domain.sites import Site
+from skerry_runtime.calls.wire import meter_series
 from skerry_runtime.stubs.ingest.v1.ingest_pb2 import MeterSeries
-from skerry_runtime.wire import meter_series
 
 _LONGEST_RUN = 20_000
 _EACH_FILE = "give --kind file=site to name each site after its file"

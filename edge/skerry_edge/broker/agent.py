@@ -24,8 +24,8 @@ from skerry_edge.config import BoxConfig
 from skerry_runtime.events import BrokerOutlook, BrokerPlans, P2pOrder, P2pOrders, P2pResult
 from skerry_runtime.events.brokers import BROKER_PATIENCE
 from skerry_runtime.events.p2p import ORDER_PURPOSE
+from skerry_runtime.security.signing import box_subject
 from skerry_runtime.service import Context
-from skerry_runtime.signing import box_subject
 
 log = logging.getLogger(__name__)
 

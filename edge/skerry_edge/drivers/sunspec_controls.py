@@ -19,7 +19,7 @@ from skerry_edge.drivers.driver import (
 )
 from skerry_edge.drivers.modbus import RefusedError
 from skerry_edge.drivers.sunspec_map import SunSpecMap
-from skerry_runtime.sunspec import WATTS, layout
+from skerry_runtime.plant.sunspec import WATTS, layout
 
 _CHANGES_PER_HOUR = 180
 _BOTH_RATES = 0b11

@@ -5,7 +5,7 @@ from contextlib import suppress
 
 from skerry_domain.errors import UnavailableError
 from skerry_edge.drivers.modbus import RefusedError, Unit
-from skerry_runtime.sunspec import BASE_ADDRESSES, END_OF_MODELS, MARKER, layout
+from skerry_runtime.plant.sunspec import BASE_ADDRESSES, END_OF_MODELS, MARKER, layout
 
 _MOST_MODELS = 100
 # In counts. A value that was rounded twice is still less than one count off.

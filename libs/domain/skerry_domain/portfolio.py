@@ -7,7 +7,9 @@ from typing import Annotated, Literal, Self, get_args
 
 from pydantic import AfterValidator, Field, model_validator
 
-from skerry_domain.billing_terms import Billing
+from skerry_domain.billing.kpi_factors import KpiFactors
+from skerry_domain.billing.sharing_terms import Agreement
+from skerry_domain.billing.terms import Billing
 from skerry_domain.community.joint import JointDispatch
 from skerry_domain.community.services import ServiceContract
 from skerry_domain.fields import (
@@ -19,17 +21,15 @@ from skerry_domain.fields import (
     Positive,
 )
 from skerry_domain.grid import GridSetup
-from skerry_domain.imbalance import Imbalance
-from skerry_domain.kpi_factors import KpiFactors
+from skerry_domain.markets.imbalance import Imbalance
+from skerry_domain.markets.trading import Trading
 from skerry_domain.p2p.terms import P2p
 from skerry_domain.plan_size import MAX_SITES
 from skerry_domain.portfolio_checks import require_consistent
-from skerry_domain.reserve_terms import Reserve
-from skerry_domain.sharing_terms import Agreement
+from skerry_domain.reserve.terms import Reserve
 from skerry_domain.sites import Section, Site
 from skerry_domain.slots import DAY, local_time, parse_zone, seasonal_offsets
 from skerry_domain.tariff import ClockTime, Tariff
-from skerry_domain.trading import Trading
 
 
 def _known_zone(name: str) -> str:

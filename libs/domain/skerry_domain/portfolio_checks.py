@@ -2,15 +2,15 @@
 
 from typing import TYPE_CHECKING
 
-from skerry_domain.community.services import require_contracts_fit
-from skerry_domain.fields import FieldError, require_unique
-from skerry_domain.imbalance import require_known_suppliers
-from skerry_domain.plan_size import require_plan_fits
-from skerry_domain.settlement_checks import (
+from skerry_domain.billing.checks import (
     require_fitting_agreements,
     require_fitting_fees,
     require_one_member_at_a_time,
 )
+from skerry_domain.community.services import require_contracts_fit
+from skerry_domain.fields import FieldError, require_unique
+from skerry_domain.markets.imbalance import require_known_suppliers
+from skerry_domain.plan_size import require_plan_fits
 from skerry_domain.sites import require_distinct_addresses
 
 if TYPE_CHECKING:

@@ -8,6 +8,7 @@ from typing import Self
 from pydantic import Field, model_validator
 
 from skerry_domain.assets import Generator, ModbusAddress, Pv, Storage
+from skerry_domain.billing.spain import SupplyPoint
 from skerry_domain.fields import (
     FieldError,
     Model,
@@ -21,7 +22,6 @@ from skerry_domain.modelled.asset import Modelled, Network
 from skerry_domain.modelled.networks import NetworkTerms, require_sources
 from skerry_domain.modelled.registry import Asset
 from skerry_domain.readings import GRID_METER, LOAD_METER
-from skerry_domain.spain import SupplyPoint
 
 
 class Section(Model):

@@ -8,7 +8,7 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from skerry_domain.fields import FieldError, Model
-from skerry_domain.price_markets import PriceMarket, SourceName, find_market
+from skerry_domain.markets.price_markets import PriceMarket, SourceName, find_market
 
 MAX_RATE = 1e9
 

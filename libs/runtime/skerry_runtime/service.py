@@ -15,12 +15,12 @@ from google.protobuf.message import Message
 
 from skerry_domain.errors import NotFoundError
 from skerry_domain.fleet import Fleet
+from skerry_runtime.bus.topics import AnyEvent
 from skerry_runtime.clock import Clock, Job, Timer
 from skerry_runtime.events import Event, PortfolioRevision
+from skerry_runtime.security.signing import Keys, SimulatedKeys
 from skerry_runtime.settings import Settings
-from skerry_runtime.signing import Keys, SimulatedKeys
-from skerry_runtime.store import Store
-from skerry_runtime.topics import AnyEvent
+from skerry_runtime.stores.store import Store
 
 Response = TypeVar("Response", bound=Message)
 

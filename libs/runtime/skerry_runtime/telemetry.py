@@ -30,7 +30,7 @@ _SPAN_KINDS = {
     "timer": trace.SpanKind.INTERNAL,
 }
 _STANDARD_FIELDS = {*vars(logging.makeLogRecord({})), "message", "asctime"}
-_KAFKA_CLIENTS = ("aiokafka", "skerry_runtime.kafka")
+_KAFKA_CLIENTS = ("aiokafka", "skerry_runtime.bus.kafka")
 _REPEAT_SECONDS = 30
 _TALKATIVE = ("aiokafka", "faust", "mode", "uvicorn")
 

@@ -8,8 +8,8 @@ from typing import Any
 
 from skerry_domain.errors import BadInputError
 from skerry_runtime import stubs
-from skerry_runtime.rpc import action_of
-from skerry_runtime.rpc_guard import SCOPE_FIELDS, SELF_PROVING
+from skerry_runtime.calls.rpc import action_of
+from skerry_runtime.calls.rpc_guard import SCOPE_FIELDS, SELF_PROVING
 
 READ, WRITE = "kafka/Read", "kafka/Write"
 

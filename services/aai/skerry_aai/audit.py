@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 from prometheus_client import Counter
 
 from skerry_runtime.clock import Clock
-from skerry_runtime.store import Store, Table, Wanted
+from skerry_runtime.stores.store import Store, Table, Wanted
 
 log = logging.getLogger(__name__)
 

@@ -17,9 +17,9 @@ from skerry_aai.facts import Community
 from skerry_aai.policy import Policy
 from skerry_aai.topic_acls import Acl, TopicAcls
 from skerry_domain.errors import UnavailableError
-from skerry_runtime import kafka
+from skerry_runtime.bus import kafka
+from skerry_runtime.security.transport import kafka_login, kafka_user
 from skerry_runtime.settings import Settings
-from skerry_runtime.transport import kafka_login, kafka_user
 
 log = logging.getLogger(__name__)
 

@@ -9,8 +9,8 @@ from pydantic import AfterValidator, Field, model_validator
 
 from skerry_domain.fields import FieldError, Model, Name, check_name, require_unique
 from skerry_runtime.events import TOPICS
+from skerry_runtime.security.signing import box_subject, member_subject
 from skerry_runtime.settings import SERVICES
-from skerry_runtime.signing import box_subject, member_subject
 
 # The roles that an operator may hand out. Boxes enrol, and the rest stand in the clients file.
 COMMUNITY_ROLES = ("operator", "viewer", "manager", "trader", "dso", "tso", "member", "subscriber")

@@ -5,7 +5,7 @@ from datetime import datetime
 from functools import cached_property
 
 from skerry_aai.clients import Client, Clients
-from skerry_runtime.store import Store
+from skerry_runtime.stores.store import Store
 
 
 @dataclass(frozen=True)

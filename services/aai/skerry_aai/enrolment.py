@@ -12,13 +12,13 @@ from skerry_aai.gate import Gate
 from skerry_aai.public_keys import PublicKeys
 from skerry_aai.settings import AaiSettings
 from skerry_domain.errors import BadInputError, NotFoundError, UnauthenticatedError
-from skerry_runtime.rpc import action_of
+from skerry_runtime.calls.rpc import action_of
+from skerry_runtime.calls.wire import timestamp
+from skerry_runtime.security.signing import box_subject
+from skerry_runtime.security.transport import kafka_user, read_authority
 from skerry_runtime.service import Context
-from skerry_runtime.signing import box_subject
 from skerry_runtime.stubs.aai.v1.aai_pb2 import EnrolRequest, EnrolResponse
 from skerry_runtime.stubs.aai.v1.access_pb2 import InviteBoxRequest, InviteBoxResponse
-from skerry_runtime.transport import kafka_user, read_authority
-from skerry_runtime.wire import timestamp
 
 _USUAL_VALIDITY, _LONGEST_VALIDITY = timedelta(days=1), timedelta(days=30)
 # 120 bits, in 24 letters.

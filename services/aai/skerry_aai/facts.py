@@ -6,10 +6,10 @@ from typing import Any, NamedTuple, get_args
 
 from skerry_aai.clients import Client
 from skerry_domain.portfolio import Consent, Portfolio
-from skerry_runtime.rpc_guard import SCOPE_FIELDS
+from skerry_runtime.bus.topics import Topic
+from skerry_runtime.calls.rpc_guard import SCOPE_FIELDS
 from skerry_runtime.settings import SERVICES
 from skerry_runtime.stubs.aai.v1.aai_pb2 import AuthorizeRequest
-from skerry_runtime.topics import Topic
 
 
 class Entity(NamedTuple):

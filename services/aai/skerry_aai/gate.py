@@ -16,11 +16,11 @@ from skerry_aai.watched_file import WatchedFile
 from skerry_domain.errors import BadInputError, RateLimitedError, UnauthenticatedError
 from skerry_domain.fleet import Fleet
 from skerry_domain.slots import HOUR
-from skerry_runtime.rate_limits import RateLimits
-from skerry_runtime.rpc import action_of
+from skerry_runtime.calls.rate_limits import RateLimits
+from skerry_runtime.calls.rpc import action_of
+from skerry_runtime.calls.wire import timestamp
 from skerry_runtime.service import Context
 from skerry_runtime.stubs.aai.v1 import aai_pb2 as pb
-from skerry_runtime.wire import timestamp
 from skerry_runtime.yaml_files import parse_yaml
 
 _BURST_SECONDS = 10

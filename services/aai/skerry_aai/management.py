@@ -21,12 +21,12 @@ from skerry_domain.errors import (
     UnavailableError,
 )
 from skerry_domain.fields import path_and_cause, require_name
-from skerry_runtime.rpc import action_of
+from skerry_runtime.calls.rpc import action_of
+from skerry_runtime.calls.wire import moment_of, timestamp
+from skerry_runtime.security.signing import subject_of
+from skerry_runtime.security.transport import kafka_user
 from skerry_runtime.service import Context
-from skerry_runtime.signing import subject_of
 from skerry_runtime.stubs.aai.v1 import access_pb2 as pb
-from skerry_runtime.transport import kafka_user
-from skerry_runtime.wire import moment_of, timestamp
 
 log = logging.getLogger(__name__)
 

@@ -18,7 +18,7 @@ import jwt
 
 from skerry_aai.tokens import Claims, expiry_of
 from skerry_domain.errors import BadInputError, UnauthenticatedError, UnavailableError
-from skerry_runtime.transport import is_loopback, read_authority
+from skerry_runtime.security.transport import is_loopback, read_authority
 
 log = logging.getLogger(__name__)
 

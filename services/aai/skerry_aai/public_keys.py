@@ -6,8 +6,8 @@ from datetime import UTC, datetime
 from typing import NamedTuple
 
 from skerry_domain.errors import BadInputError, ConflictError
-from skerry_runtime.signing import KEY_BYTES, PublicKey
-from skerry_runtime.store import Store
+from skerry_runtime.security.signing import KEY_BYTES, PublicKey
+from skerry_runtime.stores.store import Store
 
 _MOST_KEYS = 100
 

@@ -3,8 +3,8 @@
 import secrets
 from dataclasses import dataclass
 
-from skerry_runtime.sealed_records import key_of
-from skerry_runtime.store import Store
+from skerry_runtime.security.sealed_records import key_of
+from skerry_runtime.stores.store import Store
 
 
 @dataclass(frozen=True)

@@ -12,8 +12,8 @@ from skerry_aai.public_keys import PublicKeys
 from skerry_aai.sealing import sealing_key
 from skerry_aai.settings import AaiSettings
 from skerry_runtime.clock import Stage, Timer
+from skerry_runtime.security.signing import PublicKey
 from skerry_runtime.service import Context, Service
-from skerry_runtime.signing import PublicKey
 from skerry_runtime.stubs.aai.v1 import aai_pb2, access_pb2
 
 log = logging.getLogger(__name__)

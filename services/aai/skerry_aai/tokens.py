@@ -14,7 +14,7 @@ from skerry_aai.clients import Client
 from skerry_domain.errors import UnauthenticatedError
 from skerry_domain.slots import EPOCH
 from skerry_runtime.clock import Clock
-from skerry_runtime.store import Store
+from skerry_runtime.stores.store import Store
 
 ISSUER = "skerry-aai"
 LONGEST_LIFETIME = timedelta(days=1)

@@ -8,9 +8,9 @@ from skerry_aai.actions import READ, WRITE
 from skerry_aai.clients import Client
 from skerry_aai.facts import Community, Entity
 from skerry_aai.policy import Policy
+from skerry_runtime.bus.topics import box_key, group_id
 from skerry_runtime.events import TOPICS
-from skerry_runtime.topics import box_key, group_id
-from skerry_runtime.transport import kafka_user
+from skerry_runtime.security.transport import kafka_user
 
 
 class Acl(NamedTuple):

@@ -10,9 +10,9 @@ from skerry_domain.fleet import Fleet
 from skerry_domain.readings import FILLED, Batch
 from skerry_domain.slots import SLOT, SLOT_HOURS
 from skerry_runtime.events import OrderDelivery, ReserveDelivery, UnitDelivery
-from skerry_runtime.reserve_contracts import Contracts
+from skerry_runtime.plant.reserve_contracts import Contracts
 from skerry_runtime.service import Context
-from skerry_runtime.tables import READINGS
+from skerry_runtime.stores.tables import READINGS
 
 
 @dataclass(frozen=True)

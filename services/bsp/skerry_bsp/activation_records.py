@@ -4,8 +4,8 @@ from collections import defaultdict
 from datetime import datetime
 from typing import NamedTuple
 
-from skerry_domain.reserve_capacity import Direction
-from skerry_runtime.store import Store, Table
+from skerry_domain.reserve.capacity import Direction
+from skerry_runtime.stores.store import Store, Table
 
 
 class Order(NamedTuple):

@@ -9,12 +9,12 @@ from skerry_bsp.traffic_lights import TrafficLights
 from skerry_domain.errors import BadInputError, ConflictError, NotFoundError, UnavailableError
 from skerry_domain.fields import check_name
 from skerry_domain.fleet import Fleet
-from skerry_domain.reserve_capacity import Direction
+from skerry_domain.reserve.capacity import Direction
 from skerry_domain.slots import DAY, HOUR, SLOT, floor_time, slot_starts, stamp
+from skerry_runtime.bus.topics import document_key
 from skerry_runtime.events import FlexibilityRequest, ReserveAward, Schedule, UnitLimit
-from skerry_runtime.reserve_contracts import Contracts, contracts
+from skerry_runtime.plant.reserve_contracts import Contracts, contracts
 from skerry_runtime.service import Context
-from skerry_runtime.topics import document_key
 
 LONGEST_NOTICE = DAY
 

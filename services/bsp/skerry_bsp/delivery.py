@@ -11,9 +11,9 @@ from skerry_domain.fleet import Fleet
 from skerry_domain.lights import Colour, change_delivered, draw_bounds_kw
 from skerry_domain.readings import Reading
 from skerry_domain.slots import SLOT_HOURS, slot_starts
+from skerry_runtime.calls.wire import timestamp
 from skerry_runtime.events import Light, Schedule
 from skerry_runtime.stubs.bsp.v1.bsp_pb2 import LightSlot
-from skerry_runtime.wire import timestamp
 
 
 def prove_delivery(fleet: Fleet, light: Light, readings: Iterable[Reading]) -> list[LightSlot]:

@@ -8,7 +8,7 @@ import numpy as np
 from skerry_domain.fleet import Fleet
 from skerry_domain.slots import floor_time
 from skerry_runtime.events import FlexibilityRequest, Schedule, Telemetry
-from skerry_runtime.fleet_state import FleetState
+from skerry_runtime.plant.fleet_state import FleetState
 
 # A kettle is no deviation: it must last this long on average.
 _WINDOW = timedelta(minutes=1)

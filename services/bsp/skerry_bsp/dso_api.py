@@ -12,11 +12,11 @@ from skerry_domain.errors import BadInputError, NotFoundError
 from skerry_domain.fleet import Fleet
 from skerry_domain.lights import Colour
 from skerry_domain.slots import DAY, HOUR, SLOT, floor_time, slots_between
+from skerry_runtime.calls.wire import span_fields, timestamp
 from skerry_runtime.events import Light, Schedule
 from skerry_runtime.service import Context
+from skerry_runtime.stores.tables import READINGS
 from skerry_runtime.stubs.bsp.v1 import bsp_pb2 as pb
-from skerry_runtime.tables import READINGS
-from skerry_runtime.wire import span_fields, timestamp
 
 _COLOURS = {pb.Colour.Value(f"COLOUR_{colour.name}"): colour for colour in Colour}
 

@@ -12,14 +12,14 @@ from skerry_domain.allocation import split_by_merit
 from skerry_domain.arrays import Floats, fill_missing
 from skerry_domain.errors import SkerryError
 from skerry_domain.fleet import Fleet
-from skerry_domain.reserve_terms import Unit
-from skerry_domain.reserve_units import ReserveUnits
+from skerry_domain.reserve.terms import Unit
+from skerry_domain.reserve.units import ReserveUnits
 from skerry_domain.slots import DAY, SLOT, SLOT_HOURS, day_bounds
+from skerry_runtime.calls.wire import timestamp
 from skerry_runtime.events import Light, Schedule
-from skerry_runtime.reserve_contracts import free_of_lights
+from skerry_runtime.plant.reserve_contracts import free_of_lights
 from skerry_runtime.service import Context
 from skerry_runtime.stubs.twin.v1 import twin_pb2
-from skerry_runtime.wire import timestamp
 
 log = logging.getLogger(__name__)
 

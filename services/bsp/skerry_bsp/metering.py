@@ -6,9 +6,9 @@ from datetime import datetime
 
 from skerry_domain.readings import FILLED, Reading
 from skerry_domain.slots import SLOT_HOURS
-from skerry_runtime.issue_times import current_readings
-from skerry_runtime.store import Store
-from skerry_runtime.tables import READINGS
+from skerry_runtime.stores.issue_times import current_readings
+from skerry_runtime.stores.store import Store
+from skerry_runtime.stores.tables import READINGS
 
 
 def keep_readings(

@@ -12,13 +12,13 @@ from skerry_bsp.tso_api import TsoApi
 from skerry_domain.fleet import Fleet
 from skerry_domain.readings import GRID_METER
 from skerry_domain.slots import HOUR
-from skerry_runtime.box_reports import of_own_sites
 from skerry_runtime.clock import Stage, Timer
 from skerry_runtime.events import DerivedLights, Readings, ReserveAward, Schedule, Telemetry
-from skerry_runtime.reserve_contracts import keep_contract
+from skerry_runtime.plant.reserve_contracts import keep_contract
+from skerry_runtime.security.box_reports import of_own_sites
 from skerry_runtime.service import Context, Service, Subscription
+from skerry_runtime.stores.tables import erase_without_consent
 from skerry_runtime.stubs.bsp.v1 import bsp_pb2 as pb
-from skerry_runtime.tables import erase_without_consent
 
 
 def build(context: Context) -> Service:

@@ -15,9 +15,9 @@ from skerry_domain.fields import check_name
 from skerry_domain.fleet import Fleet
 from skerry_domain.lights import Colour
 from skerry_domain.slots import DAY, floor_time, slot_starts, slots_between, stamp
+from skerry_runtime.bus.topics import document_key
 from skerry_runtime.events import DerivedLights, GridState, Light, Schedule
 from skerry_runtime.service import Context
-from skerry_runtime.topics import document_key
 
 LONGEST_NOTICE = 7 * DAY
 _MAX_AMOUNT_KW = 1e7

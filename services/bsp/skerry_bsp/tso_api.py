@@ -11,9 +11,9 @@ from skerry_bsp.activation_records import ActivatedSlot, activated
 from skerry_bsp.activations import LONGEST_NOTICE, Activation, Activations
 from skerry_bsp.balancing import Balancing
 from skerry_domain.slots import DAY, SLOT, slot_starts
+from skerry_runtime.calls.wire import span_fields, timestamp
 from skerry_runtime.service import Context
 from skerry_runtime.stubs.bsp.v1 import tso_pb2 as pb
-from skerry_runtime.wire import span_fields, timestamp
 
 
 class TsoApi:

@@ -20,7 +20,7 @@ from skerry_console.panels.member import latest_month
 from skerry_console.plots import templates
 from skerry_console.visit import Visit
 from skerry_domain import errors
-from skerry_runtime.rpc import Channels
+from skerry_runtime.calls.rpc import Channels
 from skerry_runtime.stubs.aai.v1.aai_pb2 import RevokeTokenRequest, RevokeTokenResponse
 
 _COOKIE = "skerry_token"

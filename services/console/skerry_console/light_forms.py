@@ -7,8 +7,8 @@ from skerry_console.visit import Visit
 from skerry_domain.errors import BadInputError
 from skerry_domain.lights import Colour
 from skerry_domain.slots import DAY, EPOCH, SLOT, floor_time, slot_starts, slots_between, stamp
+from skerry_runtime.calls.wire import timestamp
 from skerry_runtime.stubs.bsp.v1 import bsp_pb2 as pb
-from skerry_runtime.wire import timestamp
 
 MINUTES = (15, 30, 45, 60, 90, 120, 180, 240, 360, 480, 720, 1440)
 

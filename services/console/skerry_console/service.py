@@ -10,8 +10,8 @@ from fastapi import FastAPI
 from pydantic_settings import SettingsConfigDict
 
 from skerry_console.app import create_app
-from skerry_runtime.ports import require_free
-from skerry_runtime.rpc import Channels
+from skerry_runtime.calls.rpc import Channels
+from skerry_runtime.process.ports import require_free
 from skerry_runtime.service import Context, Service
 from skerry_runtime.settings import DEFAULT_PORT, EnvironmentSettings, Port, Settings
 

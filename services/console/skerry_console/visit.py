@@ -17,11 +17,11 @@ from skerry_domain.errors import (
     UnavailableError,
 )
 from skerry_domain.slots import parse_zone
-from skerry_runtime.rpc import Channels
+from skerry_runtime.calls.rpc import Channels
+from skerry_runtime.calls.wire import moment_of
 from skerry_runtime.service import Response
 from skerry_runtime.stubs.aai.v1.aai_pb2 import GetIdentityRequest, GetIdentityResponse
 from skerry_runtime.stubs.ingest.v1.ingest_pb2 import GetTimeRequest, GetTimeResponse
-from skerry_runtime.wire import moment_of
 
 _MOST_ROWS = 1_000_000
 

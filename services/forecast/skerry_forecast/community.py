@@ -25,7 +25,7 @@ from skerry_forecast.shelf import Shelf, Subject
 from skerry_forecast.trainer import Trainer
 from skerry_runtime.events import Curve, Forecast
 from skerry_runtime.settings import Settings
-from skerry_runtime.store import Store
+from skerry_runtime.stores.store import Store
 
 _LOOKBACK = LOOKBACK_DAYS * DAY
 _PRICE_REFRESH = DAY

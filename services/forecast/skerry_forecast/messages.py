@@ -10,9 +10,9 @@ from skerry_domain.errors import BadInputError
 from skerry_forecast.forecaster import in_use
 from skerry_forecast.shelf import SUBJECTS, Shelf
 from skerry_forecast.weather import VARIABLES
+from skerry_runtime.calls.wire import moment_of, slot_field, timestamp
 from skerry_runtime.events import Curve, Forecast, WeatherHour
 from skerry_runtime.stubs.forecast.v1 import forecast_pb2 as pb
-from skerry_runtime.wire import moment_of, slot_field, timestamp
 
 _LATEST_SECOND = 2**33
 

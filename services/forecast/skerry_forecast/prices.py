@@ -6,8 +6,8 @@ import numpy as np
 
 from skerry_domain.slots import DAY, EPOCH, SLOT
 from skerry_forecast.panel import Panel, mean_of_known
-from skerry_runtime.store import Store
-from skerry_runtime.tables import PRICES
+from skerry_runtime.stores.store import Store
+from skerry_runtime.stores.tables import PRICES
 
 _FURTHEST_AHEAD = 3 * DAY
 

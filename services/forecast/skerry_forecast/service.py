@@ -13,14 +13,14 @@ from skerry_forecast.effort import LONGEST_HISTORY
 from skerry_forecast.shelf import Shelf
 from skerry_forecast.trainer import Trainer
 from skerry_forecast.weather_desk import WEATHER, WeatherDesk, check
+from skerry_runtime.calls.wire import moment_of, stored_series
 from skerry_runtime.clock import Stage, SteppedClock, Timer
 from skerry_runtime.events import Forecast, MeterRun, Prices, Readings, WeatherForecast
-from skerry_runtime.issue_times import keep_prices
 from skerry_runtime.service import Context, Service, Subscription
+from skerry_runtime.stores.issue_times import keep_prices
+from skerry_runtime.stores.tables import PRICES
 from skerry_runtime.stubs.forecast.v1 import forecast_pb2 as pb
 from skerry_runtime.stubs.ingest.v1.ingest_pb2 import QUALITY_FILLED, MeterSeries
-from skerry_runtime.tables import PRICES
-from skerry_runtime.wire import moment_of, stored_series
 
 
 def build(context: Context) -> Service:

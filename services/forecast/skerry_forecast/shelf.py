@@ -13,7 +13,7 @@ from skerry_forecast.panel import QUANTITIES, Level, Quantity
 from skerry_forecast.scorekeeper import Awaited
 from skerry_forecast.training import ModelVersion
 from skerry_runtime.settings import Settings
-from skerry_runtime.store import Store
+from skerry_runtime.stores.store import Store
 
 Subject = tuple[Quantity, Level]
 SUBJECTS: tuple[Subject, ...] = (

@@ -15,7 +15,7 @@ from skerry_forecast import open_meteo
 from skerry_forecast.weather import RANGES, WeatherArchive
 from skerry_runtime.events import WeatherHour
 from skerry_runtime.service import Context
-from skerry_runtime.store import Table
+from skerry_runtime.stores.store import Table
 
 log = logging.getLogger(__name__)
 

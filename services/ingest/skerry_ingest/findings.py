@@ -3,7 +3,7 @@
 from datetime import datetime
 from typing import NamedTuple
 
-from skerry_runtime.store import Table
+from skerry_runtime.stores.store import Table
 
 
 class Finding(NamedTuple):

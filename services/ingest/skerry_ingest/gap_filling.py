@@ -6,8 +6,8 @@ from skerry_domain.fleet import Fleet
 from skerry_domain.readings import FILLED, QUALITIES, Batch
 from skerry_domain.slots import DAY, EPOCH, SLOT, slots_between
 from skerry_ingest.quality import Gap
-from skerry_runtime.store import Store
-from skerry_runtime.tables import READINGS
+from skerry_runtime.stores.store import Store
+from skerry_runtime.stores.tables import READINGS
 
 _LONGEST_LINE = 8
 _LONGEST_FILL = 7 * DAY // SLOT

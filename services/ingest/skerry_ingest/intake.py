@@ -15,11 +15,11 @@ from skerry_ingest.findings import FINDINGS, Finding
 from skerry_ingest.gap_filling import fill
 from skerry_ingest.quality import MeterWatch
 from skerry_ingest.validation import checked_readings, place_of
+from skerry_runtime.calls.wire import moment_of
 from skerry_runtime.events import Readings, SharedReadings
 from skerry_runtime.service import Context
+from skerry_runtime.stores.tables import READINGS, store_readings
 from skerry_runtime.stubs.ingest.v1 import ingest_pb2 as pb
-from skerry_runtime.tables import READINGS, store_readings
-from skerry_runtime.wire import moment_of
 
 OUTCOMES = Counter("skerry_ingest_readings", "Readings by what became of them.", ["outcome"])
 FOUND = Counter("skerry_ingest_findings", "New findings about readings.", ["kind"])

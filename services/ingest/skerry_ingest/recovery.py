@@ -5,7 +5,7 @@ from typing import Any
 from skerry_ingest.retention import Retention, RetentionSettings
 from skerry_runtime.events import Readings
 from skerry_runtime.service import Context, Subscription
-from skerry_runtime.tables import store_readings
+from skerry_runtime.stores.tables import store_readings
 
 
 def build(context: Context) -> list[Subscription[Any]]:

@@ -16,8 +16,8 @@ from skerry_domain.slots import DAY, HOUR, floor_time
 from skerry_ingest.findings import FINDINGS
 from skerry_runtime.service import Context
 from skerry_runtime.settings import EnvironmentSettings
-from skerry_runtime.store import Table
-from skerry_runtime.tables import READINGS
+from skerry_runtime.stores.store import Table
+from skerry_runtime.stores.tables import READINGS
 
 log = logging.getLogger(__name__)
 

@@ -13,7 +13,7 @@ from skerry_ingest.behaviour import EARLIER_DAYS, FEWEST_DAYS, RECENT_DAYS, last
 from skerry_runtime.avro import Matrix
 from skerry_runtime.events import BehaviourChange, Segments, SiteSegment, day_key
 from skerry_runtime.service import Context
-from skerry_runtime.tables import READINGS
+from skerry_runtime.stores.tables import READINGS
 
 _DAYS = RECENT_DAYS + EARLIER_DAYS
 _READINGS_PER_TURN = 200_000

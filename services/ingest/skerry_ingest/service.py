@@ -10,13 +10,13 @@ from skerry_ingest.intake import Intake
 from skerry_ingest.retention import REPLACED, Retention, RetentionSettings
 from skerry_ingest.segmenting import Segmenting
 from skerry_ingest.validation import checked_portfolio
+from skerry_runtime.calls.wire import MAX_LISTED_READINGS, listed_readings, span_fields, timestamp
 from skerry_runtime.clock import Stage, Timer
-from skerry_runtime.dead_letters import keep_of_box
 from skerry_runtime.events import DeadLetter, PortfolioRevision, Segments
+from skerry_runtime.process.dead_letters import keep_of_box
 from skerry_runtime.service import Context, Service, Subscription
+from skerry_runtime.stores.tables import READINGS
 from skerry_runtime.stubs.ingest.v1 import ingest_pb2 as pb
-from skerry_runtime.tables import READINGS
-from skerry_runtime.wire import MAX_LISTED_READINGS, listed_readings, span_fields, timestamp
 
 _MOST_FINDINGS = 10_000
 

@@ -15,8 +15,8 @@ from skerry_domain.fleet import Fleet
 from skerry_domain.portfolio import Portfolio
 from skerry_domain.readings import Batch
 from skerry_domain.slots import EPOCH, SLOT, slots_between, stamp
+from skerry_runtime.calls.wire import slot_number
 from skerry_runtime.stubs.ingest.v1 import ingest_pb2 as pb
-from skerry_runtime.wire import slot_number
 
 MAX_BATCH = 100_000
 # 4 GW for a quarter-hour: anything above is a counter or a wrong unit.

@@ -14,7 +14,7 @@ from functools import partial
 from prometheus_client import Gauge
 
 from skerry_domain.errors import BadInputError
-from skerry_domain.price_markets import PriceMarket, SourceName
+from skerry_domain.markets.price_markets import PriceMarket, SourceName
 from skerry_domain.slots import DAY, EPOCH, HOUR, SLOT, floor_time
 from skerry_domain.tariff import Dynamic
 from skerry_market_gateway.price_fetcher import FAILURES, FETCHES, Fetched, Fetcher
@@ -25,7 +25,7 @@ from skerry_market_gateway.prices import marked_up
 from skerry_runtime.clock import Stage, SteppedClock, Timer
 from skerry_runtime.events import Price
 from skerry_runtime.service import Context
-from skerry_runtime.tables import PRICES
+from skerry_runtime.stores.tables import PRICES
 
 log = logging.getLogger(__name__)
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from prometheus_client import Counter, Gauge, Histogram
 
-from skerry_domain.price_markets import PriceMarket
+from skerry_domain.markets.price_markets import PriceMarket
 from skerry_domain.slots import EPOCH
 from skerry_market_gateway.price_sources.failures import BadReplyError, FetchError
 from skerry_market_gateway.price_sources.source import PriceSource, Published, Span

@@ -7,9 +7,9 @@ from skerry_domain.errors import BadInputError
 from skerry_domain.portfolio import Portfolio
 from skerry_domain.slots import DAY, SLOT, day_bounds, slot_starts
 from skerry_domain.tariff import Dynamic, TimeOfUse
+from skerry_runtime.calls.wire import slot_field
 from skerry_runtime.events import Price
 from skerry_runtime.stubs.market_gateway.v1.market_gateway_pb2 import SubmitPricesRequest
-from skerry_runtime.wire import slot_field
 
 MAX_SUBMITTED = 40_000
 _DAYS_AHEAD = 2

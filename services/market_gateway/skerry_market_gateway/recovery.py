@@ -7,11 +7,11 @@ from dataclasses import replace
 from typing import Any
 
 from skerry_market_gateway.desk.records import OpenOrder, OrderRow, Records
+from skerry_runtime.calls.venue_wire import OPEN_STATES
 from skerry_runtime.events import OrderState, OrderStates, Prices
 from skerry_runtime.events.orders import DAY_AHEAD
-from skerry_runtime.issue_times import keep_prices
 from skerry_runtime.service import Context, Subscription
-from skerry_runtime.venue_wire import OPEN_STATES
+from skerry_runtime.stores.issue_times import keep_prices
 
 STOP_REASON = "the database was restored; check the orders and positions"
 

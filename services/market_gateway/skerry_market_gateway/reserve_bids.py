@@ -10,11 +10,11 @@ from google.protobuf.message import Message
 
 from skerry_domain.errors import BadInputError, ConflictError, NotFoundError
 from skerry_domain.slots import DAY, SLOT, stamp
+from skerry_runtime.bus.topics import document_key
+from skerry_runtime.calls.wire import span_fields, timestamp
 from skerry_runtime.events import ReserveAward, ReserveOffer, day_key
 from skerry_runtime.service import Context
 from skerry_runtime.stubs.market_gateway.v1 import reserve_market_pb2 as pb
-from skerry_runtime.topics import document_key
-from skerry_runtime.wire import span_fields, timestamp
 
 log = logging.getLogger(__name__)
 

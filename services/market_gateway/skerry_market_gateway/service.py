@@ -8,13 +8,13 @@ from skerry_market_gateway.p2p.wiring import p2p_market
 from skerry_market_gateway.price_feeds import price_timers
 from skerry_market_gateway.prices import market_prices, tariff_prices
 from skerry_market_gateway.reserve_bids import ReserveBids
+from skerry_runtime.calls.venue_wire import day_field
+from skerry_runtime.calls.wire import span_fields, timestamp
 from skerry_runtime.clock import Stage, Timer
 from skerry_runtime.events import Bid, Price, Prices, ReserveOffer
 from skerry_runtime.service import Context, Service, Subscription
+from skerry_runtime.stores.tables import PRICES
 from skerry_runtime.stubs.market_gateway.v1 import market_gateway_pb2 as pb
-from skerry_runtime.tables import PRICES
-from skerry_runtime.venue_wire import day_field
-from skerry_runtime.wire import span_fields, timestamp
 
 _LONGEST_OUTAGE = 31 * DAY
 

@@ -9,12 +9,12 @@ from skerry_domain.arrays import Floats, fill_missing, window
 from skerry_domain.fleet import Fleet
 from skerry_domain.p2p.terms import P2p
 from skerry_domain.slots import DAY, SLOT, slots_between
+from skerry_runtime.bus.topics import document_key
 from skerry_runtime.events import BrokerOutlook, BrokerPlans, Schedule
 from skerry_runtime.events.brokers import BROKER_PATIENCE
-from skerry_runtime.fleet_state import Snapshot
-from skerry_runtime.outlook import Outlook
+from skerry_runtime.plant.fleet_state import Snapshot
+from skerry_runtime.plant.outlook import Outlook
 from skerry_runtime.service import Context
-from skerry_runtime.topics import document_key
 
 # The eBroker's 24 hours slide on while this is the latest outlook.
 _SLOTS_SENT = (DAY + BROKER_PATIENCE) // SLOT

@@ -9,7 +9,7 @@ from skerry_domain.fleet import Fleet
 from skerry_domain.lights import Colour
 from skerry_domain.slots import slots_between
 from skerry_runtime.events import Light
-from skerry_runtime.outlook import Outlook
+from skerry_runtime.plant.outlook import Outlook
 
 
 def _is_ceiling(light: Light) -> bool:

@@ -11,8 +11,8 @@ from skerry_domain.fleet import Fleet
 from skerry_domain.sites import draw_limits_kw
 from skerry_domain.slots import SLOT, SLOT_HOURS, slot_starts, slots_between
 from skerry_runtime import events
-from skerry_runtime.fleet_state import Snapshot
-from skerry_runtime.outlook import Outlook, forecast_kw
+from skerry_runtime.plant.fleet_state import Snapshot
+from skerry_runtime.plant.outlook import Outlook, forecast_kw
 from skerry_scheduler.derived_limits import connection_limits_kw, forces_a_flow
 from skerry_scheduler.light_reserves import with_reserves
 from skerry_scheduler.solver import Position, Problem, SectionLimit, Sites, Storages

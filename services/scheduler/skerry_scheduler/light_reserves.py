@@ -11,7 +11,7 @@ import numpy as np
 from skerry_domain.arrays import Floats, Ints
 from skerry_domain.slots import SLOT_HOURS, slots_between
 from skerry_runtime.events import Light
-from skerry_runtime.outlook import Outlook
+from skerry_runtime.plant.outlook import Outlook
 from skerry_scheduler.solver import Storages
 
 MOST_OF_CAPACITY = 0.3

@@ -31,11 +31,11 @@ from skerry_runtime.events import (
     Trades,
     day_key,
 )
-from skerry_runtime.fleet_state import FleetState, Snapshot
-from skerry_runtime.issue_times import keep_prices
-from skerry_runtime.outlook import Outlook
-from skerry_runtime.reserve_contracts import contracts, keep_contract
+from skerry_runtime.plant.fleet_state import FleetState, Snapshot
+from skerry_runtime.plant.outlook import Outlook
+from skerry_runtime.plant.reserve_contracts import contracts, keep_contract
 from skerry_runtime.service import Context
+from skerry_runtime.stores.issue_times import keep_prices
 from skerry_scheduler.brokers import Brokers
 from skerry_scheduler.community.planning import CommunityPlanner
 from skerry_scheduler.inputs import Inputs, Posed, pose_sites

@@ -6,7 +6,7 @@ import numpy as np
 
 from skerry_domain.arrays import Floats, window
 from skerry_runtime.events import Flexibility
-from skerry_runtime.virtual_storage import VirtualStorage
+from skerry_runtime.plant.virtual_storage import VirtualStorage
 from skerry_scheduler.inputs import Inputs, Posed, final_value, problem_of
 from skerry_scheduler.solver import Sites, Storages
 

@@ -12,12 +12,12 @@ from datetime import datetime
 import numpy as np
 
 from skerry_domain.arrays import Bools, Floats
-from skerry_domain.reserve_capacity import Direction, firm_capacity
-from skerry_domain.reserve_units import ReserveUnits
+from skerry_domain.reserve.capacity import Direction, firm_capacity
+from skerry_domain.reserve.units import ReserveUnits
 from skerry_domain.sites import draw_limits_kw
 from skerry_domain.slots import slots_between
-from skerry_runtime.outlook import forecast_kw
-from skerry_runtime.reserve_contracts import free_of_lights
+from skerry_runtime.plant.outlook import forecast_kw
+from skerry_runtime.plant.reserve_contracts import free_of_lights
 from skerry_scheduler.inputs import Inputs
 from skerry_scheduler.modelled.retention import Retained
 

@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from skerry_domain.arrays import Floats, Ints
-from skerry_domain.reserve_capacity import Direction
+from skerry_domain.reserve.capacity import Direction
 from skerry_domain.slots import SLOT, SLOTS_PER_HOUR, slot_starts, stamp
 from skerry_runtime.events import ReserveAward
 from skerry_scheduler.inputs import Inputs, Posed

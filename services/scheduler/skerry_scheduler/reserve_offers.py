@@ -5,11 +5,11 @@ from datetime import datetime
 
 import numpy as np
 
-from skerry_domain.reserve_capacity import round_down
-from skerry_domain.reserve_terms import Product
+from skerry_domain.reserve.capacity import round_down
+from skerry_domain.reserve.terms import Product
 from skerry_domain.slots import HOUR, SLOT, floor_time, slot_starts
 from skerry_runtime.events import ReserveAward, ReserveOffer, UnitCapacity
-from skerry_runtime.reserve_contracts import contracts
+from skerry_runtime.plant.reserve_contracts import contracts
 from skerry_runtime.service import Context
 from skerry_scheduler.inputs import Inputs
 from skerry_scheduler.reserve_flexibility import ReserveFlexibility

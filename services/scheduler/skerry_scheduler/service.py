@@ -3,7 +3,7 @@
 import numpy as np
 
 from skerry_domain.errors import NotFoundError
-from skerry_runtime.box_reports import of_own_sites
+from skerry_runtime.calls.wire import timestamp
 from skerry_runtime.clock import Stage, Timer
 from skerry_runtime.events import (
     BrokerPlans,
@@ -21,9 +21,9 @@ from skerry_runtime.events import (
     Telemetry,
     Trades,
 )
+from skerry_runtime.security.box_reports import of_own_sites
 from skerry_runtime.service import Context, Service, Subscription
 from skerry_runtime.stubs.scheduler.v1 import scheduler_pb2 as pb
-from skerry_runtime.wire import timestamp
 from skerry_scheduler.planner import Planner
 from skerry_scheduler.schedules import plan_kind
 

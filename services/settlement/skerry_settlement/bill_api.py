@@ -5,15 +5,15 @@ from typing import Any
 
 from google.protobuf.message import Message
 
+from skerry_domain.billing.months import month_of, parse_month
 from skerry_domain.errors import NotFoundError
 from skerry_domain.fields import require_name
-from skerry_domain.months import month_of, parse_month
 from skerry_domain.portfolio import Portfolio
 from skerry_domain.slots import DAY, SLOT
+from skerry_runtime.calls.wire import span_fields, timestamp
 from skerry_runtime.events import Bill
 from skerry_runtime.service import Context
 from skerry_runtime.stubs.settlement.v1 import settlement_pb2 as pb
-from skerry_runtime.wire import span_fields, timestamp
 from skerry_settlement.bill_sources import BillSources
 from skerry_settlement.books import Books
 from skerry_settlement.departures import unbilled_holdings

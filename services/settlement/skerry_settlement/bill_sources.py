@@ -6,8 +6,8 @@ import numpy as np
 
 from skerry_domain.portfolio import Portfolio
 from skerry_domain.readings import QUALITIES
+from skerry_runtime.calls.wire import timestamp
 from skerry_runtime.stubs.settlement.v1 import settlement_pb2 as pb
-from skerry_runtime.wire import timestamp
 from skerry_settlement import accounts, line_kinds
 from skerry_settlement.books import Books
 from skerry_settlement.flows import Basis, Flows

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 
-from skerry_domain.billing_terms import Tax
+from skerry_domain.billing.terms import Tax
 from skerry_domain.money import cents, exact
 from skerry_runtime.events import Bill, BillLine
 from skerry_settlement import accounts, line_kinds

@@ -12,8 +12,8 @@ from skerry_domain.fleet import Fleet
 from skerry_domain.portfolio import Portfolio
 from skerry_domain.slots import DAY, SLOT, day_bounds
 from skerry_runtime.events import Prices, Readings, Statements, day_key
-from skerry_runtime.issue_times import keep_prices
 from skerry_runtime.service import Context
+from skerry_runtime.stores.issue_times import keep_prices
 from skerry_settlement.departures import note_holdings
 from skerry_settlement.imbalance_books import ImbalanceBooks
 from skerry_settlement.ledger import Ledger

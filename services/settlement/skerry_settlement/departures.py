@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import NamedTuple
 
-from skerry_domain.months import month_of
+from skerry_domain.billing.months import month_of
 from skerry_domain.portfolio import Portfolio
-from skerry_runtime.store import Store
+from skerry_runtime.stores.store import Store
 from skerry_settlement.periods import Calendar
 
 

@@ -6,7 +6,7 @@ was made from can be read again after a correction.
 
 from dataclasses import dataclass
 
-from skerry_runtime.store import Store
+from skerry_runtime.stores.store import Store
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from skerry_domain.arrays import Bools, Ints
-from skerry_domain.billing_terms import Fee
+from skerry_domain.billing.terms import Fee
 from skerry_domain.money import cents, exact
 from skerry_domain.portfolio import Portfolio
 from skerry_domain.sites import Site

@@ -7,10 +7,10 @@ from datetime import datetime
 import numpy as np
 
 from skerry_domain.arrays import Bools, Floats, Ints
+from skerry_domain.billing.sharing_terms import Agreement
 from skerry_domain.fields import Dated
 from skerry_domain.portfolio import Portfolio
 from skerry_domain.readings import GRID_METER
-from skerry_domain.sharing_terms import Agreement
 from skerry_domain.sites import Site
 from skerry_domain.slots import (
     DAY,

@@ -8,13 +8,13 @@ from typing import Any
 from google.protobuf.message import Message
 
 from skerry_domain.errors import BadInputError, NotFoundError
-from skerry_domain.imbalance import Imbalance
+from skerry_domain.markets.imbalance import Imbalance
 from skerry_domain.portfolio import Portfolio
 from skerry_domain.slots import DAY, SLOT
+from skerry_runtime.calls.venue_wire import day_field
+from skerry_runtime.calls.wire import slot_field, timestamp
 from skerry_runtime.service import Context
 from skerry_runtime.stubs.settlement.v1 import settlement_pb2 as pb
-from skerry_runtime.venue_wire import day_field
-from skerry_runtime.wire import slot_field, timestamp
 from skerry_settlement.imbalance_books import DAY_AHEAD, SYSTEM, ImbalanceBooks, PriceRow
 from skerry_settlement.netting import Period, add_days
 

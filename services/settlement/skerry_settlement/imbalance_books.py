@@ -18,10 +18,10 @@ from skerry_domain.slots import SLOT, day_bounds, slot_starts, slots_between
 from skerry_domain.tariff import Dynamic
 from skerry_runtime import events
 from skerry_runtime.events import BalanceGroup, ImbalancePrice, Turnover, day_key
-from skerry_runtime.issue_times import not_outdated
 from skerry_runtime.service import Context
-from skerry_runtime.store import Table
-from skerry_runtime.tables import PRICES
+from skerry_runtime.stores.issue_times import not_outdated
+from skerry_runtime.stores.store import Table
+from skerry_runtime.stores.tables import PRICES
 from skerry_settlement.ledger import Ledger
 from skerry_settlement.market_postings import imbalance_posting, trade_posting
 from skerry_settlement.meters import Meters

@@ -11,9 +11,9 @@ from datetime import datetime
 from decimal import Decimal
 from typing import Any, NamedTuple
 
+from skerry_domain.billing.months import month_of
 from skerry_domain.errors import ConflictError
 from skerry_domain.money import millionths
-from skerry_domain.months import month_of
 from skerry_domain.portfolio import Portfolio
 from skerry_domain.slots import SLOT
 from skerry_runtime.service import Context

@@ -7,10 +7,11 @@ from typing import Any
 
 from google.protobuf.message import Message
 
+from skerry_domain.billing.merkle import HASH_BYTES, consistency_path, inclusion_path
+from skerry_domain.billing.months import parse_month
 from skerry_domain.errors import BadInputError
 from skerry_domain.fleet import Fleet
-from skerry_domain.merkle import HASH_BYTES, consistency_path, inclusion_path
-from skerry_domain.months import parse_month
+from skerry_runtime.calls.wire import timestamp
 from skerry_runtime.events.bills import (
     CHECKPOINT_PURPOSE,
     CHECKPOINT_SIGNER,
@@ -19,7 +20,6 @@ from skerry_runtime.events.bills import (
 )
 from skerry_runtime.service import Context
 from skerry_runtime.stubs.settlement.v1 import ledger_pb2 as pb
-from skerry_runtime.wire import timestamp
 from skerry_settlement import accounts
 from skerry_settlement.ledger import ZERO
 from skerry_settlement.merkle_log import ENTRY, PAGE, MerkleLog, Record

@@ -11,11 +11,11 @@ from itertools import chain
 from operator import attrgetter
 from typing import NamedTuple
 
+from skerry_domain.billing.merkle import HASH_BYTES, Frontier, Span, fold, leaf_hash
 from skerry_domain.errors import DamagedError
-from skerry_domain.merkle import HASH_BYTES, Frontier, Span, fold, leaf_hash
 from skerry_domain.slots import EPOCH, stamp
 from skerry_runtime.service import Context
-from skerry_runtime.store import END_OF_TIME, Table, Wanted
+from skerry_runtime.stores.store import END_OF_TIME, Table, Wanted
 
 ENTRY, CONTRACT, BILL = "entry", "contract", "bill"
 

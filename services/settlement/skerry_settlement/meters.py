@@ -16,7 +16,7 @@ from skerry_domain.arrays import Bools, Floats, Ints
 from skerry_domain.fleet import Fleet
 from skerry_domain.readings import GRID_METER, QUALITIES, Batch, Reading
 from skerry_domain.slots import DAY, EPOCH, SLOT, floor_time, slots_between
-from skerry_runtime.store import Store, Table
+from skerry_runtime.stores.store import Store, Table
 from skerry_settlement.editions import current_edition
 from skerry_settlement.whole_numbers import MICRO
 

@@ -10,8 +10,8 @@ from dataclasses import replace
 from datetime import datetime
 from itertools import chain
 
+from skerry_domain.billing.months import month_bounds, month_of, next_month
 from skerry_domain.errors import BadInputError, ConflictError
-from skerry_domain.months import month_bounds, month_of, next_month
 from skerry_domain.portfolio import Portfolio
 from skerry_domain.slots import DAY, SLOT, floor_time, stamp
 from skerry_runtime.events import Bill, Bills

@@ -4,9 +4,9 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime, tzinfo
 from typing import NamedTuple
 
-from skerry_domain.months import month_bounds, next_month, previous_month
+from skerry_domain.billing.months import month_bounds, next_month, previous_month
 from skerry_domain.slots import DAY, SLOT
-from skerry_runtime.store import Store
+from skerry_runtime.stores.store import Store
 
 
 class ClosedMonth(NamedTuple):

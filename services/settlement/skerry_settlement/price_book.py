@@ -8,8 +8,8 @@ from skerry_domain.arrays import Floats
 from skerry_domain.portfolio import Portfolio
 from skerry_domain.slots import SLOT, slots_between
 from skerry_domain.tariff import MAX_RATE, TimeOfUse
-from skerry_runtime.store import Store
-from skerry_runtime.tables import PRICES
+from skerry_runtime.stores.store import Store
+from skerry_runtime.stores.tables import PRICES
 
 
 def prices_per_mwh(store: Store, portfolio: Portfolio, start: datetime, end: datetime) -> Floats:

@@ -9,7 +9,7 @@ import numpy as np
 
 from skerry_domain.portfolio import Portfolio
 from skerry_domain.slots import SLOT
-from skerry_runtime.store import Store, Table
+from skerry_runtime.stores.store import Store, Table
 from skerry_settlement.editions import current_edition, end_edition
 from skerry_settlement.energy_charges import Coverage, EnergyCharges
 from skerry_settlement.flows import Basis, FlowReader, sites_bearing_on

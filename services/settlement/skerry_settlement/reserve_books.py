@@ -7,15 +7,15 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from skerry_domain.portfolio import Portfolio
-from skerry_domain.reserve_capacity import Direction
+from skerry_domain.reserve.capacity import Direction
 from skerry_domain.slots import DAY, SLOT
+from skerry_runtime.bus.topics import document_key
+from skerry_runtime.calls.wire import span_fields
 from skerry_runtime.events import ReserveAward, ReserveDelivery
 from skerry_runtime.service import Context
-from skerry_runtime.store import Store, Table
+from skerry_runtime.stores.store import Store, Table
+from skerry_runtime.stores.tables import PRICES
 from skerry_runtime.stubs.settlement.v1 import reserve_statement_pb2 as pb
-from skerry_runtime.tables import PRICES
-from skerry_runtime.topics import document_key
-from skerry_runtime.wire import span_fields
 from skerry_settlement import accounts, line_kinds
 from skerry_settlement.ledger import Transfer
 from skerry_settlement.reserve_revenue import ReserveRevenue

@@ -11,7 +11,7 @@ from datetime import datetime
 from decimal import Decimal
 
 from skerry_domain.money import cents, exact
-from skerry_domain.reserve_capacity import Direction
+from skerry_domain.reserve.capacity import Direction
 from skerry_domain.slots import slots_between
 from skerry_runtime.events import ReserveAward
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from skerry_domain.arrays import Ints
-from skerry_domain.sharing_terms import WHOLE
+from skerry_domain.billing.sharing_terms import WHOLE
 from skerry_settlement.whole_numbers import apportion
 
 

@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from skerry_domain.money import millionths
-from skerry_runtime.store import Store, Table
+from skerry_runtime.stores.store import Store, Table
 from skerry_settlement.editions import current_edition
 
 

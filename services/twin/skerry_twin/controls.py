@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from skerry_runtime.sunspec import WATTS
+from skerry_runtime.plant.sunspec import WATTS
 
 Read = Callable[[str], float | None]
 

@@ -16,7 +16,7 @@ from pymodbus.constants import ExcCodes
 
 from skerry_domain.assets import ModbusAddress
 from skerry_domain.errors import UnavailableError
-from skerry_runtime.ports import require_free
+from skerry_runtime.process.ports import require_free
 from skerry_twin.registers import Registers
 from skerry_twin.serial_lines import Reply, SerialLine
 

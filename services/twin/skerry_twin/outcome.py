@@ -8,8 +8,9 @@ import numpy as np
 from skerry_domain.arrays import Floats
 from skerry_domain.fleet import Fleet
 from skerry_domain.readings import GRID_METER
-from skerry_domain.reserve_capacity import Direction
+from skerry_domain.reserve.capacity import Direction
 from skerry_domain.slots import DAY, SLOT, SLOT_HOURS, slot_starts, slots_between
+from skerry_runtime.calls.wire import moment_of, stored_series, timestamp
 from skerry_runtime.clock import SteppedClock
 from skerry_runtime.service import Peers
 from skerry_runtime.stubs.bsp.v1 import bsp_pb2, community_pb2, tso_pb2
@@ -20,7 +21,6 @@ from skerry_runtime.stubs.settlement.v1.reserve_statement_pb2 import (
     GetReserveStatementRequest,
     GetReserveStatementResponse,
 )
-from skerry_runtime.wire import moment_of, stored_series, timestamp
 from skerry_twin.p2p_outcome import P2pOutcome, collect_p2p
 from skerry_twin.script import Script
 from skerry_twin.world import World

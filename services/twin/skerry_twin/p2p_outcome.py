@@ -8,9 +8,9 @@ import numpy as np
 
 from skerry_domain.arrays import Floats
 from skerry_domain.slots import slots_between
+from skerry_runtime.calls.wire import moment_of, timestamp
 from skerry_runtime.service import Peers
 from skerry_runtime.stubs.settlement.v1 import p2p_pb2 as pb
-from skerry_runtime.wire import moment_of, timestamp
 
 
 @dataclass(frozen=True, eq=False)

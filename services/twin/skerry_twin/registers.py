@@ -7,8 +7,8 @@ from functools import cache
 
 from pymodbus.constants import ExcCodes
 
-from skerry_runtime import sunspec
-from skerry_runtime.sunspec import COMMON, layout
+from skerry_runtime.plant import sunspec
+from skerry_runtime.plant.sunspec import COMMON, layout
 from skerry_twin.controls import LIMIT_123, LIMIT_704, POWER_704, RATES_124, Function
 from skerry_twin.physics import (
     SimulatedDevice,

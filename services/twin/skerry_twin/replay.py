@@ -20,7 +20,7 @@ from skerry_domain.fleet import Fleet
 from skerry_domain.slots import SLOT
 from skerry_edge.config import BoxConfig
 from skerry_ingest.retention import RetentionSettings
-from skerry_runtime.in_process import InProcessSystem
+from skerry_runtime.process.in_process import InProcessSystem
 from skerry_runtime.service import Context, Service
 from skerry_runtime.settings import Settings
 from skerry_runtime.stubs.twin.v1.twin_pb2 import PutNetworkResponse

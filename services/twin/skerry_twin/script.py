@@ -15,6 +15,7 @@ from skerry_domain.lights import Colour
 from skerry_domain.portfolio import Portfolio
 from skerry_domain.readings import ESTIMATED, LOAD_METER, MEASURED
 from skerry_domain.slots import DAY, SLOT, SLOTS_PER_HOUR, day_bounds, slots_between
+from skerry_runtime.calls.wire import meter_series, moment_of, timestamp
 from skerry_runtime.service import Peers
 from skerry_runtime.stubs.bsp.v1.bsp_pb2 import (
     GetHeadroomRequest,
@@ -25,7 +26,6 @@ from skerry_runtime.stubs.bsp.v1.bsp_pb2 import (
 from skerry_runtime.stubs.ingest.v1 import ingest_pb2
 from skerry_runtime.stubs.market_gateway.v1 import market_gateway_pb2
 from skerry_runtime.stubs.twin.v1.twin_pb2 import PutNetworkRequest
-from skerry_runtime.wire import meter_series, moment_of, timestamp
 from skerry_twin.exchange.history import put_price_history
 from skerry_twin.homes import RecordedHomes
 from skerry_twin.service_orders import ScriptedOrder, send_orders

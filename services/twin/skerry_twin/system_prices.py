@@ -7,9 +7,9 @@ import numpy as np
 
 from skerry_domain.arrays import runs, window
 from skerry_domain.slots import DAY, SLOT, day_bounds, slots_between
+from skerry_runtime.calls.wire import timestamp
 from skerry_runtime.service import Peers
 from skerry_runtime.stubs.settlement.v1 import settlement_pb2 as pb
-from skerry_runtime.wire import timestamp
 
 if TYPE_CHECKING:
     from skerry_twin.script import Script

@@ -12,12 +12,12 @@ from datetime import datetime
 import numpy as np
 
 from skerry_domain.arrays import Floats, window
-from skerry_domain.reserve_capacity import Direction
+from skerry_domain.reserve.capacity import Direction
 from skerry_domain.slots import HOUR, SLOT, slots_between
+from skerry_runtime.calls.wire import moment_of, timestamp
 from skerry_runtime.service import Peers
 from skerry_runtime.stubs.bsp.v1 import tso_pb2
 from skerry_runtime.stubs.market_gateway.v1 import reserve_market_pb2 as market
-from skerry_runtime.wire import moment_of, timestamp
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,6 @@ from prometheus_client import Gauge
 from skerry_domain.arrays import Floats
 from skerry_domain.fleet import Fleet
 from skerry_domain.slots import SLOT, floor_time
-from skerry_runtime.derating import Derating
 from skerry_runtime.events import (
     Band,
     FlexibilityRequest,
@@ -19,7 +18,8 @@ from skerry_runtime.events import (
     Setpoints,
     Telemetry,
 )
-from skerry_runtime.fleet_state import FleetState
+from skerry_runtime.plant.derating import Derating
+from skerry_runtime.plant.fleet_state import FleetState
 from skerry_runtime.service import Context
 from skerry_vess.sequences import next_sequence
 from skerry_vess.shifting import ease_off_last

@@ -12,9 +12,9 @@ from skerry_domain.arrays import Floats, window
 from skerry_domain.fleet import Fleet
 from skerry_domain.slots import DAY, SLOT, SLOTS_PER_HOUR, floor_time, slots_between
 from skerry_runtime.events import Forecast, Schedule
-from skerry_runtime.fleet_state import FleetState
+from skerry_runtime.plant.fleet_state import FleetState
 from skerry_runtime.service import Context
-from skerry_runtime.store import Table
+from skerry_runtime.stores.store import Table
 
 
 class Point(NamedTuple):

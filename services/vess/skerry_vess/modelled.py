@@ -9,7 +9,7 @@ from skerry_domain.arrays import Floats
 from skerry_domain.fleet import Fleet
 from skerry_domain.slots import slots_between
 from skerry_runtime.events import AssetOrder, Schedule
-from skerry_runtime.fleet_state import Snapshot
+from skerry_runtime.plant.fleet_state import Snapshot
 
 Orders = dict[str, list[AssetOrder]]
 

@@ -5,9 +5,9 @@ from datetime import datetime
 from skerry_domain.fleet import Fleet
 from skerry_domain.slots import floor_time
 from skerry_runtime.events import Allocation, Flexibility, Forecast, Prices
-from skerry_runtime.issue_times import keep_prices
-from skerry_runtime.outlook import Outlook, forecast_kw
+from skerry_runtime.plant.outlook import Outlook, forecast_kw
 from skerry_runtime.service import Context
+from skerry_runtime.stores.issue_times import keep_prices
 from skerry_vess.disaggregation import disaggregate
 from skerry_vess.dispatching import Dispatching
 from skerry_vess.offers import Pools

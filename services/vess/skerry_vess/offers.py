@@ -9,9 +9,9 @@ from skerry_domain.arrays import Floats, Ints
 from skerry_domain.fleet import Fleet
 from skerry_domain.slots import SLOT, SLOT_HOURS, slot_starts
 from skerry_runtime.events import Flexibility, PoolFlexibility
-from skerry_runtime.fleet_state import Snapshot
-from skerry_runtime.outlook import Outlook
-from skerry_runtime.virtual_storage import Losses, VirtualStorage
+from skerry_runtime.plant.fleet_state import Snapshot
+from skerry_runtime.plant.outlook import Outlook
+from skerry_runtime.plant.virtual_storage import Losses, VirtualStorage
 from skerry_vess.cost_curves import cost_curves
 from skerry_vess.pooling import Members, Pool, technical_costs
 

@@ -16,7 +16,7 @@ from skerry_domain.allocation import split_by_merit
 from skerry_domain.arrays import Bools, Floats
 from skerry_domain.slots import SLOT_HOURS
 from skerry_domain.storage import StorageSpecs
-from skerry_runtime.virtual_storage import Losses, VirtualStorage
+from skerry_runtime.plant.virtual_storage import Losses, VirtualStorage
 
 _DURATIONS_HOURS = (1e9, 8, 4, 2, 1.4, 1, 0.7, 0.5, 0.25, 0)
 _TINY = 1e-12

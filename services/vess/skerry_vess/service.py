@@ -3,7 +3,7 @@
 from dataclasses import asdict
 
 from skerry_domain.errors import NotFoundError
-from skerry_runtime.box_reports import of_own_sites
+from skerry_runtime.calls.wire import timestamp
 from skerry_runtime.clock import Stage, Timer
 from skerry_runtime.events import (
     Allocation,
@@ -14,9 +14,9 @@ from skerry_runtime.events import (
     Schedule,
     Telemetry,
 )
+from skerry_runtime.security.box_reports import of_own_sites
 from skerry_runtime.service import Context, Service, Subscription
 from skerry_runtime.stubs.vess.v1 import vess_pb2 as pb
-from skerry_runtime.wire import timestamp
 from skerry_vess.box_plans import BoxPlans
 from skerry_vess.dispatching import Dispatching
 from skerry_vess.offering import Offering

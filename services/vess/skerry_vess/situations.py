@@ -8,7 +8,7 @@ from skerry_domain.arrays import Floats, fill_missing
 from skerry_domain.fleet import Fleet
 from skerry_domain.slots import HOUR, SLOT, floor_time
 from skerry_runtime.events import Schedule
-from skerry_runtime.fleet_state import Snapshot
+from skerry_runtime.plant.fleet_state import Snapshot
 from skerry_vess.modelled import departures_kw, orders_at
 from skerry_vess.splitting import Situation
 

@@ -11,11 +11,11 @@ from skerry_domain.fleet import Fleet
 from skerry_domain.modelled.kinds.hvac import Hvac
 from skerry_domain.sites import Site
 from skerry_domain.slots import SLOT_HOURS, floor_time
+from skerry_runtime.calls.wire import timestamp
 from skerry_runtime.events import AssetState, Schedule, SiteState
-from skerry_runtime.fleet_state import FleetState, Snapshot
+from skerry_runtime.plant.fleet_state import FleetState, Snapshot
 from skerry_runtime.service import Context
 from skerry_runtime.stubs.vess.v1 import vess_pb2 as pb
-from skerry_runtime.wire import timestamp
 from skerry_vess.history import History, Point
 
 

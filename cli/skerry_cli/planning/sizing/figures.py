@@ -9,7 +9,7 @@ from skerry_cli.planning.sizing.replay import Played
 from skerry_cli.planning.sizing.running import Replayed, Sized, as_planned
 from skerry_cli.reports.kpis import kpi_figures
 from skerry_domain.arrays import Floats, Ints
-from skerry_domain.kpis import Totals
+from skerry_domain.billing.kpis import Totals
 from skerry_domain.money import cents, exact
 from skerry_domain.slots import SLOT, SLOT_HOURS
 from skerry_twin.studies.finance import ownership_costs

@@ -8,7 +8,7 @@ from skerry_cli.readers.formats.recording import Recording, as_flagged
 from skerry_cli.readers.formats.trees import Element
 from skerry_cli.readers.series import Kind
 from skerry_cli.readers.units import Dimension, only_unit
-from skerry_domain.a44 import Period, read_periods
+from skerry_domain.markets.a44 import Period, read_periods
 
 
 def read_entsoe_xml(document: Element, context: Context) -> Part:

@@ -4,6 +4,9 @@ Power is positive when drawn from the grid, and an interval is named by its star
 module here registers its topics.
 """
 
+from skerry_runtime.bus.topics import TOPICS as TOPICS
+from skerry_runtime.bus.topics import Event as Event
+from skerry_runtime.bus.topics import day_key as day_key
 from skerry_runtime.events.bills import Bill as Bill
 from skerry_runtime.events.bills import BillLine as BillLine
 from skerry_runtime.events.bills import Bills as Bills
@@ -88,6 +91,3 @@ from skerry_runtime.events.trading import Bid as Bid
 from skerry_runtime.events.trading import Position as Position
 from skerry_runtime.events.trading import Price as Price
 from skerry_runtime.events.trading import Prices as Prices
-from skerry_runtime.topics import TOPICS as TOPICS
-from skerry_runtime.topics import Event as Event
-from skerry_runtime.topics import day_key as day_key

@@ -6,8 +6,8 @@ from decimal import Decimal
 from typing import Annotated, NamedTuple
 
 from skerry_domain.slots import stamp
-from skerry_runtime.signing import Signature
-from skerry_runtime.topics import Event, topic
+from skerry_runtime.bus.topics import Event, topic
+from skerry_runtime.security.signing import Signature
 
 CHECKPOINT_PURPOSE, CHECKPOINT_SIGNER = "ledger-checkpoint", "settlement"
 

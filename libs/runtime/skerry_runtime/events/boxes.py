@@ -6,9 +6,9 @@ from typing import Annotated, NamedTuple
 
 from skerry_domain.slots import SLOT
 from skerry_runtime.avro import Matrix
+from skerry_runtime.bus.topics import Event, box_key, topic
 from skerry_runtime.events.plans import GeneratorRun, ModelledPlan
-from skerry_runtime.signing import box_subject
-from skerry_runtime.topics import Event, box_key, topic
+from skerry_runtime.security.signing import box_subject
 
 
 class Band(NamedTuple):

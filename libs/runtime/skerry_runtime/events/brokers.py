@@ -5,8 +5,8 @@ from datetime import datetime, timedelta
 from typing import Annotated, NamedTuple
 
 from skerry_runtime.avro import Matrix, Series
-from skerry_runtime.signing import box_subject
-from skerry_runtime.topics import Event, box_key, topic
+from skerry_runtime.bus.topics import Event, box_key, topic
+from skerry_runtime.security.signing import box_subject
 
 # After this long without news, a brokered battery goes back to the central plan at both ends.
 BROKER_PATIENCE = timedelta(hours=2)

@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import Annotated, NamedTuple
 
 from skerry_domain.community.services import Terms
-from skerry_runtime.topics import Event, topic
+from skerry_runtime.bus.topics import Event, topic
 
 
 @dataclass(frozen=True)

@@ -12,8 +12,8 @@ from skerry_domain.fleet import Fleet, align
 from skerry_domain.lights import Colour, draw_bounds_kw
 from skerry_domain.slots import SLOT, slots_between
 from skerry_runtime.avro import Matrix
+from skerry_runtime.bus.topics import Event, topic
 from skerry_runtime.events.lights import Light
-from skerry_runtime.topics import Event, topic
 
 
 @topic("derived-lights.v1", owner="twin", readers="bsp", retention_days=2)

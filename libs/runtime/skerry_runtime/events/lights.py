@@ -7,7 +7,7 @@ from typing import Annotated, NamedTuple
 from skerry_domain.arrays import open_bounds
 from skerry_domain.lights import Colour, draw_bounds_kw
 from skerry_domain.slots import SLOT
-from skerry_runtime.topics import Event, topic
+from skerry_runtime.bus.topics import Event, topic
 
 
 class UnitLimit(NamedTuple):

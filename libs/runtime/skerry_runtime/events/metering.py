@@ -12,7 +12,7 @@ from skerry_domain.portfolio import Portfolio
 from skerry_domain.readings import QUALITIES, Batch
 from skerry_domain.slots import EPOCH, SLOT, slots_between
 from skerry_runtime.avro import Series
-from skerry_runtime.topics import SERVICES_WITH_PORTFOLIO, Event, topic
+from skerry_runtime.bus.topics import SERVICES_WITH_PORTFOLIO, Event, topic
 
 
 @topic(

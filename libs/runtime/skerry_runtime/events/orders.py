@@ -10,7 +10,7 @@ from decimal import Decimal
 from typing import Annotated, NamedTuple
 
 from skerry_runtime.avro import Series
-from skerry_runtime.topics import Event, topic
+from skerry_runtime.bus.topics import Event, topic
 
 DAY_AHEAD, INTRADAY, BILATERAL = "day_ahead", "intraday", "bilateral"
 

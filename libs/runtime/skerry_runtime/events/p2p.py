@@ -7,8 +7,8 @@ from decimal import Decimal
 from typing import Annotated, NamedTuple
 
 from skerry_domain.slots import stamp
-from skerry_runtime.signing import Signature, box_subject
-from skerry_runtime.topics import Event, box_key, topic
+from skerry_runtime.bus.topics import Event, box_key, topic
+from skerry_runtime.security.signing import Signature, box_subject
 
 ORDER_PURPOSE = "p2p-order"
 

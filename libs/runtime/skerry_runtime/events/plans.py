@@ -11,8 +11,8 @@ from skerry_domain.arrays import Floats, window
 from skerry_domain.fleet import Fleet, align
 from skerry_domain.slots import SLOT, slots_between
 from skerry_runtime.avro import Matrix, Series
-from skerry_runtime.topics import Event, topic
-from skerry_runtime.virtual_storage import VirtualStorage
+from skerry_runtime.bus.topics import Event, topic
+from skerry_runtime.plant.virtual_storage import VirtualStorage
 
 
 class GeneratorRun(NamedTuple):

@@ -5,7 +5,7 @@ from datetime import datetime
 from decimal import Decimal
 from typing import Annotated, NamedTuple
 
-from skerry_runtime.topics import Event, topic
+from skerry_runtime.bus.topics import Event, topic
 
 
 class UnitCapacity(NamedTuple):

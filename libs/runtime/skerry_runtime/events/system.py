@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Annotated
 
-from skerry_runtime.topics import SERVICES_WITH_PORTFOLIO, Event, topic
+from skerry_runtime.bus.topics import SERVICES_WITH_PORTFOLIO, Event, topic
 
 
 @topic(

@@ -5,7 +5,7 @@ from datetime import date, datetime
 from typing import Annotated, NamedTuple
 
 from skerry_runtime.avro import Series
-from skerry_runtime.topics import Event, topic
+from skerry_runtime.bus.topics import Event, topic
 
 
 class Price(NamedTuple):

@@ -27,6 +27,7 @@ from skerry_domain.slots import (
     slots_between,
     stamp,
 )
+from skerry_runtime.bus.topics import document_key
 from skerry_runtime.events import (
     FlexibilityRequest,
     OrderedSite,
@@ -35,8 +36,7 @@ from skerry_runtime.events import (
     ServiceOrders,
 )
 from skerry_runtime.service import Context
-from skerry_runtime.tables import READINGS
-from skerry_runtime.topics import document_key
+from skerry_runtime.stores.tables import READINGS
 
 
 @dataclass(frozen=True)

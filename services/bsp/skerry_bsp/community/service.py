@@ -12,11 +12,11 @@ from skerry_domain.fields import require_name
 from skerry_domain.fleet import Fleet
 from skerry_domain.readings import GRID_METER
 from skerry_domain.slots import DAY, SLOT, floor_time, slot_starts
+from skerry_runtime.calls.wire import span_fields, timestamp
 from skerry_runtime.clock import Stage, Timer
 from skerry_runtime.events import Readings, Schedule, ServiceOrder
 from skerry_runtime.service import Context, Service, Subscription
 from skerry_runtime.stubs.bsp.v1 import community_pb2 as pb
-from skerry_runtime.wire import span_fields, timestamp
 
 _SERVICES = {pb.GridService.Value(f"GRID_SERVICE_{one.name}"): one for one in GridService}
 _MAX_LIMIT_KW = 1e7

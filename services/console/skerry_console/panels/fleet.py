@@ -10,8 +10,8 @@ from skerry_console.visit import Visit
 from skerry_domain.arrays import Floats
 from skerry_domain.errors import NotFoundError
 from skerry_domain.slots import HOUR, floor_time, slots_between
+from skerry_runtime.calls.wire import moment_of
 from skerry_runtime.stubs.vess.v1 import vess_pb2 as pb
-from skerry_runtime.wire import moment_of
 
 ROWS = 50
 REASONS = {

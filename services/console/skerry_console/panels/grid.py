@@ -9,9 +9,9 @@ from skerry_console.visit import Visit
 from skerry_domain.errors import NotFoundError
 from skerry_domain.lights import Colour
 from skerry_domain.slots import DAY, floor_time
+from skerry_runtime.calls.wire import moment_of, timestamp
 from skerry_runtime.stubs.bsp.v1 import bsp_pb2 as pb
 from skerry_runtime.stubs.vess.v1.vess_pb2 import SectionStatus
-from skerry_runtime.wire import moment_of, timestamp
 
 # From the mildest to the strictest.
 COLOURS = {

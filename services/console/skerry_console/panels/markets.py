@@ -11,10 +11,10 @@ from skerry_console.plots import BLUE, Line, Plot
 from skerry_console.visit import Visit
 from skerry_domain.errors import BadInputError, NotFoundError
 from skerry_domain.slots import DAY, SLOT_HOURS, day_bounds, floor_time, slots_between
+from skerry_runtime.calls.wire import moment_of, timestamp
 from skerry_runtime.stubs.bsp.v1 import tso_pb2
 from skerry_runtime.stubs.market_gateway.v1 import market_gateway_pb2, order_desk_pb2
 from skerry_runtime.stubs.market_gateway.v1 import reserve_market_pb2 as reserve_pb2
-from skerry_runtime.wire import moment_of, timestamp
 
 _ROWS = 25
 

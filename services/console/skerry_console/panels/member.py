@@ -8,13 +8,13 @@ import numpy as np
 from skerry_console.bill_lines import line_label
 from skerry_console.plots import COLOURS, Line, Plot
 from skerry_console.visit import Visit
+from skerry_domain.billing.months import month_bounds, month_of, parse_month
 from skerry_domain.errors import NotFoundError
-from skerry_domain.months import month_bounds, month_of, parse_month
 from skerry_domain.slots import SLOT, SLOT_HOURS, slots_between
+from skerry_runtime.calls.wire import moment_of, timestamp
 from skerry_runtime.stubs.ingest.v1.ingest_pb2 import GetPortfolioRequest, GetPortfolioResponse
 from skerry_runtime.stubs.settlement.v1 import p2p_pb2
 from skerry_runtime.stubs.settlement.v1 import settlement_pb2 as pb
-from skerry_runtime.wire import moment_of, timestamp
 
 _ROWS, _NAMES = 30, 120
 

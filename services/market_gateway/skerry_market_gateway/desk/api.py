@@ -3,22 +3,22 @@
 from datetime import timedelta
 from decimal import Decimal
 
-from skerry_domain.contracts import contract_named
 from skerry_domain.errors import BadInputError, ConflictError, NotFoundError
 from skerry_domain.fields import require_name
-from skerry_domain.market_rules import to_cents
+from skerry_domain.markets.contracts import contract_named
+from skerry_domain.markets.rules import to_cents
 from skerry_domain.slots import DAY, SLOT, day_bounds, stamp
 from skerry_market_gateway.desk import intake, trade_book
 from skerry_market_gateway.desk.limits import collateral_used
 from skerry_market_gateway.desk.records import ORDERS, OrderRow, Records
 from skerry_market_gateway.desk.trade_book import TRADES, TradeRow
+from skerry_runtime.calls.venue_wire import SEGMENTS, day_field
+from skerry_runtime.calls.wire import slot_field, timestamp
 from skerry_runtime.events import IntradayOrder
 from skerry_runtime.events.orders import BILATERAL, INTRADAY
-from skerry_runtime.store import END_OF_TIME
+from skerry_runtime.stores.store import END_OF_TIME
 from skerry_runtime.stubs.market_gateway.v1 import order_desk_pb2 as pb
 from skerry_runtime.stubs.venue.v1 import venue_pb2
-from skerry_runtime.venue_wire import SEGMENTS, day_field
-from skerry_runtime.wire import slot_field, timestamp
 
 _MOST_MINUTES = 3 * 24 * 60
 

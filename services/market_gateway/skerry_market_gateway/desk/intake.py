@@ -5,19 +5,19 @@ from collections.abc import Callable
 from dataclasses import replace
 from datetime import datetime
 
-from skerry_domain.auction_bids import check_bidding_is_open, check_bids
-from skerry_domain.contracts import check_order, contract_for
 from skerry_domain.errors import BadInputError
 from skerry_domain.fields import require_name
-from skerry_domain.market_rules import to_cents
+from skerry_domain.markets.auction_bids import check_bidding_is_open, check_bids
+from skerry_domain.markets.contracts import check_order, contract_for
+from skerry_domain.markets.rules import to_cents
 from skerry_domain.slots import day_bounds, stamp
 from skerry_market_gateway.desk.limits import check_limits
 from skerry_market_gateway.desk.records import LatestBid, OpenOrder, OrderRow, Records
+from skerry_runtime.calls.venue_wire import bids_in
+from skerry_runtime.calls.wire import timestamp
 from skerry_runtime.events import DayAheadBid, IntradayOrder, day_key
 from skerry_runtime.events.orders import DAY_AHEAD, INTRADAY
 from skerry_runtime.stubs.venue.v1 import venue_pb2 as pb
-from skerry_runtime.venue_wire import bids_in
-from skerry_runtime.wire import timestamp
 
 log = logging.getLogger(__name__)
 

@@ -6,18 +6,18 @@ from decimal import Decimal
 from itertools import pairwise
 from typing import NamedTuple
 
-from skerry_domain.auction_bids import Bids, Block
-from skerry_domain.collateral import trade_cost, worst_cost
 from skerry_domain.errors import BadInputError
-from skerry_domain.market_rules import Market, Rules, from_cents, to_cents
+from skerry_domain.markets.auction_bids import Bids, Block
+from skerry_domain.markets.collateral import trade_cost, worst_cost
+from skerry_domain.markets.rules import Market, Rules, from_cents, to_cents
+from skerry_domain.markets.trading import Limits
 from skerry_domain.slots import day_bounds, stamp
-from skerry_domain.trading import Limits
 from skerry_market_gateway.desk.records import OpenOrder, Records
 from skerry_market_gateway.desk.trade_book import TRADES, trade_of
+from skerry_runtime.calls.venue_wire import bids_in
 from skerry_runtime.events.orders import DAY_AHEAD
-from skerry_runtime.store import END_OF_TIME
+from skerry_runtime.stores.store import END_OF_TIME
 from skerry_runtime.stubs.venue.v1.venue_pb2 import SubmitBidRequest
-from skerry_runtime.venue_wire import bids_in
 
 _ROUNDING_KW = 1e-9
 

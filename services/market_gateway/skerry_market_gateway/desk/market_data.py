@@ -9,10 +9,10 @@ from skerry_domain.slots import DAY, HOUR, SLOT, day_bounds, floor_time
 from skerry_market_gateway.desk.records import ORDERS, Records
 from skerry_market_gateway.desk.trade_book import publish_position
 from skerry_market_gateway.desk.venue_link import ask
+from skerry_runtime.calls.wire import moment_of
 from skerry_runtime.events import ClearingPrices, Position, Quotes, day_key
 from skerry_runtime.events.orders import DAY_AHEAD
 from skerry_runtime.stubs.venue.v1 import venue_pb2 as pb
-from skerry_runtime.wire import moment_of
 
 _LONGEST_OUTAGE = 7 * DAY
 

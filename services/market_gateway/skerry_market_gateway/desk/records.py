@@ -4,12 +4,12 @@ from dataclasses import dataclass, replace
 from datetime import date, datetime
 from typing import Any, NamedTuple
 
+from skerry_domain.markets.trading import Trading
 from skerry_domain.slots import SLOT
-from skerry_domain.trading import Trading
+from skerry_runtime.calls.venue_wire import OPEN_STATES
 from skerry_runtime.events import OrderState, OrderStates, day_key
 from skerry_runtime.service import Context
-from skerry_runtime.store import Table
-from skerry_runtime.venue_wire import OPEN_STATES
+from skerry_runtime.stores.store import Table
 
 
 class OrderRow(NamedTuple):

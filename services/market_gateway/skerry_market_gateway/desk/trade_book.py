@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from skerry_domain.market_rules import Market, from_cents
+from skerry_domain.markets.rules import Market, from_cents
 from skerry_domain.slots import SLOT, day_bounds, slots_between
 from skerry_market_gateway.desk.records import Records
+from skerry_runtime.calls.venue_wire import SEGMENTS
+from skerry_runtime.calls.wire import moment_of
 from skerry_runtime.events import Position, Trade, Trades, day_key
-from skerry_runtime.store import Table
+from skerry_runtime.stores.store import Table
 from skerry_runtime.stubs.venue.v1 import venue_pb2 as pb
-from skerry_runtime.venue_wire import SEGMENTS
-from skerry_runtime.wire import moment_of
 
 
 class TradeRow(NamedTuple):

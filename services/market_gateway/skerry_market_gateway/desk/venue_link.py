@@ -17,10 +17,10 @@ from skerry_domain.errors import BadInputError, NotFoundError, SkerryError
 from skerry_market_gateway.desk import trade_book
 from skerry_market_gateway.desk.intake import FOR_EXPORT, closure_of
 from skerry_market_gateway.desk.records import OpenOrder, Records
+from skerry_runtime.calls.venue_wire import STATES
 from skerry_runtime.events.orders import DAY_AHEAD
 from skerry_runtime.service import Response
 from skerry_runtime.stubs.venue.v1 import venue_pb2 as pb
-from skerry_runtime.venue_wire import STATES
 
 log = logging.getLogger(__name__)
 

@@ -17,6 +17,7 @@ from skerry_domain.slots import DAY, SLOT, floor_time, stamp
 from skerry_market_gateway.p2p.admission import Admission
 from skerry_market_gateway.p2p.restrictions import restrictions
 from skerry_market_gateway.p2p.results import site_results
+from skerry_runtime.bus.topics import document_key
 from skerry_runtime.events import (
     FlexibilityRequests,
     GridState,
@@ -31,9 +32,8 @@ from skerry_runtime.events import (
     P2pSiteResult,
 )
 from skerry_runtime.events.p2p import ORDER_PURPOSE
+from skerry_runtime.security.signing import box_subject
 from skerry_runtime.service import Context
-from skerry_runtime.signing import box_subject
-from skerry_runtime.topics import document_key
 
 log = logging.getLogger(__name__)
 

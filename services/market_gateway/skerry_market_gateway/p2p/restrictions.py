@@ -5,7 +5,7 @@ from datetime import datetime
 from skerry_domain.fleet import Fleet
 from skerry_domain.lights import Colour, draw_bounds_kw
 from skerry_runtime.events import FlexibilityRequest, FlexibilityRequests, GridState
-from skerry_runtime.store import Store
+from skerry_runtime.stores.store import Store
 
 _CAUSES = {
     "dso": "a traffic light",

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from skerry_domain.price_markets import SourceName
+from skerry_domain.markets.price_markets import SourceName
 from skerry_market_gateway.price_sources.entsoe import Entsoe
 from skerry_market_gateway.price_sources.epias import Epias
 from skerry_market_gateway.price_sources.omie import Omie

@@ -5,9 +5,9 @@ from datetime import time, timedelta
 from urllib.parse import quote_plus, urlsplit
 from zoneinfo import ZoneInfo
 
-from skerry_domain.a44 import read_periods
-from skerry_domain.bidding_zones import ZONE_CODES
-from skerry_domain.price_markets import PriceMarket
+from skerry_domain.markets.a44 import read_periods
+from skerry_domain.markets.bidding_zones import ZONE_CODES
+from skerry_domain.markets.price_markets import PriceMarket
 from skerry_domain.slots import EPOCH
 from skerry_domain.xml_tree import Element, parse_tree
 from skerry_market_gateway.price_sources.failures import BadReplyError, SignInError

@@ -10,7 +10,7 @@ from typing import Any
 from urllib.parse import urlencode
 from zoneinfo import ZoneInfo
 
-from skerry_domain.price_markets import PriceMarket
+from skerry_domain.markets.price_markets import PriceMarket
 from skerry_domain.slots import DAY, HOUR
 from skerry_market_gateway.price_sources.failures import BadReplyError, FetchError, SignInError
 from skerry_market_gateway.price_sources.settings import PriceSettings

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from datetime import date, time, timedelta
 from zoneinfo import ZoneInfo
 
-from skerry_domain.bidding_zones import QUARTER_HOURS_SINCE
-from skerry_domain.price_markets import PriceMarket
+from skerry_domain.markets.bidding_zones import QUARTER_HOURS_SINCE
+from skerry_domain.markets.price_markets import PriceMarket
 from skerry_domain.slots import HOUR, SLOT, day_bounds
 from skerry_domain.zip_faults import ZIP_FAULTS
 from skerry_market_gateway.price_sources.failures import BadReplyError, FetchError

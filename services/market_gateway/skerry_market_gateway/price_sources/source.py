@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from datetime import date, datetime, time, timedelta, tzinfo
 from typing import ClassVar, NamedTuple
 
-from skerry_domain.price_markets import PriceMarket
+from skerry_domain.markets.price_markets import PriceMarket
 from skerry_domain.slots import DAY, SLOT, day_bounds, floor_time, slot_starts, stamp
 from skerry_market_gateway.price_sources.failures import BadReplyError
 

@@ -15,7 +15,7 @@ from skerry_domain.modelled.store import Store
 from skerry_domain.modelled.times import Horizon
 from skerry_domain.slots import SLOT, SLOT_HOURS, slots_between, stamp
 from skerry_runtime.events import FlexibilityRequests, Light, ServiceOrder, ServiceOrders
-from skerry_runtime.outlook import forecast_kw
+from skerry_runtime.plant.outlook import forecast_kw
 from skerry_runtime.service import Context
 from skerry_scheduler.community.couplings import held_energy, one_bill, ramp_limit
 from skerry_scheduler.inputs import Inputs

@@ -12,10 +12,10 @@ import numpy as np
 
 from skerry_domain.arrays import Floats, window
 from skerry_domain.modelled.times import Horizon
-from skerry_domain.reserve_capacity import Direction
+from skerry_domain.reserve.capacity import Direction
 from skerry_domain.slots import SLOT, slots_between, stamp
 from skerry_runtime.events import FlexibilityRequest, FlexibilityRequests, ModelledPlan, Schedule
-from skerry_runtime.fleet_state import Snapshot
+from skerry_runtime.plant.fleet_state import Snapshot
 from skerry_runtime.service import Context
 from skerry_scheduler.inputs import Inputs
 from skerry_scheduler.modelled.memory import Memory

@@ -7,7 +7,7 @@ import numpy as np
 
 from skerry_domain.arrays import Bools, Floats
 from skerry_domain.modelled.linear import Formulation, Linear, Rank
-from skerry_domain.reserve_capacity import Direction
+from skerry_domain.reserve.capacity import Direction
 from skerry_domain.slots import SLOT_HOURS
 from skerry_scheduler.modelled.playing import left_alone
 from skerry_scheduler.modelled.search import Fallback, Found, Matrix, summed_factors

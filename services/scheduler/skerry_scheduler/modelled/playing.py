@@ -8,7 +8,7 @@ import numpy as np
 from skerry_domain.arrays import Floats
 from skerry_domain.modelled.asset import Modelled, State
 from skerry_domain.modelled.networks import Running, run_together
-from skerry_domain.reserve_capacity import Direction
+from skerry_domain.reserve.capacity import Direction
 from skerry_domain.slots import SLOT_HOURS
 from skerry_scheduler.modelled.task import Answer, AssetPlan, Shortfall, SitePlan, SiteTask, Task
 

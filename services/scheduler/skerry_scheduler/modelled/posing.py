@@ -9,7 +9,7 @@ from skerry_domain.arrays import Bools, Floats, Ints
 from skerry_domain.modelled.asset import State
 from skerry_domain.modelled.linear import Rank
 from skerry_domain.modelled.times import SLOTS_PER_DAY, Horizon
-from skerry_domain.reserve_capacity import Direction
+from skerry_domain.reserve.capacity import Direction
 from skerry_domain.slots import SLOTS_PER_HOUR, slots_between
 from skerry_runtime.events import FlexibilityRequest
 from skerry_scheduler.inputs import Inputs

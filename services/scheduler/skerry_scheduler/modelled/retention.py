@@ -9,13 +9,13 @@ import numpy as np
 
 from skerry_domain.arrays import Floats
 from skerry_domain.modelled.times import Horizon
-from skerry_domain.reserve_capacity import Direction
-from skerry_domain.reserve_terms import Product
-from skerry_domain.reserve_units import ReserveUnits
+from skerry_domain.reserve.capacity import Direction
+from skerry_domain.reserve.terms import Product
+from skerry_domain.reserve.units import ReserveUnits
 from skerry_domain.slots import DAY, SLOT, slot_starts, slots_between
 from skerry_runtime.events import ReserveAward
-from skerry_runtime.reserve_contracts import free_of_lights
-from skerry_runtime.store import Store
+from skerry_runtime.plant.reserve_contracts import free_of_lights
+from skerry_runtime.stores.store import Store
 from skerry_scheduler.modelled.planning import plan
 from skerry_scheduler.modelled.posing import Posing
 from skerry_scheduler.modelled.task import Auction

@@ -9,7 +9,7 @@ from skerry_domain.arrays import Bools, Floats
 from skerry_domain.modelled.asset import ELECTRICITY, Carrier, Draft, State
 from skerry_domain.modelled.linear import Formulation, Linear, Rank
 from skerry_domain.modelled.networks import NETWORKS, NO_TERMS, NetworkTerms
-from skerry_domain.reserve_capacity import Direction
+from skerry_domain.reserve.capacity import Direction
 from skerry_domain.slots import SLOT_HOURS
 from skerry_scheduler.modelled.task import AssetPlan, SitePlan, SiteTask, Task
 from skerry_scheduler.modelled.twins import Twins

@@ -9,7 +9,7 @@ from skerry_domain.modelled.asset import Carrier, Draft, Part, State
 from skerry_domain.modelled.linear import Formulation, Linear, Rank
 from skerry_domain.modelled.networks import Networks
 from skerry_domain.modelled.times import Horizon
-from skerry_domain.reserve_capacity import Direction
+from skerry_domain.reserve.capacity import Direction
 
 
 class Plannable(Protocol):

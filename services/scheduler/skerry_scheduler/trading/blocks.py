@@ -10,9 +10,9 @@ import numpy as np
 
 from skerry_domain.arrays import Bools, Floats, Ints
 from skerry_domain.assets import Generator
-from skerry_domain.market_rules import Rules, from_cents
+from skerry_domain.markets.rules import Rules, from_cents
+from skerry_domain.markets.trading import Trading
 from skerry_domain.slots import HOUR, SLOT, slots_between
-from skerry_domain.trading import Trading
 from skerry_runtime.events import BlockBid, GeneratorRun
 from skerry_scheduler.inputs import Inputs
 from skerry_scheduler.solver import Problem

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
 
-from skerry_domain.auction_bids import Bids, Curve
-from skerry_domain.collateral import trade_cost, worst_cost
-from skerry_domain.market_rules import Rules, from_cents, to_cents
+from skerry_domain.markets.auction_bids import Bids, Curve
+from skerry_domain.markets.collateral import trade_cost, worst_cost
+from skerry_domain.markets.rules import Rules, from_cents, to_cents
+from skerry_domain.markets.trading import Trading
 from skerry_domain.slots import day_bounds
-from skerry_domain.trading import Trading
 from skerry_runtime.events import CurveBid, IntradayOrder, Trade, Trades
-from skerry_runtime.store import Store
+from skerry_runtime.stores.store import Store
 
 log = logging.getLogger(__name__)
 

@@ -6,8 +6,8 @@ from decimal import Decimal
 import numpy as np
 
 from skerry_domain.arrays import Floats, Ints
-from skerry_domain.market_rules import from_cents, to_cents
-from skerry_domain.trading import Trading
+from skerry_domain.markets.rules import from_cents, to_cents
+from skerry_domain.markets.trading import Trading
 from skerry_runtime.events import CurveBid
 from skerry_scheduler.trading.premiums import Premiums
 from skerry_scheduler.trading.prospect import Prospect, leaning_kw

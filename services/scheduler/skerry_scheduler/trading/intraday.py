@@ -6,9 +6,9 @@ from datetime import datetime, timedelta
 import numpy as np
 
 from skerry_domain.arrays import Floats
-from skerry_domain.market_rules import Market, to_tick
+from skerry_domain.markets.rules import Market, to_tick
+from skerry_domain.markets.trading import Trading
 from skerry_domain.slots import SLOT, floor_time, slots_between, stamp
-from skerry_domain.trading import Trading
 from skerry_runtime.events import IntradayOrder
 from skerry_scheduler.trading.market_view import MarketView
 from skerry_scheduler.trading.nowcast import lasting_share

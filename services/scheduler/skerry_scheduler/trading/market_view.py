@@ -6,11 +6,11 @@ from functools import cached_property
 import numpy as np
 
 from skerry_domain.arrays import Floats, fill_missing, window
+from skerry_domain.markets.trading import Trading
 from skerry_domain.slots import DAY, SLOT, SLOT_HOURS, day_bounds, slots_between
 from skerry_domain.tariff import Dynamic
-from skerry_domain.trading import Trading
 from skerry_runtime.events import ClearingPrices, Position, Quotes, day_key
-from skerry_runtime.store import Store
+from skerry_runtime.stores.store import Store
 from skerry_scheduler.inputs import Inputs
 from skerry_scheduler.trading.premiums import Premiums
 

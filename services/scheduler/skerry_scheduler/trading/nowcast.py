@@ -8,7 +8,7 @@ from skerry_domain.arrays import Floats, Ints
 from skerry_domain.assets import Wind
 from skerry_domain.slots import SLOT_HOURS, slots_between
 from skerry_runtime.events import AssetState
-from skerry_runtime.fleet_state import FleetState
+from skerry_runtime.plant.fleet_state import FleetState
 from skerry_scheduler.inputs import Inputs
 
 _HALF_LIFE_HOURS = 3

@@ -9,7 +9,7 @@ from skerry_domain.arrays import Bools, Floats
 from skerry_domain.assets import Wind
 from skerry_domain.fleet import Fleet
 from skerry_runtime.events import Schedule
-from skerry_runtime.outlook import forecast_kw
+from skerry_runtime.plant.outlook import forecast_kw
 from skerry_scheduler.inputs import Inputs
 from skerry_scheduler.solver import Problem
 

@@ -10,9 +10,9 @@ from decimal import Decimal
 import numpy as np
 
 from skerry_domain.fleet import Fleet
+from skerry_domain.markets.trading import Strategy, Trading
 from skerry_domain.money import millionths
 from skerry_domain.slots import DAY, HOUR, SLOT, day_bounds, floor_time, slots_between
-from skerry_domain.trading import Strategy, Trading
 from skerry_runtime.events import (
     ClearingPrices,
     CurveBid,
@@ -27,10 +27,10 @@ from skerry_runtime.events import (
     Trades,
     day_key,
 )
-from skerry_runtime.fleet_state import FleetState
-from skerry_runtime.issue_times import not_outdated
+from skerry_runtime.plant.fleet_state import FleetState
 from skerry_runtime.service import Context
-from skerry_runtime.store import Table
+from skerry_runtime.stores.issue_times import not_outdated
+from skerry_runtime.stores.store import Table
 from skerry_scheduler.inputs import Inputs
 from skerry_scheduler.solver import Problem
 from skerry_scheduler.trading import collateral, nowcast

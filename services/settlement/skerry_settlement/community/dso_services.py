@@ -9,9 +9,9 @@ from skerry_domain.fleet import Fleet
 from skerry_domain.money import split
 from skerry_domain.portfolio import Portfolio
 from skerry_domain.slots import SLOT, stamp
+from skerry_runtime.bus.topics import document_key
 from skerry_runtime.events import ServiceDelivery
 from skerry_runtime.service import Context
-from skerry_runtime.topics import document_key
 from skerry_settlement import accounts
 from skerry_settlement.ledger import Contract, Ledger, Posting, Transfer
 

@@ -15,7 +15,7 @@ from skerry_domain.modelled.store import Store
 from skerry_domain.readings import GRID_METER, LOAD_METER, MEASURED, QUALITIES
 from skerry_domain.sites import Site
 from skerry_domain.slots import SLOT, slots_between
-from skerry_runtime.store import Store as Database
+from skerry_runtime.stores.store import Store as Database
 from skerry_settlement.meters import Meters
 from skerry_settlement.price_book import prices_per_mwh
 from skerry_settlement.traded_energy import traded_between

@@ -10,9 +10,9 @@ from skerry_domain.arrays import Floats
 from skerry_domain.fleet import Fleet
 from skerry_domain.slots import DAY, HOUR, SLOT, SLOT_HOURS, day_bounds, floor_time, slots_between
 from skerry_runtime.events import Forecast, Telemetry
-from skerry_runtime.outlook import forecast_kw
+from skerry_runtime.plant.outlook import forecast_kw
 from skerry_runtime.service import Context
-from skerry_runtime.store import Table
+from skerry_runtime.stores.store import Table
 from skerry_settlement.kpis.flows import batteries, measured_sites
 
 # A day's forecast is the last one from this long before its midnight, or from midnight itself.

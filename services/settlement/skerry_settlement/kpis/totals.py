@@ -8,11 +8,11 @@ from decimal import Decimal
 import numpy as np
 
 from skerry_domain.arrays import Floats
+from skerry_domain.billing.kpis import Amount, Totals, Unknown, embodied_share_kwh
 from skerry_domain.fleet import Fleet
-from skerry_domain.kpis import Amount, Totals, Unknown, embodied_share_kwh
 from skerry_domain.money import exact
 from skerry_domain.slots import DAY, SLOT, SLOT_HOURS, slots_between, stamp
-from skerry_runtime.store import Store
+from skerry_runtime.stores.store import Store
 from skerry_settlement.kpis.flows import batteries, measured_sites, read_flows
 from skerry_settlement.kpis.records import Records
 

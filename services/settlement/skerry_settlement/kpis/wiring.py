@@ -2,15 +2,15 @@
 
 from datetime import datetime
 
+from skerry_domain.billing.kpis import as_figures, compare
 from skerry_domain.errors import BadInputError
 from skerry_domain.fleet import Fleet
-from skerry_domain.kpis import as_figures, compare
 from skerry_domain.slots import DAY, floor_time, stamp
-from skerry_runtime.box_reports import of_own_sites
+from skerry_runtime.calls.wire import span_fields
 from skerry_runtime.events import Forecast, Telemetry
+from skerry_runtime.security.box_reports import of_own_sites
 from skerry_runtime.service import Context, Service, Subscription
 from skerry_runtime.stubs.settlement.v1 import kpi_pb2 as pb
-from skerry_runtime.wire import span_fields
 from skerry_settlement.kpis.flows import measured_sites
 from skerry_settlement.kpis.records import Records
 from skerry_settlement.kpis.totals import Period

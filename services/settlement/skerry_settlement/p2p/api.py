@@ -9,9 +9,9 @@ from skerry_domain.fleet import Fleet
 from skerry_domain.p2p.delivery import ZERO
 from skerry_domain.p2p.terms import P2p
 from skerry_domain.slots import DAY, HOUR
+from skerry_runtime.calls.wire import span_fields, timestamp
 from skerry_runtime.service import Context
 from skerry_runtime.stubs.settlement.v1 import p2p_pb2 as pb
-from skerry_runtime.wire import span_fields, timestamp
 from skerry_settlement.p2p.records import DEALS, Deal
 from skerry_settlement.p2p.reputations import Reputations, Tally
 from skerry_settlement.p2p.settling import P2pSpan

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, Self
 from skerry_domain.money import millionths
 from skerry_domain.p2p.delivery import ZERO, Verdict
 from skerry_runtime.events import P2pContract, P2pContracts, P2pOrder
-from skerry_runtime.store import Table
+from skerry_runtime.stores.store import Table
 from skerry_settlement import accounts
 from skerry_settlement.ledger import Contract, Posting, Transfer
 from skerry_settlement.traded_energy import Traded

@@ -12,7 +12,7 @@ from skerry_domain.p2p.terms import P2p
 from skerry_domain.slots import DAY, floor_time
 from skerry_runtime.events import P2pReputations, SiteReputation
 from skerry_runtime.service import Context
-from skerry_runtime.store import Table
+from skerry_runtime.stores.store import Table
 from skerry_settlement.p2p.records import Deal
 
 

@@ -13,9 +13,9 @@ from skerry_domain.money import exact
 from skerry_domain.p2p.delivery import Counted, judge
 from skerry_domain.readings import FILLED, GRID_METER
 from skerry_domain.slots import DAY, SLOT, floor_time, stamp
+from skerry_runtime.bus.topics import document_key
 from skerry_runtime.events import P2pContracts, Readings
 from skerry_runtime.service import Context
-from skerry_runtime.topics import document_key
 from skerry_settlement.books import Books
 from skerry_settlement.p2p.records import DEALS, Deal, for_the_log
 from skerry_settlement.p2p.reputations import Reputations

@@ -9,9 +9,9 @@ from google.protobuf.message import Message
 from skerry_domain.errors import BadInputError, ConflictError, NotFoundError
 from skerry_domain.fields import require_name
 from skerry_domain.slots import DAY
-from skerry_runtime.store import Store
+from skerry_runtime.calls.venue_wire import OPEN_STATES
+from skerry_runtime.stores.store import Store
 from skerry_runtime.stubs.venue.v1 import venue_pb2 as pb
-from skerry_runtime.venue_wire import OPEN_STATES
 
 _MEMORY = 30 * DAY
 _PAGE = 1000

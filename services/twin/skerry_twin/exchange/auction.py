@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from skerry_domain.auction_bids import Bids, Curve
-from skerry_domain.market_rules import Rules
+from skerry_domain.markets.auction_bids import Bids, Curve
+from skerry_domain.markets.rules import Rules
 from skerry_twin.exchange.choices import Choices
 from skerry_twin.exchange.net_demand import NetDemand
 from skerry_twin.exchange.selection import select

@@ -13,11 +13,11 @@ from typing import NamedTuple
 import numpy as np
 
 from skerry_domain.arrays import Floats, fill_missing, window
-from skerry_domain.auction_bids import Curve
-from skerry_domain.market_rules import Market
+from skerry_domain.markets.auction_bids import Curve
+from skerry_domain.markets.rules import Market
 from skerry_domain.slots import DAY, HOUR, SLOT, day_bounds, slots_between
 from skerry_runtime.avro import Series
-from skerry_runtime.store import Store
+from skerry_runtime.stores.store import Store
 
 log = logging.getLogger(__name__)
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import date, datetime
 
 from skerry_domain.errors import BadInputError
-from skerry_domain.market_rules import DayAheadRules, Market
+from skerry_domain.markets.rules import DayAheadRules, Market
 from skerry_domain.slots import stamp
 
 

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from skerry_domain.arrays import Bools, Floats
-from skerry_domain.auction_bids import Bids
+from skerry_domain.markets.auction_bids import Bids
 from skerry_twin.exchange.net_demand import NetDemand
 
 

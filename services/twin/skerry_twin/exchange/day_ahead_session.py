@@ -5,15 +5,15 @@ from datetime import date, datetime
 
 import numpy as np
 
-from skerry_domain.auction_bids import Bids, check_bidding_is_open, check_bids
 from skerry_domain.errors import ConflictError, NotFoundError
-from skerry_domain.market_rules import Market
+from skerry_domain.markets.auction_bids import Bids, check_bidding_is_open, check_bids
+from skerry_domain.markets.rules import Market
 from skerry_domain.slots import stamp
 from skerry_runtime.avro import Series
-from skerry_runtime.store import Store
+from skerry_runtime.calls.venue_wire import bids_in, day_field
+from skerry_runtime.calls.wire import timestamp
+from skerry_runtime.stores.store import Store
 from skerry_runtime.stubs.venue.v1 import venue_pb2 as pb
-from skerry_runtime.venue_wire import bids_in, day_field
-from skerry_runtime.wire import timestamp
 from skerry_twin.exchange import bilateral
 from skerry_twin.exchange.accounts import SEPARATOR, Accounts, key_of
 from skerry_twin.exchange.auction import Clearing, clear

@@ -5,9 +5,9 @@ from datetime import datetime
 from skerry_domain.arrays import Floats, window
 from skerry_domain.portfolio import Portfolio
 from skerry_domain.slots import SLOT
+from skerry_runtime.calls.wire import timestamp
 from skerry_runtime.service import Peers
 from skerry_runtime.stubs.twin.v1 import exchange_pb2 as pb
-from skerry_runtime.wire import timestamp
 
 MAX_HISTORY_SLOTS = 50_000
 

@@ -9,14 +9,14 @@ from datetime import datetime
 from functools import lru_cache, partial
 from operator import attrgetter
 
-from skerry_domain.contracts import Contract, check_order, contract_named
 from skerry_domain.errors import BadInputError
-from skerry_domain.market_rules import Market
+from skerry_domain.markets.contracts import Contract, check_order, contract_named
+from skerry_domain.markets.rules import Market
 from skerry_domain.slots import DAY, EPOCH, HOUR, day_bounds, floor_time
-from skerry_runtime.store import Store
+from skerry_runtime.calls.venue_wire import KINDS
+from skerry_runtime.calls.wire import moment_of, timestamp
+from skerry_runtime.stores.store import Store
 from skerry_runtime.stubs.venue.v1 import venue_pb2 as pb
-from skerry_runtime.venue_wire import KINDS
-from skerry_runtime.wire import moment_of, timestamp
 from skerry_twin.exchange.accounts import SEPARATOR, Accounts
 from skerry_twin.exchange.background import Background
 from skerry_twin.exchange.order_book import Order, OrderBook

@@ -10,7 +10,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from itertools import pairwise
 
-from skerry_domain.auction_bids import Curve
+from skerry_domain.markets.auction_bids import Curve
 
 
 def lots_at(curve: Curve, price: float) -> float:

@@ -10,8 +10,8 @@ from datetime import datetime
 from heapq import heappop, heappush
 from typing import NamedTuple
 
-from skerry_domain.contracts import Contract, check_order
 from skerry_domain.errors import BadInputError, ConflictError, NotFoundError
+from skerry_domain.markets.contracts import Contract, check_order
 
 # More than a book's priorities ever reach.
 _TURNS = 2**44

@@ -8,16 +8,16 @@ import numpy as np
 from google.protobuf.message import Message
 
 from skerry_domain.errors import BadInputError, NotFoundError
-from skerry_domain.market_rules import LARGEST_PRICE, Market
+from skerry_domain.markets.rules import LARGEST_PRICE, Market
 from skerry_domain.portfolio import Portfolio
+from skerry_runtime.calls.venue_wire import day_field
+from skerry_runtime.calls.wire import slot_field
 from skerry_runtime.service import Context, Service
 from skerry_runtime.stubs.twin.v1.exchange_pb2 import (
     PutPriceHistoryRequest,
     PutPriceHistoryResponse,
 )
 from skerry_runtime.stubs.venue.v1 import venue_pb2 as pb
-from skerry_runtime.venue_wire import day_field
-from skerry_runtime.wire import slot_field
 from skerry_twin.exchange.accounts import Accounts, key_of
 from skerry_twin.exchange.background import Background
 from skerry_twin.exchange.day_ahead_session import DayAheadSession

@@ -10,7 +10,7 @@ from skerry_domain.arrays import Bools, Floats
 from skerry_domain.slots import HOUR, SLOT, floor_time
 from skerry_runtime.events import Light
 from skerry_runtime.events.grid import overruled
-from skerry_runtime.fleet_state import Snapshot
+from skerry_runtime.plant.fleet_state import Snapshot
 from skerry_twin.grid import envelopes, remedies
 from skerry_twin.grid.look_ahead import NEAR, Planned
 from skerry_twin.grid.room import Room

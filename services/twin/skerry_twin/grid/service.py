@@ -11,12 +11,12 @@ from prometheus_client import Gauge
 from skerry_domain.errors import BadInputError, NotFoundError
 from skerry_domain.fleet import Fleet
 from skerry_domain.slots import floor_time
-from skerry_runtime.box_reports import of_own_sites
+from skerry_runtime.calls.wire import moment_of, slot_field
 from skerry_runtime.events import DerivedLights, GridState, Schedule, Telemetry
 from skerry_runtime.events.grid import derived_key
+from skerry_runtime.security.box_reports import of_own_sites
 from skerry_runtime.service import Context, Service, Subscription
 from skerry_runtime.stubs.twin.v1 import twin_pb2 as pb
-from skerry_runtime.wire import moment_of, slot_field
 from skerry_twin.grid import measurements
 from skerry_twin.grid.activation import Units, check_activation
 from skerry_twin.grid.flow import Flows

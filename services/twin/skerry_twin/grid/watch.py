@@ -10,7 +10,7 @@ from skerry_domain.errors import NotFoundError
 from skerry_domain.slots import HOUR, floor_time, slots_between, stamp
 from skerry_runtime.events import DerivedLights, GridState, Light, Schedule, Telemetry
 from skerry_runtime.events.grid import derived_bounds_kw, derived_key, overruled
-from skerry_runtime.fleet_state import FleetState
+from skerry_runtime.plant.fleet_state import FleetState
 from skerry_runtime.service import Context
 from skerry_twin.grid.correction import Correction, Present
 from skerry_twin.grid.look_ahead import NEAR, LookAhead, Planned

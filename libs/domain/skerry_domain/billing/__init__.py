@@ -1,0 +1,1 @@
+"""What bills, sharing agreements, the ledger and the KPIs are made from."""

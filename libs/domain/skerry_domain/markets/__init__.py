@@ -1,0 +1,1 @@
+"""Spot markets: their rules, bids, prices and imbalance."""

@@ -1,0 +1,1 @@
+"""The reserve that a community sells, and the units that give it."""

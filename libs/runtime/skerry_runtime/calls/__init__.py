@@ -1,0 +1,1 @@
+"""gRPC: calling, serving, and converting its messages."""

@@ -1,0 +1,1 @@
+"""What several services each work out about the fleet and its devices."""

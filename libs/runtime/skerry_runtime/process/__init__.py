@@ -1,0 +1,1 @@
+"""Runs services, live or in one process, and gives their handlers their turns."""

@@ -1,0 +1,1 @@
+"""What a service or a box keeps, in memory, PostgreSQL or SQLite."""
