@@ -43,7 +43,7 @@ class History:
             deadline = time.monotonic() + _PATIENCE_SECONDS
             while first < self.bounds[place].stop:
                 if (message := consumer.poll(1)) is not None and not message.error():
-                    yield message.value() or b""
+                    yield kafka.value_of(message)
                     first = (message.offset() or 0) + 1
                     deadline = time.monotonic() + _PATIENCE_SECONDS
                 elif time.monotonic() > deadline:

@@ -10,6 +10,7 @@ from skerry_cli.stack.plant import Plant
 from skerry_cli.topics.offsets import Offsets, Place
 from skerry_domain.errors import SkerryError
 from skerry_runtime.bus import kafka
+from skerry_runtime.bus.schema_registry import register_schemas
 from skerry_runtime.bus.topics import box_key, group_id
 from skerry_runtime.clock import Stage
 from skerry_runtime.events import TOPICS, DeadLetter, Tick
@@ -22,7 +23,7 @@ class Conductor:
     def __init__(self, plant: Plant) -> None:
         self._plant, settings = plant, plant.settings
         self._offsets = Offsets(kafka.open_admin(settings), timeout_seconds=10)
-        self._sender = kafka.Sender(settings)
+        self._sender = kafka.Sender(settings, register_schemas(settings, "twin"))
         names = {topic.full_name(settings.namespace): topic for topic in TOPICS.values()}
         self._places = self._offsets.places(names)
         self._groups: dict[str, list[Place]] = {}

@@ -11,6 +11,7 @@ import numpy as np
 from confluent_kafka import Message
 
 from skerry_runtime.avro import codec
+from skerry_runtime.bus.kafka import headers_of, value_of
 from skerry_runtime.events import Event
 from skerry_runtime.security import sealed_records
 
@@ -46,7 +47,7 @@ def key_of(message: Message) -> str:
 
 def decoded(message: Message, kind: type[Event]) -> dict[str, Any]:
     """With `event`, or else with `error` and the undecoded `value`."""
-    headers: Any = message.headers() or ()
+    headers = headers_of(message)
     record = {
         "topic": message.topic(),
         "partition": message.partition(),
@@ -58,7 +59,7 @@ def decoded(message: Message, kind: type[Event]) -> dict[str, Any]:
     if box := _text(dict(headers).get(sealed_records.HEADER)):
         return record | {"error": f"it is sealed for {box}", "value": plain(message.value())}
     try:
-        return record | {"event": plain(codec(kind).decode(message.value() or b""))}
+        return record | {"event": plain(codec(kind).decode(value_of(message)))}
     except Exception as error:
         # Bytes that are not what they claim to be fail in many ways.
         cause = f"{type(error).__name__}: {error}"

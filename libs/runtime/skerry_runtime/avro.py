@@ -29,8 +29,8 @@ Series = Annotated[Floats, 1]
 Matrix = Annotated[Floats, 2]
 
 RETIRED_SCHEMAS = Path(__file__).with_name("retired_schemas")
-_MARKER = b"\xc3\x01"
-_HEADER_BYTES = 10
+MARKER = b"\xc3\x01"
+HEADER_BYTES = 10
 _PLAIN: dict[Any, Any] = {
     str: "string",
     int: "long",
@@ -130,13 +130,18 @@ def _map_record(kind: type, defined: set[type]) -> _Mapping:
 
 def header_of(schema: Any) -> bytes:
     # fastavro writes the CRC's hex digits little-endian, as the encoding wants them.
-    return _MARKER + bytes.fromhex(fingerprint(to_parsing_canonical_form(schema), "CRC-64-AVRO"))
+    return MARKER + bytes.fromhex(fingerprint(to_parsing_canonical_form(schema), "CRC-64-AVRO"))
 
 
 @cache
 def _retired() -> dict[bytes, Any]:
     schemas = [json.loads(path.read_text()) for path in RETIRED_SCHEMAS.glob("*.avsc")]
-    return {header_of(schema): fastavro.parse_schema(schema) for schema in schemas}
+    return {header_of(schema): schema for schema in schemas}
+
+
+@cache
+def _parsed_retired(header: bytes) -> Any:
+    return fastavro.parse_schema(_retired()[header])
 
 
 class Codec(Generic[Record]):
@@ -157,6 +162,10 @@ class Codec(Generic[Record]):
                     "fields": [{"name": name, "type": part.schema}],
                 }
                 self._fields.append((name, part, fastavro.parse_schema(alone, named)))
+
+    @property
+    def retired_schemas(self) -> list[Any]:
+        return [one for one in _retired().values() if one["name"] == self.schema["name"]]
 
     def encode(self, record: Record) -> bytes:
         buffer = io.BytesIO()
@@ -182,8 +191,8 @@ class Codec(Generic[Record]):
     def decode(self, content: bytes) -> Record:
         """Raises ValueError for anything but one whole record."""
         buffer = io.BytesIO(content)
-        header = buffer.read(_HEADER_BYTES)
-        if not header.startswith(_MARKER):
+        header = buffer.read(HEADER_BYTES)
+        if not header.startswith(MARKER):
             raise ValueError("not in Avro's single-object encoding")
         if header != self._header and header not in _retired():
             raise ValueError(f"written with the unknown schema {header[2:].hex()}")
@@ -199,7 +208,7 @@ class Codec(Generic[Record]):
 
     def _read(self, header: bytes, buffer: io.BytesIO) -> Record:
         if header != self._header:
-            fields = fastavro.schemaless_reader(buffer, _retired()[header], self._parsed)
+            fields = fastavro.schemaless_reader(buffer, _parsed_retired(header), self._parsed)
         elif self._fields:
             return self._kind(*self._read_fields(buffer))
         else:

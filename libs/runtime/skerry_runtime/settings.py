@@ -65,6 +65,10 @@ class Settings(EnvironmentSettings):
     create_topics: bool = True
     topic_partitions: Annotated[int, Field(ge=1)] = 6
     kafka_fetch_wait_ms: Annotated[int, Field(ge=1, le=5000)] = 500
+    schema_registry_url: str | None = None
+    schema_registry_username: str | None = None
+    schema_registry_password: SecretStr | None = None
+    schema_registry_ca_file: Path | None = None
     database_url: SecretStr | None = None
 
     host: str = "127.0.0.1"

@@ -3,22 +3,20 @@
 import http.client
 import json
 import logging
-import ssl
 import threading
 import time
-import urllib.request
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from datetime import datetime
 from pathlib import Path
 from typing import Any
-from urllib.parse import urlsplit
 
 import jwt
 
 from skerry_aai.tokens import Claims, expiry_of
 from skerry_domain.errors import BadInputError, UnauthenticatedError, UnavailableError
-from skerry_runtime.security.transport import is_loopback, read_authority
+from skerry_runtime.security.transport import read_authority
+from skerry_runtime.security.web import opener_for, require_safe
 
 log = logging.getLogger(__name__)
 
@@ -34,40 +32,21 @@ _LEEWAY_SECONDS = 60
 _MOST_BYTES = 1 << 20
 
 
-def _require_safe(url: str) -> None:
-    parts = urlsplit(url)
-    if not (parts.scheme == "https" or (parts.scheme == "http" and _is_local(url))):
-        raise ValueError(f"{url} must be https, or on loopback")
-
-
-def _is_local(url: str) -> bool:
-    return is_loopback(urlsplit(url).hostname or "")
-
-
-class _NoRedirects(urllib.request.HTTPRedirectHandler):
-    def redirect_request(self, *_: Any, **__: Any) -> None:
-        return None
-
-
 class OidcIssuer:
     def __init__(self, url: str, audience: str, ca_file: Path | None = None) -> None:
         try:
-            _require_safe(url)
+            require_safe(url)
         except ValueError as error:
             raise BadInputError(f"the setting SKERRY_AAI_OIDC_ISSUER: {error}") from None
         read_authority("SKERRY_AAI_OIDC_CA_FILE", ca_file)
         self.url, self._audience = url, audience
-        self._opener = urllib.request.build_opener(
-            urllib.request.ProxyHandler({} if _is_local(url) else None),
-            urllib.request.HTTPSHandler(context=ssl.create_default_context(cafile=ca_file)),
-            _NoRedirects,
-        )
+        self._opener = opener_for(url, ca_file)
         self._keys: dict[str | None, dict[str, Any]] = {}
         self._fetched_at = self._asked_at = -float("inf")
         self._wanted, self._tried = threading.Event(), threading.Event()
 
     def _get(self, url: str) -> Any:
-        _require_safe(url)
+        require_safe(url)
         with self._opener.open(url, timeout=5) as page:
             return json.loads(page.read(_MOST_BYTES))
 

@@ -17,6 +17,7 @@ from confluent_kafka import (
 )
 
 from skerry_domain.errors import SkerryError, UnavailableError
+from skerry_runtime.bus.kafka import headers_of
 from skerry_runtime.bus.partitioner import partition_of
 from skerry_runtime.bus.topics import AnyEvent
 from skerry_runtime.process.dispatch import Delivery
@@ -221,16 +222,12 @@ def _committed(consumer: Consumer, places: list[TopicPartition]) -> list[TopicPa
 
 
 def _delivery(message: Message) -> Delivery:
-    headers: Any = None
-    # The client raises for a header whose name is not UTF-8, which would stop every restart too.
-    with suppress(SystemError, UnicodeDecodeError):
-        headers = message.headers()
     return Delivery(
         message.topic() or "",
         message.partition() or 0,
         message.offset() or 0,
         message.key(),
         message.value(),
-        headers,
+        headers_of(message),
         message.timestamp()[1] / 1000,
     )

@@ -19,6 +19,7 @@ from confluent_kafka.cimpl import NewTopic
 
 from skerry_domain.errors import BadInputError, UnauthenticatedError, UnavailableError
 from skerry_runtime.avro import codec
+from skerry_runtime.bus.framing import SchemaIds, framed, single_object
 from skerry_runtime.bus.topics import MAX_EVENT_BYTES
 from skerry_runtime.events import TOPICS, Event
 from skerry_runtime.security.transport import kafka_security
@@ -48,6 +49,19 @@ def to_record(event: Event, namespace: str) -> Record:
     kind = type(event)
     topic, value = TOPICS[kind].full_name(namespace), codec(kind).encode(event)
     return Record(topic, event.key, value, trace_headers(), event.community)
+
+
+def headers_of(message: Message) -> list[tuple[str, Any]]:
+    # The client raises for a header whose name is not UTF-8, which would stop every restart too.
+    with suppress(SystemError, UnicodeDecodeError):
+        headers: Any = message.headers()
+        return list(headers or ())
+    return []
+
+
+def value_of(message: Message) -> bytes:
+    """In the single-object encoding, however it was framed."""
+    return single_object(message.value(), headers_of(message))
 
 
 def _client_config(settings: Settings) -> dict[str, Any]:
@@ -170,8 +184,9 @@ def _fatal_error_in(serve: Callable[[], object]) -> KafkaError | None:
 
 
 class Sender:
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: Settings, schema_ids: SchemaIds | None = None) -> None:
         self._settings, self._namespace = settings, settings.namespace
+        self._schema_ids = schema_ids or {}
         self._producer = self._open()
 
     def _open(self) -> Producer:
@@ -188,7 +203,8 @@ class Sender:
         )
 
     def _produce(self, record: Record, note: Callable[[KafkaError | None, Message], None]) -> None:
-        topic, key, value, headers, _ = record
+        topic, key = record.topic, record.key
+        value, headers = framed(topic, record.value, record.headers, self._schema_ids)
         try:
             self._producer.produce(topic, value, key, headers=dict(headers), on_delivery=note)
         except KafkaException as error:

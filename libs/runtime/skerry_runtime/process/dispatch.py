@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, Protocol
 
 from skerry_domain.errors import UnavailableError
 from skerry_runtime.avro import codec
+from skerry_runtime.bus.framing import single_object
 from skerry_runtime.bus.topics import MAX_EVENT_BYTES, AnyEvent
 from skerry_runtime.clock import Clock, Timer
 from skerry_runtime.events import TOPICS, DeadLetter
@@ -43,9 +44,11 @@ class Delivery(NamedTuple):
 
     def event(self, kind: type[AnyEvent], keys: Keys) -> AnyEvent:
         """Raises if the record cannot be read, or lacks a signature that it must have."""
-        headers, value = self.text_headers(), self.value or b""
+        headers = self.text_headers()
         if TOPICS[kind].is_for_one_box:
-            value = unsealed(self.topic, value, headers, keys)
+            value = unsealed(self.topic, self.value or b"", headers, keys)
+        else:
+            value = single_object(self.value, headers.items())
         event = codec(kind).decode(value)
         require_signature(event, self.topic, value, headers, keys)
         return event

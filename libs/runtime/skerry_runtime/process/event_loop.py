@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from skerry_domain.errors import SkerryError
 from skerry_runtime.avro import codec
 from skerry_runtime.bus import kafka
+from skerry_runtime.bus.framing import single_object
 from skerry_runtime.bus.inbox import Inbox
 from skerry_runtime.bus.topics import group_id
 from skerry_runtime.clock import WALL_CLOCK_DELAY, Clock, SteppedClock
@@ -133,7 +134,7 @@ class EventLoop:
     def _handle(self, delivery: Delivery) -> bool:
         if delivery.topic in self._subscriptions:
             return self.dispatcher.deliver(delivery, self._subscriptions[delivery.topic])
-        return self._step(codec(Tick).decode(delivery.value or b""))
+        return self._step(codec(Tick).decode(single_object(delivery.value, delivery.headers)))
 
     def _step(self, tick: Tick) -> bool:
         assert isinstance(self.clock, SteppedClock)

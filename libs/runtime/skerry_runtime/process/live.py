@@ -16,6 +16,7 @@ from prometheus_client import start_http_server
 from skerry_domain.errors import BadInputError, SkerryError
 from skerry_runtime.bus import kafka
 from skerry_runtime.bus.inbox import Inbox
+from skerry_runtime.bus.schema_registry import register_schemas
 from skerry_runtime.calls.probes import serving_probes
 from skerry_runtime.calls.rpc import Channels, Client
 from skerry_runtime.calls.rpc_server import RpcServer
@@ -60,6 +61,7 @@ def run(program: Program, settings: Settings) -> None:
     is_alone = program.stands_alone and start is None
     if not is_alone:
         _prepare_topics(program, settings)
+    schema_ids = register_schemas(settings, program.name)
     start_logging(program.name, settings.log_level)
 
     with ExitStack() as cleanup:
@@ -86,7 +88,7 @@ def run(program: Program, settings: Settings) -> None:
         with database.transaction() if database else nullcontext():
             keys = RegisteredKeys(store, peers, seals=settings.kafka_password is not None)
             keys.prepare(program.name)
-        sender = (kafka.HastySender if is_alone else kafka.Sender)(settings)
+        sender = (kafka.HastySender if is_alone else kafka.Sender)(settings, schema_ids)
         work = UnitOfWork(settings.namespace, sender, database, keys)
         inbox = Inbox(keys)
         waiting = inbox if start is None else None

@@ -1,7 +1,7 @@
 """Signatures on the records of events that name a signer.
 
 The header `signature` is the key's id, a colon and the signature in base64. It covers the record's
-value as sent, and its purpose is the topic's full name.
+value in the single-object encoding, and its purpose is the topic's full name.
 """
 
 import base64
