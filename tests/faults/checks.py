@@ -9,6 +9,7 @@ from collections import Counter
 from decimal import Decimal
 
 from faults.load import PRICE_PER_MWH
+from faults.records import home_of
 from faults.rig import COMMUNITY
 
 from skerry_domain.slots import HOUR, SLOT, floor_time
@@ -138,7 +139,7 @@ def only_unsound_records_are_dead_letters(run):
         for reader in readers[record.topic]
         # It passes over most topics unread, for a community without a grid.
         if reader != "twin"
-        if record.key.startswith(COMMUNITY.encode()) and record.partition == run.injector.partition
+        if record.key.startswith(COMMUNITY.encode()) and record.partition == home_of(record.key)
     ]
     listed = {one["id"]: one for one in _skerry(run, "dead-letters", "list")["letters"]}
     assert not (lost := set(wanted) - set(listed)), (

@@ -13,12 +13,15 @@ from skerry_runtime.bus import kafka
 from skerry_runtime.events import TOPICS, DeadLetter, PortfolioRevision, Tick
 
 _LATEST = 40
-_OWN = (murmur2(COMMUNITY.encode()) & 0x7FFFFFFF) % PARTITIONS
 _READ = {
     topic.full_name("skerry"): kind
     for kind, topic in TOPICS.items()
     if topic.readers and kind not in (Tick, DeadLetter)
 }
+
+
+def home_of(key):
+    return (murmur2(key) & 0x7FFFFFFF) % PARTITIONS
 
 
 class Raw(NamedTuple):
@@ -32,7 +35,6 @@ class Raw(NamedTuple):
 class Injector:
     def __init__(self, settings, seed):
         self._settings, self._random = settings, random.Random(seed)
-        self.partition = _OWN
         # Where each unsound record went, as a dead letter's id has it.
         self.unsound = {}
 
@@ -81,7 +83,7 @@ class Injector:
         records = []
         for topic, kind in _READ.items():
             key = f"{COMMUNITY}/box-1" if "box" in TOPICS[kind].key else COMMUNITY
-            like = sound.get(topic) or Raw(topic, _OWN, key.encode(), b"", [])
+            like = sound.get(topic) or Raw(topic, home_of(key.encode()), key.encode(), b"", [])
             header, noise = header_of(codec(kind).schema), self._random.randbytes(300)
             values = [None, b"", noise, header + noise, header_of("int") + b"\0"]
             if like.value:
@@ -92,7 +94,7 @@ class Injector:
             )
         # Sound in themselves, but where no replica expects them.
         portfolio = sound[TOPICS[PortfolioRevision].full_name("skerry")]
-        records.append(portfolio._replace(partition=1 - _OWN))
+        records.append(portfolio._replace(partition=1 - portfolio.partition))
         records.append(portfolio._replace(key=b"\xff\0", value=b"?"))
         self.unsound |= self._send(records)
         return len(records)
