@@ -3,10 +3,10 @@
     compatibility.py check     compare the tree with released/
     compatibility.py release   make the present contracts the baseline
 
-It covers the topics, the RPCs, the stored documents, the migrations, and the names of commands,
-flags and settings. The baseline is committed, so the check needs no git history. Avro's own rule of
-compatibility is too weak here: it lets a field go, and it does not see a decimal's scale or a
-timestamp's precision. So a released record may only gain fields that have defaults.
+It covers the topics, the RPCs, the stored documents, the migrations, the keys of files, and the
+names of commands, flags and settings. The baseline is committed, so the check needs no git history.
+Avro's own rule of compatibility is too weak here: it lets a field go, and it does not see a
+decimal's scale or a timestamp's precision. So a released record may only gain fields with defaults.
 """
 
 import argparse
@@ -21,14 +21,14 @@ from typing import Any
 import yaml
 from command_reference import command_names
 from field_notes import records
-from inventory import setting_names, stored_documents
+from inventory import file_models, setting_names, stored_documents
 
 from skerry_runtime.avro import header_of
 
 _BUF = str(Path(sys.executable).with_name("buf"))
 _TOPICS, _RPCS = Path("released/topics.json"), Path("released/rpcs.binpb")
 DOCUMENTS, _NAMES = Path("released/documents.json"), Path("released/names.txt")
-_MIGRATIONS = Path("released/migrations.json")
+_MIGRATIONS, FILES = Path("released/migrations.json"), Path("released/files.json")
 _RETIRED = Path("libs/runtime/skerry_runtime/retired_schemas")
 
 
@@ -100,6 +100,22 @@ def document_breaks(root: Path) -> Iterator[str]:
         yield from (f"the stored {name}: {cause}" for cause in causes)
 
 
+def _key_breaks(old: dict[str, list[str]], new: dict[str, list[str]]) -> list[str]:
+    return [
+        *(f"the key {key} is gone" for key in old["keys"] if key not in new["keys"]),
+        *(f"{key} is now required" for key in new["required"] if key not in old["required"]),
+    ]
+
+
+def file_breaks(root: Path) -> Iterator[str]:
+    present = file_models()
+    for name, old in json.loads((root / FILES).read_text()).items():
+        # A class may have moved to another module.
+        ending = name if name in present else name[name.rindex(".") :]
+        found = [_key_breaks(old, new) for path, new in present.items() if path.endswith(ending)]
+        yield from (f"{name}: {cause}" for cause in min(found, key=len, default=["it is gone"]))
+
+
 def _present_migrations(root: Path) -> dict[str, str]:
     paths = [*root.glob("libs/**/migrations/*.sql"), *root.glob("services/**/migrations/*.sql")]
     return {
@@ -138,7 +154,7 @@ def check(root: Path) -> int:
     if not (root / _TOPICS.parent).exists():
         print("Nothing is released, so nothing can break. `make baseline` marks a release.")
         return 0
-    finders = topic_breaks, grpc_breaks, document_breaks, migration_breaks, name_breaks
+    finders = topic_breaks, grpc_breaks, document_breaks, file_breaks, migration_breaks, name_breaks
     if breaks := [cause for find in finders for cause in find(root)]:
         print(*breaks, "Undo these, or add the new beside the old.", sep="\n")
         return 1
@@ -156,6 +172,7 @@ def release(root: Path) -> int:
     (root / _TOPICS.parent).mkdir(exist_ok=True)
     _write(root / _TOPICS, _present_topics(root))
     _write(root / DOCUMENTS, stored_documents())
+    _write(root / FILES, file_models())
     _write(root / _MIGRATIONS, _present_migrations(root))
     (root / _NAMES).write_text("".join(f"{name}\n" for name in sorted(_present_names())))
     subprocess.run([_BUF, "build", "--exclude-source-info", "-o", _RPCS], cwd=root, check=True)

@@ -1,4 +1,4 @@
-"""Finds in the source what has no register: the stored documents and the settings."""
+"""Finds in the source what has no register: stored documents, files' keys and settings."""
 
 import ast
 import importlib
@@ -8,12 +8,14 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+from pydantic import BaseModel
+
 from skerry_runtime.avro import codec
 from skerry_runtime.events import TOPICS
 from skerry_runtime.settings import EnvironmentSettings
 
 _ROOT = Path(__file__).resolve().parent.parent
-_PACKAGES = ("libs/runtime/skerry_*", "services/*/skerry_*", "edge/skerry_*", "cli/skerry_*")
+_PACKAGES = ("libs/*/skerry_*", "services/*/skerry_*", "edge/skerry_*", "cli/skerry_*")
 
 
 def _modules_with(text: str) -> Iterator[tuple[ModuleType, str]]:
@@ -49,6 +51,25 @@ def stored_documents() -> dict[str, Any]:
             if kinds.setdefault(key, kind) is not kind:
                 raise SystemExit(f"two classes are stored as {key}; a store cannot tell them apart")
     return {key: codec(kind).schema for key, kind in kinds.items() if kind not in TOPICS}
+
+
+@cache
+def file_models() -> dict[str, dict[str, list[str]]]:
+    """The keys of everything that is read from YAML or JSON, and those that it must have."""
+    return {
+        f"{module.__name__}.{kind.__name__}": {
+            "keys": sorted(field.alias or name for name, field in kind.model_fields.items()),
+            "required": sorted(
+                field.alias or name
+                for name, field in kind.model_fields.items()
+                if field.is_required()
+            ),
+        }
+        for module, _ in _modules_with("\nclass ")
+        for kind in vars(module).values()
+        if isinstance(kind, type) and kind.__module__ == module.__name__
+        if issubclass(kind, BaseModel) and not issubclass(kind, EnvironmentSettings)
+    }
 
 
 def setting_names() -> set[str]:

@@ -111,6 +111,21 @@ def test_a_stored_document_stays_readable(root):
     assert gone == "the stored skerry_vess.LastSequence: LastSequence.at is gone"
 
 
+def test_a_users_file_stays_readable(root):
+    path = root / compatibility.FILES
+    released = json.loads(path.read_text())
+    site = released["skerry_domain.moved.Site"] = released.pop("skerry_domain.sites.Site")
+    site["keys"].append("owner")
+    site["required"].remove("section")
+    released["skerry_domain.assets.Flywheel"] = site
+    path.write_text(json.dumps(released))
+    assert list(compatibility.file_breaks(root)) == [
+        "skerry_domain.moved.Site: the key owner is gone",
+        "skerry_domain.moved.Site: section is now required",
+        "skerry_domain.assets.Flywheel: it is gone",
+    ]
+
+
 def test_a_released_migration_flag_or_setting_stays(root, capsys):
     folder = root / "services/vess/skerry_vess/migrations"
     replace(folder / "0001_prices.sql", "CREATE TABLE", "CREATE UNLOGGED TABLE")
