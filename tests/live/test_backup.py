@@ -147,7 +147,8 @@ def test_a_restore_changes_nothing_until_it_is_safe_and_meant(run):
 
 
 def test_what_ingest_acknowledged_since_is_there_again(run):
-    assert (run.restore[0], run.in_place[0], run.stored_readings()) == (0, 0, [2, 4])
+    assert (run.restore[0], run.in_place[0]) == (0, 0), (run.restore[1], run.in_place[1])
+    assert run.stored_readings() == [2, 4]
     assert run.operator.ask(ingest_pb2, "GetPortfolio").revision == 2
     span = {"start": timestamp(FIRST), "end": timestamp(FIRST + DAY)}
     assert len(call(run.operator.client, "ListPrices", **span).prices) == 2

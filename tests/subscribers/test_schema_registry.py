@@ -11,7 +11,7 @@ from skerry_cli.stack.broker import is_listening
 from skerry_cli.stack.processes import Processes
 from skerry_domain.errors import BadInputError, UnauthenticatedError, UnavailableError
 from skerry_runtime import avro
-from skerry_runtime.bus import kafka
+from skerry_runtime.bus import kafka, schema_registry
 from skerry_runtime.bus.framing import framed, single_object
 from skerry_runtime.bus.schema_registry import register_schemas
 from skerry_runtime.events import TOPICS, Prices
@@ -65,14 +65,14 @@ def test_a_framed_value_without_its_fingerprint_is_not_decoded(text):
 
 
 @pytest.fixture
-def server():
+def server(monkeypatch):
     """Gives the answer that the test sets, for what a working registry would never say."""
 
     class Handler(BaseHTTPRequestHandler):
         def do_POST(self):
             body = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
             own.asked.append((self.path, self.headers["Authorization"], json.loads(body["schema"])))
-            self.send_response(own.answer[0])
+            self.send_response(own.first.pop() if own.first else own.answer[0])
             self.send_header("Location", own.url)
             self.end_headers()
             self.wfile.write(own.answer[1])
@@ -80,9 +80,10 @@ def server():
         def log_message(self, *_):
             pass
 
+    monkeypatch.setattr(schema_registry, "_PAUSES_SECONDS", (0, 0))
     with HTTPServer(("127.0.0.1", 0), Handler) as own:
         own.url, own.asked = f"http://127.0.0.1:{own.server_port}/api/", []
-        own.answer = 200, b'{"id": 7}'
+        own.first, own.answer = [], (200, b'{"id": 7}')
         threading.Thread(target=own.serve_forever, args=(0.01,)).start()
         yield own
         own.shutdown()
@@ -124,6 +125,11 @@ def test_a_refusal_names_the_subject_and_the_cause(server, answer, kind, text):
     server.answer = answer
     with pytest.raises(kind, match=text):
         register_schemas(Settings(schema_registry_url=server.url), "vess")
+
+
+def test_a_service_that_loses_the_race_for_a_subject_asks_again(server):
+    server.first = [409, 500]
+    assert set(register_schemas(Settings(schema_registry_url=server.url), "vess").values()) == {7}
 
 
 def test_unsafe_settings_and_a_silent_registry_are_errors(server, free_port):

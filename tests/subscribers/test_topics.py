@@ -1,6 +1,7 @@
 import json
 import signal
 import sys
+import threading
 import uuid
 from datetime import date
 from decimal import Decimal
@@ -9,9 +10,12 @@ from pathlib import Path
 import pytest
 
 from skerry_cli.topics.decoding import plain
+from skerry_cli.topics.offsets import Offsets
+from skerry_domain.errors import UnavailableError
 from skerry_runtime.bus import kafka
 from skerry_runtime.events import TOPICS, DerivedLights, Price, Prices, Turnover
 from skerry_runtime.settings import Settings
+from support.commands import eventually
 from support.plants import at
 from support.sample_events import sample
 
@@ -125,3 +129,15 @@ def test_money_keeps_its_digits_in_json():
 @pytest.mark.parametrize("kind", TOPICS, ids=lambda kind: kind.__name__)
 def test_every_event_has_a_json_form(kind):
     assert json.loads(json.dumps(plain(sample(kind)), allow_nan=False))["community"] == "Gökçeada"
+
+
+def test_a_groups_offsets_are_moved_once_its_last_member_has_gone(broker):
+    place, member = (f"{broker.namespace}.prices.v1", 0), kafka.open_consumer(broker, "leaving")
+    member.subscribe([place[0]])
+    eventually(lambda: member.poll(0.1) or member.assignment())
+    admin = kafka.open_admin(broker)
+    with pytest.raises(UnavailableError, match="leaving still has a member"):
+        Offsets(admin, 1).commit("leaving", {place: 1})
+    threading.Timer(0.5, member.close).start()
+    Offsets(admin, 30).commit("leaving", {place: 1})
+    assert Offsets(admin, 30).committed({"leaving": [place]}) == {"leaving": {place: 1}}

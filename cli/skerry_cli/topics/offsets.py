@@ -1,17 +1,21 @@
 """Asks the broker where partitions begin and end, and how far consumer groups have read."""
 
+import time
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
 from typing import Any
 
-from confluent_kafka import ConsumerGroupTopicPartitions, KafkaException, TopicPartition
+from confluent_kafka import ConsumerGroupTopicPartitions, KafkaError, KafkaException, TopicPartition
 from confluent_kafka import admin as kafka_admin
+
+from skerry_domain.errors import UnavailableError
 
 # A topic's full name, and a partition.
 Place = tuple[str, int]
 
 # The library's types for these are incomplete.
 _api: Any = kafka_admin
+_PAUSE_SECONDS = 0.5
 
 
 class Offsets:
@@ -69,6 +73,19 @@ class Offsets:
         }
 
     def commit(self, group: str, offsets: Mapping[Place, int]) -> None:
+        """Kafka refuses while the group has a member, as a killed process is for some seconds."""
+        deadline = time.monotonic() + self._timeout_seconds
+        while True:
+            try:
+                return self._commit(group, offsets)
+            except KafkaException as error:
+                if error.args[0].code() != KafkaError.UNKNOWN_MEMBER_ID:
+                    raise
+            if time.monotonic() > deadline:
+                raise UnavailableError(f"the consumer group {group} still has a member; stop it")
+            time.sleep(_PAUSE_SECONDS)
+
+    def _commit(self, group: str, offsets: Mapping[Place, int]) -> None:
         places = [TopicPartition(*place, offset) for place, offset in offsets.items()]
         answer = self._admin.alter_consumer_group_offsets(
             [ConsumerGroupTopicPartitions(group, places)], request_timeout=self._timeout_seconds

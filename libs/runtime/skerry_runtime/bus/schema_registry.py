@@ -2,6 +2,7 @@
 
 import base64
 import json
+import time
 import urllib.error
 import urllib.request
 from contextlib import suppress
@@ -18,6 +19,7 @@ from skerry_runtime.security.web import opener_for, require_safe
 from skerry_runtime.settings import Settings
 
 _TIMEOUT_SECONDS = 20
+_PAUSES_SECONDS = (0.2, 1, 3)
 _MOST_BYTES = 1 << 16
 _LOGIN = "SKERRY_SCHEMA_REGISTRY_USERNAME and SKERRY_SCHEMA_REGISTRY_PASSWORD"
 
@@ -54,6 +56,18 @@ class _Registry:
         elif user or password:
             raise BadInputError(f"set both {_LOGIN}, or neither")
 
+    def _open(self, request: urllib.request.Request) -> Any:
+        for pause in _PAUSES_SECONDS:
+            try:
+                return self._opener.open(request, timeout=_TIMEOUT_SECONDS)
+            except urllib.error.HTTPError as refusal:
+                # Apicurio answers 409 to all but one of the services that make a subject at once.
+                if not (refusal.code == 409 or _is_passing(refusal)):
+                    raise
+                refusal.close()
+            time.sleep(pause)
+        return self._opener.open(request, timeout=_TIMEOUT_SECONDS)
+
     def register(self, subject: str, schema: Any) -> int:
         """A schema that the subject already has keeps its id."""
         body = json.dumps({"schema": json.dumps(schema)}).encode()
@@ -61,7 +75,7 @@ class _Registry:
         request = urllib.request.Request(address, body, self._headers)
         name = f"the schema registry at {self._url}"
         try:
-            with self._opener.open(request, timeout=_TIMEOUT_SECONDS) as answer:
+            with self._open(request) as answer:
                 schema_id = _field(answer.read(_MOST_BYTES), "id")
         except urllib.error.HTTPError as refusal:
             with refusal:
@@ -69,14 +83,17 @@ class _Registry:
             text = f"{name} refuses {subject}: {refusal.code} {str(cause)[:300]}"
             if refusal.code in (401, 403):
                 raise UnauthenticatedError(f"{text}; check {_LOGIN}") from None
-            is_passing = refusal.code == 429 or refusal.code >= 500
-            raise (UnavailableError if is_passing else BadInputError)(text) from None
+            raise (UnavailableError if _is_passing(refusal) else BadInputError)(text) from None
         except (OSError, HTTPException) as error:
             cause = getattr(error, "reason", error)
             raise UnavailableError(f"{name} does not answer: {cause}") from None
         if not (isinstance(schema_id, int) and 0 <= schema_id < 1 << 31):
             raise BadInputError(f"{name} gave no id for {subject}; is that its Confluent API?")
         return schema_id
+
+
+def _is_passing(refusal: urllib.error.HTTPError) -> bool:
+    return refusal.code == 429 or refusal.code >= 500
 
 
 def _field(content: bytes, name: str) -> Any:
