@@ -15,7 +15,7 @@ from skerry_runtime.stubs.twin.v1 import twin_pb2
 from skerry_twin.script import put_portfolio
 from skerry_twin.tso import TsoHistory
 from support.commands import eventually
-from support.grids import chain
+from support.grids import chain, draw_at_kw
 from support.plants import at, battery, portfolio, steady_script
 from support.reserve import product
 
@@ -44,7 +44,10 @@ def test_a_loaded_network_brings_a_light_that_the_battery_follows(shell):
         assert ask("grid", "load", "net.json")["nodes"] == 3
         eventually(is_relieved, 180)
         lights = ask("light", "list", "feeder")["lights"]
-        assert (lights[0]["derived"], lights[0]["colour"]) == (True, "red_up")
+        # A forecast may have come since the plan took the light in, and have turned it yellow.
+        assert lights[0]["derived"] and lights[0]["colour"] in ("red_up", "yellow_up")
+        limit_kw = draw_at_kw(0.954, 16) - 1500
+        assert lights[0]["slots"][0]["limit_kw"] == pytest.approx(limit_kw, abs=30)
         now = datetime.now(UTC).isoformat()
         (shell.folder / "now.csv").write_text(f"time,element,voltage_pu\n{now},far,0.964\n")
         error = ask("grid", "compare", "now.csv")["errors"][0]["mean_error"]
