@@ -11,6 +11,8 @@ $(READY): pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit("Skerry needs Python 3.11 or later" if sys.version_info < (3, 11) else 0)'
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile -c constraints.txt -e '.[dev]'
+	@# On all cores, unlike pip. Under PYTHONDONTWRITEBYTECODE each process would compile anew.
+	$(BIN)/python -W ignore -m compileall -qq -j0 .venv/lib cli edge libs services || true
 	$(BIN)/python -m skerry_cli.stack.prepare
 	@touch $@
 
