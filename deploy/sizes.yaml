@@ -13,6 +13,6 @@ services:
   bsp: {cpu: [100m, "1"], memory: [256Mi, 768Mi], lag: 200}
   vess: {cpu: [250m, "1"], memory: [256Mi, 768Mi], lag: 500}
   market-gateway: {cpu: [50m, "1"], memory: [192Mi, 384Mi], lag: 200}
-  settlement: {cpu: [50m, "1"], memory: [192Mi, 640Mi], lag: 200}
+  settlement: {cpu: [50m, "1"], memory: [192Mi, 896Mi], lag: 200}
   twin: {cpu: [250m, "1"], memory: [448Mi, 896Mi]}
   console: {cpu: [50m, "1"], memory: [192Mi, 384Mi]}

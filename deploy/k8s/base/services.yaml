@@ -455,7 +455,7 @@ spec:
             secretKeyRef: {name: skerry-database, key: url}
         resources:
           requests: {cpu: 50m, memory: 192Mi}
-          limits: {cpu: '1', memory: 640Mi}
+          limits: {cpu: '1', memory: 896Mi}
       volumes:
       - name: tls
         secret: {secretName: skerry-settlement-tls}
