@@ -2,15 +2,18 @@
 
 import json
 from pathlib import Path
+from typing import TypeVar
 
 from pydantic import ValidationError
 
 from skerry_cli.billing.coefficient_file import with_coefficient_files
 from skerry_cli.text_files import read_text
 from skerry_domain.errors import BadInputError
-from skerry_domain.fields import path_and_cause
+from skerry_domain.fields import Model, path_and_cause
 from skerry_domain.portfolio import Portfolio
 from skerry_runtime.yaml_files import Parsed, parse_yaml
+
+Content = TypeVar("Content", bound=Model)
 
 
 def read_model(path: Path, model: type[Parsed]) -> Parsed:
@@ -35,12 +38,11 @@ def holds_settings(path: Path, model: type[Parsed]) -> bool:
     return 2 * len(content.keys() & model.model_fields.keys()) > len(content)
 
 
-def with_flags(content: Parsed, **flags: object) -> Parsed:
+def with_flags(content: Content, **flags: object) -> Content:
     """A flag that was given replaces the file's key of the same name."""
     given = {name: value for name, value in flags.items() if value is not None}
-    kept = {name: getattr(content, name) for name in content.model_fields_set}
     try:
-        return type(content).model_validate(kept | given)
+        return content.replaced(**given)
     except ValidationError as error:
         path, cause = path_and_cause(error.errors()[0])
         key = str(path[0])
